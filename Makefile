@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCES := flows tasks sql expectations models
+
+.PHONY: demo install test lint types imports bench
+
+demo: install
+	$(BIN)/landbridge demo
+
+install: .venv/.installed
+
+.venv/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@
+
+test: install
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy and import-linter cannot follow setuptools' folder mapping, so they get the installed layout.
+.PHONY: .typecheck
+.typecheck:
+	mkdir -p $@/landbridge
+	find $@/landbridge -type l -delete
+	cd $@/landbridge && ln -s ../../landbridge/* $(addprefix ../../,$(SOURCES)) .
+
+types: install .typecheck
+	cd .typecheck && ../$(BIN)/mypy --config-file ../pyproject.toml -p landbridge
+
+imports: install .typecheck
+	cd .typecheck && ../$(BIN)/lint-imports --config ../.importlinter --no-cache
+
+bench: install
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[bench]"
+	$(BIN)/python -m benchmarks

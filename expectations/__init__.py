@@ -1,0 +1,1 @@
+"""Great Expectations suites, one a table, and their runner. Internal."""

@@ -1,0 +1,1 @@
+"""A daily planner for road-rail container transport."""

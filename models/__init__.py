@@ -1,0 +1,1 @@
+"""The planning problem, its solvers and its checker. Internal: import from `landbridge`."""

@@ -1,0 +1,75 @@
+"""A day's decisions. Times and costs are not part of them: the checker derives those."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from landbridge.models.day import DepartureId
+
+
+@dataclass(frozen=True, slots=True)
+class Leg:
+    origin: str
+    destination: str
+    order_id: str | None = None  # None when the tractor drives empty
+    departure: DepartureId | None = None  # the train that this container is brought to
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    tractor_id: str
+    home_hub: str
+    legs: tuple[Leg, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Load:
+    order_id: str
+    departure: DepartureId
+    containers: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What each tractor does and what rides on each train. Everything else is left unplanned."""
+
+    routes: tuple[Route, ...] = ()
+    loads: tuple[Load, ...] = ()
+
+
+# Why the search ended. "edited" is a plan that a person made.
+Ending = Literal["optimal", "gap", "time_limit", "interrupted", "edited"]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A plan with what its solver claims for it."""
+
+    plan: Plan = field(repr=False)
+    objective: float
+    lower_bound: float | None  # over every valid plan; None where none is proven
+    solve_seconds: float
+    ending: Ending
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a running search stands."""
+
+    stage: str
+    seconds: float
+    objective: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+
+
+# Amounts closer than this are the same amount.
+TOLERANCE_MONEY = 0.005
+
+
+def relative_gap(objective: float, lower_bound: float | None, collection: float) -> float | None:
+    """The most that a better plan could save, as a share of the collection cost."""
+    if lower_bound is None:
+        return None
+    if objective - lower_bound <= TOLERANCE_MONEY:
+        return 0.0
+    return (objective - lower_bound) / collection if collection > 0 else None

@@ -1,0 +1,1 @@
+"""The search that solves the `routes` formulation; docs/solver.md walks through it."""

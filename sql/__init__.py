@@ -1,0 +1,1 @@
+"""Migrations and queries, as .sql files. Internal."""

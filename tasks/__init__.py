@@ -1,0 +1,1 @@
+"""Prefect tasks, thin over plain functions. Internal."""
