@@ -1,0 +1,41 @@
+"""The arguments and options that several commands share."""
+
+import datetime as dt
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def parse_date(text: str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a date. Write it as 2027-01-04.") from None
+
+
+Workspace = Annotated[
+    Path,
+    typer.Argument(metavar="WORKSPACE", help="The folder with the input tables and settings.toml."),
+]
+PlanDate = Annotated[
+    dt.date | None,
+    typer.Option(
+        "--date",
+        parser=parse_date,
+        metavar="YYYY-MM-DD",
+        help="The plan date.",
+        show_default="today in the workspace's time zone",
+    ),
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Override a setting, as in confidence.time=0.9. Repeatable.",
+    ),
+]
+Strict = Annotated[
+    bool, typer.Option("--strict", help="Stop at any bad demand row instead of setting it aside.")
+]

@@ -1,0 +1,33 @@
+"""When the daily run starts, and which date it plans."""
+
+import datetime as dt
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, field_validator
+
+from landbridge.models.parameters import Clock, Section
+
+
+class Schedule(Section):
+    at: Clock = Field(default="05:00", description="When the daily run starts, in local time")
+    plans: Literal["today", "tomorrow"] = Field(
+        default="today", description='Which day a scheduled run plans: "today" or "tomorrow"'
+    )
+
+    @field_validator("at")
+    @classmethod
+    def _within_the_day(cls, clock: str) -> str:
+        if clock == "24:00":
+            raise ValueError('must be before "24:00"; midnight is "00:00"')
+        return clock
+
+    @property
+    def cron(self) -> str:
+        start = dt.time.fromisoformat(self.at)
+        return f"{start.minute} {start.hour} * * *"
+
+    def plan_date(self, scheduled: dt.datetime, timezone: str) -> dt.date:
+        """The date that a run due at `scheduled` plans, however late it starts."""
+        local = scheduled.astimezone(ZoneInfo(timezone)).date()
+        return local + dt.timedelta(days=self.plans == "tomorrow")
