@@ -1,0 +1,115 @@
+"""What a plan costs, term by term (paper: 63)."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from landbridge.models.check.timing import hours_to_hub
+from landbridge.models.day import Day, Departure, DepartureId, Order
+from landbridge.models.plan import Leg, Load, Plan
+
+TERMS = (
+    "loaded_leg_cost",
+    "empty_leg_cost",
+    "train_cost",
+    "feeder_cost",
+    "transfer_cost",
+    "tractor_cost",
+    "waiting_cost",
+)
+
+
+@dataclass(frozen=True)
+class Bill:
+    terms: dict[str, float]
+    legs: list[list[float]]  # by route; the first leg of each carries `tractor_day`
+    loads: list[float]
+    trains: dict[DepartureId, float]
+    left: dict[str, int]  # containers of each order that is not fully planned
+    penalties: dict[str, float]
+
+
+def leg_cost(day: Day, leg: Leg) -> float:
+    costs = day.parameters.costs
+    km, end = day.km(leg.origin, leg.destination), day.stations[leg.destination]
+    if leg.order_id is None:
+        fixed, rate, handling = costs.empty_leg, costs.empty_per_100km, end.load
+    else:
+        fixed, rate, handling = costs.loaded_leg, costs.loaded_per_100km, end.unload
+    return km * rate / 100 + fixed + costs.storage_per_hour * handling.expected
+
+
+def train_cost(day: Day, departure: Departure) -> float:
+    """What running a departure costs today: nothing, if an earlier day has paid for it."""
+    costs = day.parameters.costs
+    if departure.booked:
+        return 0.0
+    if departure.price is not None:
+        return departure.price + costs.train_handling
+    km = day.km(departure.hub, departure.terminal)
+    return departure.capacity.expected * km * costs.trunk_per_100km / 100 + costs.train_handling
+
+
+def load_costs(day: Day, load: Load) -> dict[str, float]:
+    """The terms that an order's containers incur by riding a train, their road legs apart."""
+    costs = day.parameters.costs
+    order, train = day.orders[load.order_id], day.departures[load.departure]
+    waited = train.departs - order.ready - hours_to_hub(day, order, train.hub)
+    each = {"waiting_cost": costs.waiting_per_hour * waited}
+    if day.stations[order.origin].kind == "rail":
+        haul = day.km(order.origin, train.hub) * costs.feeder_per_100km / 100
+        each["feeder_cost"] = haul + costs.train_handling / order.containers
+    else:
+        each["transfer_cost"] = costs.storage_per_hour * day.stations[train.hub].transfer.expected
+    return {term: cost * load.containers for term, cost in each.items()}
+
+
+def penalty_each(day: Day, order: Order) -> float:
+    costs = day.parameters.costs
+    base = costs.unplanned if order.unplanned_cost is None else order.unplanned_cost
+    return base * (1 + costs.unplanned_growth_per_day * order.days_waiting)
+
+
+def moved(day: Day, plan: Plan) -> Counter[str]:
+    """Each order's planned containers: on trains for an export, on tractors for a road order."""
+    count: Counter[str] = Counter()
+    for load in plan.loads:
+        count[load.order_id] += load.containers
+    for route in plan.routes:
+        for leg in route.legs:
+            if leg.order_id is not None and not day.is_export(day.orders[leg.order_id]):
+                count[leg.order_id] += 1
+    return count
+
+
+def bill(day: Day, plan: Plan) -> Bill:
+    terms = dict.fromkeys(TERMS, 0.0)
+    tractor_day = day.parameters.costs.tractor_day
+
+    legs = []
+    for route in plan.routes:
+        amounts = [leg_cost(day, leg) for leg in route.legs]
+        for leg, amount in zip(route.legs, amounts, strict=True):
+            terms["empty_leg_cost" if leg.order_id is None else "loaded_leg_cost"] += amount
+        amounts[0] += tractor_day
+        terms["tractor_cost"] += tractor_day
+        legs.append(amounts)
+
+    loads = []
+    for load in plan.loads:
+        parts = load_costs(day, load)
+        for term, amount in parts.items():
+            terms[term] += amount
+        loads.append(sum(parts.values()))
+
+    running = dict.fromkeys(load.departure for load in plan.loads)
+    trains = {train: train_cost(day, day.departures[train]) for train in running}
+    terms["train_cost"] += sum(trains.values())
+
+    planned = moved(day, plan)
+    left = {
+        order.id: order.containers - planned[order.id]
+        for order in day.orders.values()
+        if planned[order.id] < order.containers
+    }
+    penalties = {order: n * penalty_each(day, day.orders[order]) for order, n in left.items()}
+    return Bill(terms, legs, loads, trains, left, penalties)

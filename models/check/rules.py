@@ -1,0 +1,236 @@
+"""The rules of a valid plan. Each function yields the violations of one group of them."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from landbridge.models.check.costs import moved
+from landbridge.models.check.timing import LegTimes, at_confidence, drive, hours_to_hub
+from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, DepartureId
+from landbridge.models.plan import Leg, Load, Plan, Route
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    """A broken rule: its stable code, a sentence with the figures, and where in the plan it is."""
+
+    rule: str
+    message: str
+    order_id: str | None = None
+    departure: DepartureId | None = None
+    tractor_id: str | None = None
+    leg: int | None = None  # from 1
+
+
+def unknown_references(day: Day, plan: Plan) -> tuple[list[Violation], Plan]:
+    """What cannot even be timed or costed, and the plan without it."""
+    violations, routes, loads = [], [], []
+    for route in plan.routes:
+        faults = list(_route_references(day, route))
+        violations += faults
+        if not faults:
+            routes.append(route)
+    for load in plan.loads:
+        if fault := _load_reference(day, load):
+            violations.append(Violation(*fault, load.order_id, load.departure))
+        else:
+            loads.append(load)
+    return violations, Plan(tuple(routes), tuple(loads))
+
+
+def broken_rules(day: Day, plan: Plan) -> Iterator[Violation]:
+    for route in plan.routes:
+        for violation in _route(day, route):
+            message = f"Tractor {route.tractor_id} {violation.message}"
+            yield replace(violation, message=message, tractor_id=route.tractor_id)
+    yield from _fleets(day, plan)
+    for load in plan.loads:
+        for rule, text in _load(day, load):
+            yield Violation(rule, f"Order {load.order_id} {text}", load.order_id, load.departure)
+    yield from _trains(day, plan)
+    yield from _orders(day, plan)
+    yield from _deliveries(day, plan)
+
+
+def _route_references(day: Day, route: Route) -> Iterator[Violation]:
+    tractor = route.tractor_id
+    home = day.stations.get(route.home_hub)
+    if home is None or home.kind != "hub":
+        message = f"Tractor {tractor} is based at {route.home_hub}, which is not a hub."
+        yield Violation("unknown_station", message, tractor_id=tractor)
+    if not route.legs:
+        yield Violation("continuity", f"Tractor {tractor} has no legs.", tractor_id=tractor)
+    for number, leg in enumerate(route.legs, 1):
+        if fault := _leg_reference(day, leg):
+            message = f"Tractor {tractor}, leg {number}: {fault[1]}"
+            yield Violation(fault[0], message, leg.order_id, leg.departure, tractor, number)
+
+
+def _leg_reference(day: Day, leg: Leg) -> tuple[str, str] | None:
+    for end in (leg.origin, leg.destination):
+        if end not in day.stations or day.stations[end].kind not in ("hub", "road"):
+            return "unknown_station", f"{end} is not a hub or a road station."
+    if leg.origin == leg.destination or math.isinf(day.km(leg.origin, leg.destination)):
+        return "closed_way", f"there is no road from {leg.origin} to {leg.destination}."
+    if leg.order_id is not None and leg.order_id not in day.orders:
+        return "unknown_order", f"{leg.order_id} is not an open order of {day.date}."
+    if leg.departure is not None and leg.departure not in day.departures:
+        return "unknown_train", f"{leg.departure} is not a departure in the horizon."
+    return None
+
+
+def _load_reference(day: Day, load: Load) -> tuple[str, str] | None:
+    order, train = day.orders.get(load.order_id), day.departures.get(load.departure)
+    if order is None:
+        return "unknown_order", f"{load.order_id} is not an open order of {day.date}."
+    if train is None:
+        return "unknown_train", f"{load.departure} is not a departure in the horizon."
+    if load.containers < 1 or load.containers != int(load.containers):
+        return "whole_containers", f"Order {order.id} has a load of {load.containers} containers."
+    if math.isinf(hours_to_hub(day, order, train.hub)):
+        return "closed_way", f"Order {order.id} has no way from {order.origin} to {train.hub}."
+    if train.price is None and not train.booked and math.isinf(day.km(train.hub, train.terminal)):
+        return "closed_way", f"{train.id} has no way from {train.hub} to {train.terminal}."
+    return None
+
+
+def _late(happens: float, limit: float) -> str | None:
+    """By how much `limit` is missed, in words; None if it is met."""
+    if happens <= limit + TOLERANCE_HOURS:
+        return None
+    minutes = math.ceil((happens - limit - TOLERANCE_HOURS) * 60)
+    return f"{minutes:,} minute{'' if minutes == 1 else 's'}"
+
+
+def _missed_cutoff(day: Day, at_hub: float, train: Departure) -> str | None:
+    aboard = at_hub + at_confidence(day)(day.stations[train.hub].transfer)
+    if late := _late(aboard, train.closes):
+        return (
+            f"misses {train.id} by {late}: it closes at {day.local_time(train.closes):%d %b %H:%M}."
+        )
+    return None
+
+
+def _route(day: Day, route: Route) -> Iterator[Violation]:
+    times = drive(day, route, at_confidence(day))
+    at, was_empty = route.home_hub, False
+    for number, (leg, when) in enumerate(zip(route.legs, times, strict=True), 1):
+        faults = list(_cargo(day, leg, when))
+        if leg.origin != at:
+            faults.append(("continuity", f"is at {at}, but leg {number} starts at {leg.origin}."))
+        if was_empty and leg.order_id is None:
+            faults.append(("empty_twice", f"drives legs {number - 1} and {number} both empty."))
+        for rule, text in faults:
+            yield Violation(rule, text, leg.order_id, leg.departure, leg=number)
+        at, was_empty = leg.destination, leg.order_id is None
+
+    last = len(route.legs)
+    if at != route.home_hub:
+        yield Violation("continuity", f"ends at {at}, not at its hub {route.home_hub}.", leg=last)
+    if late := _late(times[-1].done, day.shift[1]):
+        yield Violation("shift", f"finishes {late} after the shift ends.", leg=last)
+    limit = day.parameters.tractors.max_driving_hours
+    if over := _late(sum(when.arrives - when.departs for when in times), limit):
+        yield Violation(
+            "driving", f"drives {over} more than the {limit:g} hours allowed.", leg=last
+        )
+
+
+def _cargo(day: Day, leg: Leg, when: LegTimes) -> Iterator[tuple[str, str]]:
+    if leg.order_id is None:
+        if leg.departure is not None:
+            yield "wrong_leg", f"drives empty, so it brings nothing to {leg.departure}."
+        return
+    order = day.orders[leg.order_id]
+    train = None if leg.departure is None else day.departures[leg.departure]
+    if day.is_export(order) != (train is not None):
+        need = "needs a train" if train is None else "goes by road alone"
+        yield "wrong_leg", f"carries order {order.id}, which {need}."
+        return
+    goal = order.destination if train is None else train.hub
+    if train is not None and day.stations[order.origin].kind != "road":
+        yield "wrong_leg", f"carries order {order.id}, which does not start at a road station."
+    elif (leg.origin, leg.destination) != (order.origin, goal):
+        driven = f"from {leg.origin} to {leg.destination}"
+        yield "wrong_leg", f"takes order {order.id} {driven}, not from {order.origin} to {goal}."
+    elif train is None:
+        if late := _late(when.done, order.due):
+            yield "due", f"delivers order {order.id} {late} after it is due."
+    elif missed := _missed_cutoff(day, when.arrives, train):
+        yield "cutoff", f"with order {order.id} {missed}"
+
+
+def _fleets(day: Day, plan: Plan) -> Iterator[Violation]:
+    for hub, used in Counter(route.home_hub for route in plan.routes).items():
+        fleet = day.stations[hub].tractors
+        if fleet is not None and used > fleet:
+            yield Violation("fleet", f"{hub} sends out {used} tractors, but has {fleet}.")
+    for tractor, shifts in Counter(route.tractor_id for route in plan.routes).items():
+        if shifts > 1:
+            yield Violation("fleet", f"Tractor {tractor} has {shifts} routes.", tractor_id=tractor)
+
+
+def _load(day: Day, load: Load) -> Iterator[tuple[str, str]]:
+    order, train = day.orders[load.order_id], day.departures[load.departure]
+    kind = day.stations[order.origin].kind
+    if train.terminal != order.destination:
+        yield "wrong_train", f"is for {order.destination}, but {train.id} goes to {train.terminal}."
+    if kind == "hub" and order.origin != train.hub:
+        yield "wrong_train", f"is at {order.origin}, but {train.id} leaves from {train.hub}."
+    # A container that comes by road is timed on its tractor's leg.
+    at_hub = order.ready + hours_to_hub(day, order, train.hub)
+    if kind != "road" and (missed := _missed_cutoff(day, at_hub, train)):
+        yield "cutoff", missed
+    if late := _late(train.arrives, order.due):
+        yield "due", f"arrives on {train.id} {late} after it is due."
+
+
+def _trains(day: Day, plan: Plan) -> Iterator[Violation]:
+    carried: Counter[DepartureId] = Counter()
+    for load in plan.loads:
+        carried[load.departure] += load.containers
+    for departure, containers in carried.items():
+        train = day.departures[departure]
+        total, capacity = containers + train.booked, day.capacity(train)
+        if total > capacity:
+            message = f"{departure} carries {total} containers, but may carry {capacity}."
+            yield Violation("capacity", message, departure=departure)
+        if not train.booked and containers < train.min_load:
+            message = f"{departure} carries {containers} containers, but needs {train.min_load}."
+            yield Violation("min_load", message, departure=departure)
+
+
+def _orders(day: Day, plan: Plan) -> Iterator[Violation]:
+    trains = defaultdict(set)
+    for load in plan.loads:
+        trains[load.order_id].add(load.departure)
+    for order_id, containers in moved(day, plan).items():
+        order = day.orders[order_id]
+        share = f"Order {order_id} has {order.containers} containers, and {containers} are planned"
+        if containers > order.containers:
+            yield Violation("too_many", f"{share}.", order_id)
+        elif not order.splittable and containers < order.containers:
+            yield Violation("split", f"{share}; it may not be split.", order_id)
+        elif not order.splittable and len(trains[order_id]) > 1:
+            message = f"Order {order_id} is on {len(trains[order_id])} trains; it may not be split."
+            yield Violation("split", message, order_id)
+
+
+def _deliveries(day: Day, plan: Plan) -> Iterator[Violation]:
+    """Tractors bring to each train exactly the containers that it takes from the road."""
+    brought = Counter(
+        (leg.order_id, leg.departure)
+        for route in plan.routes
+        for leg in route.legs
+        if leg.order_id is not None and leg.departure is not None
+    )
+    taken: Counter[tuple[str, DepartureId]] = Counter()
+    for load in plan.loads:
+        if day.stations[day.orders[load.order_id].origin].kind == "road":
+            taken[load.order_id, load.departure] += load.containers
+    for key in sorted(brought.keys() | taken.keys()):
+        if brought[key] != taken[key]:
+            order, train = key
+            message = f"{train} takes {taken[key]} of order {order}; tractors bring {brought[key]}."
+            yield Violation("delivery", message, order, train)

@@ -1,0 +1,201 @@
+"""A checked plan as the result tables, and back. Times and costs are the checker's."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from operator import attrgetter, itemgetter
+from typing import Any
+
+import polars as pl
+
+from landbridge.models.check import Verdict
+from landbridge.models.check.costs import TERMS
+from landbridge.models.check.timing import at_confidence, drive
+from landbridge.models.day import Day, DepartureId
+from landbridge.models.plan import Leg, Load, Plan, Route, Solution, relative_gap
+from landbridge.models.reasons import reasons
+
+_TEXT, _COUNT, _REAL, _TIME = pl.String(), pl.Int64(), pl.Float64(), pl.Datetime("us")
+
+ROUTES = pl.Schema(
+    {
+        "tractor_id": _TEXT,
+        "home_hub": _TEXT,
+        "leg": _COUNT,
+        "origin": _TEXT,
+        "destination": _TEXT,
+        "order_id": _TEXT,
+        "train_id": _TEXT,
+        "train_date": pl.Date(),
+        "km": _REAL,
+        "departs_at": _TIME,
+        "arrives_at": _TIME,
+        "arrives_earliest": _TIME,
+        "arrives_likely": _TIME,
+        "arrives_latest": _TIME,
+        "cost": _REAL,
+    }
+)
+TRAIN_LOADS = pl.Schema(
+    {
+        "train_id": _TEXT,
+        "train_date": pl.Date(),
+        "order_id": _TEXT,
+        "containers": _COUNT,
+        "access": _TEXT,
+        "cost": _REAL,
+    }
+)
+TRAINS = pl.Schema(
+    {
+        "train_id": _TEXT,
+        "train_date": pl.Date(),
+        "hub": _TEXT,
+        "terminal": _TEXT,
+        "departs_at": _TIME,
+        "closes_at": _TIME,
+        "runs": pl.Boolean(),
+        "capacity": _COUNT,
+        "containers": _COUNT,
+        "booked_earlier": _COUNT,
+        "credibility": _REAL,
+        "cost": _REAL,
+    }
+)
+UNPLANNED = pl.Schema(
+    {"order_id": _TEXT, "containers": _COUNT, "reason": _TEXT, "detail": _TEXT, "penalty": _REAL}
+)
+KPIS = pl.Schema(
+    {
+        "objective": _REAL,
+        "lower_bound": _REAL,
+        "gap": _REAL,
+        "total_cost": _REAL,
+        "collection_cost": _REAL,
+        "penalty": _REAL,
+        **dict.fromkeys(TERMS, _REAL),
+        "containers_planned": _COUNT,
+        "containers_unplanned": _COUNT,
+        "trains": _COUNT,
+        "load_factor": _REAL,
+        "tractors": _COUNT,
+        "loaded_km": _REAL,
+        "empty_km": _REAL,
+        "solve_seconds": _REAL,
+        "ending": _TEXT,
+    }
+)
+
+
+@dataclass(frozen=True)
+class ResultTables:
+    routes: pl.DataFrame
+    train_loads: pl.DataFrame
+    trains: pl.DataFrame
+    unplanned: pl.DataFrame
+    kpis: pl.DataFrame
+
+
+def result_tables(day: Day, solution: Solution, verdict: Verdict) -> ResultTables:
+    """The tables of a solution that the checker has passed with `verdict`."""
+    plan = solution.plan
+    routes = _frame(_legs(day, plan, verdict), ROUTES)
+    trains = _frame(_trains(day, plan, verdict), TRAINS)
+    return ResultTables(
+        routes=routes,
+        train_loads=_frame(_loads(day, plan, verdict), TRAIN_LOADS),
+        trains=trains,
+        unplanned=_frame(_unplanned(day, solution, verdict), UNPLANNED),
+        kpis=_frame([_kpis(day, solution, verdict, routes, trains)], KPIS),
+    )
+
+
+def plan_from_tables(routes: pl.DataFrame, train_loads: pl.DataFrame) -> Plan:
+    """The decisions in a `routes` and a `train_loads` table; their times and costs are ignored."""
+    tractors = []
+    rows = routes.sort("tractor_id", "home_hub", "leg").iter_rows(named=True)
+    for (tractor, hub), legs in groupby(rows, itemgetter("tractor_id", "home_hub")):
+        tractors.append(Route(tractor, hub, tuple(map(_leg_of, legs))))
+    loads = (
+        Load(row["order_id"], DepartureId(row["train_id"], row["train_date"]), row["containers"])
+        for row in train_loads.iter_rows(named=True)
+    )
+    return Plan(tuple(tractors), tuple(loads))
+
+
+def _leg_of(row: dict[str, Any]) -> Leg:
+    train = None if row["train_id"] is None else DepartureId(row["train_id"], row["train_date"])
+    return Leg(row["origin"], row["destination"], row["order_id"], train)
+
+
+def _frame(rows: Iterable[tuple[object, ...]], schema: pl.Schema) -> pl.DataFrame:
+    return pl.DataFrame(list(rows), schema=schema, orient="row")
+
+
+def _legs(day: Day, plan: Plan, verdict: Verdict) -> Iterator[tuple[object, ...]]:
+    cases = (at_confidence(day), attrgetter("low"), attrgetter("likely"), attrgetter("high"))
+    for route, costs in zip(plan.routes, verdict.bill.legs, strict=True):
+        times = [drive(day, route, handling) for handling in cases]
+        for i, leg in enumerate(route.legs):
+            yield (
+                *(route.tractor_id, route.home_hub, i + 1),
+                *(leg.origin, leg.destination, leg.order_id),
+                *(leg.departure or (None, None)),
+                day.km(leg.origin, leg.destination),
+                day.local_time(times[0][i].departs),
+                *(day.local_time(case[i].arrives) for case in times),
+                costs[i],
+            )
+
+
+def _loads(day: Day, plan: Plan, verdict: Verdict) -> Iterator[tuple[object, ...]]:
+    for load, cost in zip(plan.loads, verdict.bill.loads, strict=True):
+        access = day.stations[day.orders[load.order_id].origin].kind
+        yield (*load.departure, load.order_id, load.containers, access, cost)
+
+
+def _trains(day: Day, plan: Plan, verdict: Verdict) -> Iterator[tuple[object, ...]]:
+    carried: Counter[DepartureId] = Counter()
+    for load in plan.loads:
+        carried[load.departure] += load.containers
+    for train in day.departures.values():
+        aboard = carried[train.id] + train.booked
+        yield (
+            *(*train.id, train.hub, train.terminal),
+            *(day.local_time(train.departs), day.local_time(train.closes)),
+            *(aboard > 0, day.capacity(train), carried[train.id], train.booked),
+            train.capacity.credibility_at_least(aboard),
+            verdict.bill.trains.get(train.id, 0.0),
+        )
+
+
+def _unplanned(day: Day, solution: Solution, verdict: Verdict) -> Iterator[tuple[object, ...]]:
+    bill = verdict.bill
+    for order, reason in reasons(day, solution, bill.left).items():
+        yield (order, bill.left[order], reason.code, reason.detail, bill.penalties[order])
+
+
+def _kpis(
+    day: Day, solution: Solution, verdict: Verdict, routes: pl.DataFrame, trains: pl.DataFrame
+) -> tuple[object, ...]:
+    left = sum(verdict.bill.left.values())
+    loaded = trains.filter(pl.col("containers") > 0)
+    aboard = (loaded["containers"] + loaded["booked_earlier"]).sum()
+    empty = routes["order_id"].is_null()
+    # The checker's sum may differ from the solver's in the last digits.
+    bound = solution.lower_bound
+    if bound is not None:
+        bound = verdict.objective if bound >= solution.objective else min(bound, verdict.objective)
+    return (
+        *(verdict.objective, bound),
+        relative_gap(verdict.objective, bound, verdict.collection_cost),
+        *(verdict.total_cost, verdict.collection_cost, verdict.penalty),
+        *(verdict.terms[term] for term in TERMS),
+        *(sum(order.containers for order in day.orders.values()) - left, left),
+        loaded.height,
+        int(aboard) / int(loaded["capacity"].sum()) if loaded.height else None,
+        len(solution.plan.routes),
+        *(routes["km"].filter(~empty).sum(), routes["km"].filter(empty).sum()),
+        *(solution.solve_seconds, solution.ending),
+    )
