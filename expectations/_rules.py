@@ -1,0 +1,136 @@
+"""A rule is an expectation, with the words that a planner reads when a row breaks it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from landbridge._intake.columns import Column, Table
+from landbridge._intake.stations import StationIndex
+
+Row = Mapping[str, Any]
+Words = str | Callable[[Row], str]
+
+
+@dataclass(frozen=True)
+class Rule:
+    expectation: str  # the name of a class in `great_expectations.expectations`
+    arguments: Mapping[str, Any]
+    description: str  # what must hold, for Data Docs
+    column: str  # the field to point at
+    cause: Words
+    remedy: Words
+    warning: bool = False
+
+
+@dataclass(frozen=True)
+class Suite:
+    table: Table
+    frame: pl.DataFrame  # the table, and the derived columns that its rules look at
+    rules: list[Rule]
+
+
+def never(
+    flag: str, description: str, column: str, cause: Words, remedy: Words, *, warning: bool = False
+) -> Rule:
+    """The derived column `flag` is NULL in every good row."""
+    arguments = {"column": flag}
+    return Rule(
+        "ExpectColumnValuesToBeNull", arguments, description, column, cause, remedy, warning
+    )
+
+
+def unique(field: str, column: str, cause: Words, remedy: Words) -> Rule:
+    description = f"{field} is unique"
+    return Rule(
+        "ExpectColumnValuesToBeUnique", {"column": field}, description, column, cause, remedy
+    )
+
+
+def one_of(field: str, allowed: list[str], column: str, cause: Words, remedy: Words) -> Rule:
+    arguments = {"column": field, "value_set": allowed}
+    description = f"{field} is one of {', '.join(allowed)}"
+    return Rule("ExpectColumnValuesToBeInSet", arguments, description, column, cause, remedy)
+
+
+def at_least(field: str, other: str, cause: Words, remedy: Words) -> Rule:
+    arguments = {
+        "column_A": field,
+        "column_B": other,
+        "or_equal": True,
+        "ignore_row_if": "either_value_is_missing",
+    }
+    expectation = "ExpectColumnPairValuesAToBeGreaterThanB"
+    return Rule(expectation, arguments, f"{field} ≥ {other}", field, cause, remedy)
+
+
+def kind_of(column: str, stations: StationIndex) -> pl.Expr:
+    return pl.col(column).replace_strict(stations.kinds, default=None, return_dtype=pl.String)
+
+
+def rows_sharing(*key: str) -> pl.Expr:
+    """For each row, where another row with the same key is."""
+    place = pl.format("{}, row {}", "file", "row")
+    first, last = place.first().over(key), place.last().over(key)
+    return pl.when(place == first).then(last).otherwise(first)
+
+
+def declared(
+    table: Table,
+    frame: pl.DataFrame,
+    stations: StationIndex,
+    remedies: Mapping[str, Words] | None = None,
+) -> Suite:
+    """What follows from the declarations of a table's columns. `remedies` are for its ranges."""
+    rules: list[Rule] = []
+    for column in table.columns:
+        if column.fills:
+            blanks = pl.sum_horizontal(pl.col(column.fills).is_null())
+            partial = pl.when(blanks.is_between(1, 2)).then(blanks)
+            frame = frame.with_columns(partial.alias(f"{column.name}_missing"))
+            rules += _fuzzy_rules(column)
+        else:
+            rules += _column_rules(column, stations, (remedies or {}).get(column.name))
+    return Suite(table, frame, rules)
+
+
+def _column_rules(column: Column, stations: StationIndex, remedy: Words | None) -> Iterator[Rule]:
+    field = column.field
+    if column.required:
+        expectation = "ExpectColumnValuesToNotBeNull"
+        description = f"{column.name} is given"
+        yield Rule(expectation, {"column": field}, description, field, "is blank", "Fill it in")
+    if column.bounds:
+        low, high = column.bounds
+        span = f"from {low:,.0f} to {high:,.0f}"
+        yield Rule(
+            "ExpectColumnValuesToBeBetween",
+            {"column": field, "min_value": low, "max_value": high},
+            f"{column.name} is {span}",
+            field,
+            f"must be {span}",
+            remedy or "Correct it",
+        )
+    if column.type == "station":
+        yield Rule(
+            "ExpectColumnValuesToBeInSet",
+            {"column": field, "value_set": list(stations.kinds)},
+            f"{column.name} is a known station",
+            field,
+            "is not a known station",
+            lambda row: stations.advice(row[field]),
+        )
+
+
+def _fuzzy_rules(crisp: Column) -> Iterator[Rule]:
+    low, likely, high = crisp.fills
+    yield never(
+        f"{crisp.name}_missing",
+        f"{crisp.name} has all of min, likely and max, or none",
+        likely,
+        f"only some of {low}, {likely} and {high} are given",
+        f"Give all three, or none, or one {crisp.name}",
+    )
+    for lesser, greater in ((low, likely), (likely, high)):
+        yield at_least(greater, lesser, f"is less than {lesser}", "Keep min ≤ likely ≤ max")

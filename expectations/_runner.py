@@ -1,0 +1,91 @@
+"""Run suites with Great Expectations. Only this module imports it, which takes seconds."""
+
+import logging
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from landbridge.expectations._rules import Rule, Suite
+
+# It reads this on import, and would otherwise report each use to its makers.
+os.environ["GX_ANALYTICS_ENABLED"] = "false"
+
+import great_expectations as gx
+from great_expectations.data_context.types.base import (
+    DataContextConfig,
+    InMemoryStoreBackendDefaults,
+    ProgressBarsConfig,
+)
+
+logging.getLogger("great_expectations").setLevel(logging.WARNING)
+
+_RESULT_FORMAT = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
+
+
+def failing_rows(suites: Sequence[Suite], data_docs: Path | None) -> list[list[list[int]]]:
+    """For each rule of each suite, the positions of the rows that break it."""
+    context = _context(data_docs)
+    source = context.data_sources.add_pandas("inputs")
+    failures = [_run(suite, context, source) for suite in suites]
+    if data_docs:
+        context.build_data_docs()
+    return failures
+
+
+def _context(data_docs: Path | None) -> Any:
+    sites = {}
+    if data_docs:
+        store = {
+            "class_name": "TupleFilesystemStoreBackend",
+            "base_directory": str(data_docs.resolve()),
+        }
+        sites["inputs"] = {
+            "class_name": "SiteBuilder",
+            "show_how_to_buttons": False,
+            "store_backend": store,
+            "site_index_builder": {"class_name": "DefaultSiteIndexBuilder"},
+        }
+    config = DataContextConfig(
+        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        data_docs_sites=sites,
+        progress_bars=ProgressBarsConfig(globally=False),
+        analytics_enabled=False,
+    )
+    return gx.get_context(project_config=config, mode="ephemeral")
+
+
+def _run(suite: Suite, context: Any, source: Any) -> list[list[int]]:
+    name = suite.table.name
+    expectations = [_expectation(rule, i) for i, rule in enumerate(suite.rules)]
+    definition = gx.ValidationDefinition(
+        name=name,
+        data=source.add_dataframe_asset(name).add_batch_definition_whole_dataframe(name),
+        suite=context.suites.add(gx.ExpectationSuite(name=name, expectations=expectations)),
+    )
+    # pandas has no date type that can be both compared and missing.
+    frame = suite.frame.with_columns(pl.col(pl.Date).cast(pl.Datetime("us"))).to_pandas()
+    outcome = context.validation_definitions.add(definition).run(
+        batch_parameters={"dataframe": frame}, result_format=_RESULT_FORMAT
+    )
+    # Results come back in another order.
+    results = {result.expectation_config.meta["rule"]: result for result in outcome.results}
+    return [_positions(results[i], rule) for i, rule in enumerate(suite.rules)]
+
+
+def _expectation(rule: Rule, number: int) -> Any:
+    return getattr(gx.expectations, rule.expectation)(
+        **rule.arguments,
+        description=rule.description,
+        severity="warning" if rule.warning else "critical",
+        meta={"rule": number},
+    )
+
+
+def _positions(result: Any, rule: Rule) -> list[int]:
+    positions: list[int] = result.result.get("unexpected_index_list") or []
+    if not result.success and not positions:
+        raise RuntimeError(f"could not check that {rule.description}: {result.exception_info}")
+    return positions

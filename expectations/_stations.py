@@ -1,0 +1,79 @@
+"""What the stations must satisfy."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from landbridge._intake.columns import STATIONS
+from landbridge._intake.stations import Point, StationIndex, great_circle_km
+from landbridge.expectations._rules import Row, Suite, declared, never, rows_sharing, unique
+
+_REMOTE_KM = 1500
+
+
+def suite(frame: pl.DataFrame, stations: StationIndex) -> Suite:
+    latitude, longitude = pl.col("latitude"), pl.col("longitude")
+    swapped = [id for id, point in stations.points.items() if _fits_swapped(point, stations)]
+    frame = frame.with_columns(
+        twin=rows_sharing("station_id"),
+        half_located=pl.when(latitude.is_null() != longitude.is_null()).then(True),
+        at_zero=pl.when(latitude == 0, longitude == 0).then(True),
+        looks_swapped=pl.when(pl.col("station_id").is_in(swapped)).then(True),
+        stray_tractors=pl.when(pl.col("kind") != "hub", pl.col("tractors") > 0).then("tractors"),
+    )
+    base = declared(STATIONS, frame, stations, {"latitude": _latitude_remedy})
+    rules = [
+        unique(
+            "station_id",
+            "station_id",
+            lambda row: f"is also in {row['twin']}",
+            "Keep one row for each station",
+        ),
+        never(
+            "half_located",
+            "latitude and longitude come together",
+            "latitude",
+            "only one of latitude and longitude is given",
+            "Give both, or neither",
+        ),
+        never(
+            "at_zero",
+            "no station is at (0, 0)",
+            "latitude",
+            "(0, 0) is in the Atlantic",
+            "Give the real coordinates, or leave both blank",
+        ),
+        never(
+            "looks_swapped",
+            "latitude and longitude are the right way round",
+            "latitude",
+            "is far from every other station, but near one with latitude and longitude swapped",
+            "Check that they are the right way round",
+            warning=True,
+        ),
+        never(
+            "stray_tractors",
+            "only hubs have tractors",
+            "tractors",
+            "is ignored, since only hubs have tractors",
+            "Leave it blank, or make the station a hub",
+            warning=True,
+        ),
+    ]
+    return replace(base, rules=base.rules + rules)
+
+
+def _latitude_remedy(row: Row) -> str:
+    if abs(row["latitude"]) <= 180 and abs(row["longitude"] or 0) <= 90:
+        return "Latitude and longitude look swapped: exchange them"
+    return "Give it in decimal degrees"
+
+
+def _fits_swapped(point: Point, stations: StationIndex) -> bool:
+    if max(map(abs, point)) > 90 or point == (0, 0):
+        return False
+    others = stations.points.values()
+    if any(other != point and great_circle_km(point, other) < _REMOTE_KM for other in others):
+        return False
+    swapped = (point[1], point[0])
+    return any(other != point and great_circle_km(swapped, other) < _REMOTE_KM for other in others)

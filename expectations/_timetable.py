@@ -1,0 +1,86 @@
+"""What the timetable must satisfy."""
+
+import datetime as dt
+from collections import defaultdict
+from dataclasses import replace
+
+import polars as pl
+
+from landbridge._intake.columns import TIMETABLE
+from landbridge._intake.stations import StationIndex
+from landbridge.expectations._rules import Row, Suite, at_least, declared, kind_of, never, one_of
+
+_DAILY = "1234567"
+
+
+def suite(frame: pl.DataFrame, stations: StationIndex, plan_date: dt.date) -> Suite:
+    last_day = pl.col("valid_to").fill_null(dt.date.max)
+    is_last = pl.int_range(pl.len()) == last_day.arg_max()
+    frame = frame.with_columns(
+        hub_kind=kind_of("hub", stations),
+        terminal_kind=kind_of("terminal", stations),
+        clashes_with=pl.Series(_clashes(frame), dtype=pl.Int64),
+        expired=pl.when(is_last & (last_day < plan_date)).then(True).over("terminal"),
+        never_fills=pl.when(pl.col("min_load") > pl.col("capacity_max")).then(True),
+    )
+    base = declared(TIMETABLE, frame, stations)
+    rules = [
+        one_of(
+            "hub_kind",
+            ["hub"],
+            "hub",
+            lambda row: f"is a {row['hub_kind']} station, and trains leave from hubs",
+            "Name a hub, or change the station's kind",
+        ),
+        one_of(
+            "terminal_kind",
+            ["terminal"],
+            "terminal",
+            lambda row: f"is a {row['terminal_kind']} station, and trains end at terminals",
+            "Name a terminal, or change the station's kind",
+        ),
+        at_least("valid_to", "valid_from", "is before valid_from", "Correct one of the dates"),
+        never(
+            "clashes_with",
+            "a train departs at most once on a date",
+            "train_id",
+            lambda row: f"can depart on the same date as row {row['clashes_with']}",
+            "Give the rows different days, periods or train ids",
+        ),
+        never(
+            "expired",
+            "the timetable has not expired",
+            "valid_to",
+            lambda row: f"every train to {row['terminal']} has expired by {plan_date}",
+            "Extend valid_to, or add the new timetable",
+            warning=True,
+        ),
+        never(
+            "never_fills",
+            "min_load fits on the train",
+            "min_load",
+            "is more than capacity_max, so the train can never run",
+            "Lower it, or raise the capacity",
+            warning=True,
+        ),
+    ]
+    return replace(base, rules=base.rules + rules)
+
+
+def _clashes(frame: pl.DataFrame) -> list[int | None]:
+    """For each row, an earlier one of the same train that can fall on the same date."""
+    earlier: dict[str, list[Row]] = defaultdict(list)
+    clashes = []
+    for row in frame.iter_rows(named=True):
+        rivals = earlier[row["train_id"]] if row["train_id"] else []
+        clashes.append(next((other["row"] for other in rivals if _share_a_date(row, other)), None))
+        rivals.append(row)
+    return clashes
+
+
+def _share_a_date(a: Row, b: Row) -> bool:
+    first = max(a["valid_from"] or dt.date.min, b["valid_from"] or dt.date.min)
+    last = min(a["valid_to"] or dt.date.max, b["valid_to"] or dt.date.max)
+    week = (first + dt.timedelta(days) for days in range(min((last - first).days + 1, 7)))
+    shared = set(a["days"] or _DAILY) & set(b["days"] or _DAILY)
+    return any(str(date.isoweekday()) in shared for date in week)

@@ -1,0 +1,162 @@
+"""Judge the inputs: which faults stop the run, which set an order aside, and which only warn."""
+
+import datetime as dt
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from landbridge._intake import Inputs
+from landbridge._intake.stations import StationIndex
+from landbridge._problems import InputError, Problem
+from landbridge.expectations import _demand, _distances, _stations, _timetable
+from landbridge.expectations._coverage import Coverage
+from landbridge.expectations._rules import Row, Rule, Suite, never
+from landbridge.models.parameters import Parameters
+
+# Beyond this many rows, one warning speaks for the rest.
+_WARNINGS_A_RULE = 3
+
+# Its words are those of `Inputs.unreadable`.
+_READABLE = never("unreadable", "every cell has its column's type", "unreadable", "", "")
+
+
+@dataclass(frozen=True)
+class Validation:
+    inputs: Inputs  # without the rejected orders
+    rejected: tuple[Problem, ...]
+    rejected_order_ids: frozenset[str]
+    warnings: tuple[Problem, ...]
+    suites: list[dict[str, Any]]
+
+
+@dataclass
+class _Verdict:
+    suite: Suite
+    failed: int = 0
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    bad_rows: set[int] = field(default_factory=set)
+
+    def good_rows(self, frame: pl.DataFrame) -> pl.DataFrame:
+        return frame.filter(~pl.int_range(pl.len()).is_in(sorted(self.bad_rows)))
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "table": self.suite.table.name,
+            "rows": len(self.suite.frame),
+            "expectations": len(self.suite.rules),
+            "failed": self.failed,
+            "rejected_rows": len(self.bad_rows),
+        }
+
+
+def validate(
+    inputs: Inputs,
+    settings: Parameters,
+    plan_date: dt.date,
+    strict: bool = False,
+    *,
+    data_docs: Path | None = None,
+) -> Validation:
+    """Run each table's suite, and write Data Docs to the folder `data_docs` if it is given.
+
+    Raises `InputError`, with every error, for bad stations, timetable or distances. A bad order is
+    set aside, unless `strict`.
+    """
+    from landbridge.expectations._runner import failing_rows
+
+    index = StationIndex(inputs.stations)
+    suites = [
+        _with_types(suite, inputs)
+        for suite in (
+            _stations.suite(inputs.stations, index),
+            _timetable.suite(inputs.timetable, index, plan_date),
+            _demand.suite(inputs.demand, index),
+            _distances.suite(inputs.distances, index),
+        )
+    ]
+    zone = ZoneInfo(settings.timezone)
+    stations, timetable, demand, distances = verdicts = [
+        _judge(suite, failures, inputs, zone)
+        for suite, failures in zip(suites, failing_rows(suites, data_docs), strict=True)
+    ]
+
+    clean = replace(inputs, demand=demand.good_rows(inputs.demand))
+    sound = replace(clean, timetable=timetable.good_rows(inputs.timetable))
+    coverage = Coverage(sound, settings, plan_date)
+    errors = stations.errors + timetable.errors + distances.errors
+    told = {(problem.file, problem.row) for problem in errors}
+    errors += [problem for problem in coverage.errors() if (problem.file, problem.row) not in told]
+    if strict:
+        errors += demand.errors
+    if errors:
+        raise InputError(errors)
+
+    warnings = [warning for verdict in verdicts for warning in verdict.warnings]
+    return Validation(
+        inputs=clean,
+        rejected=tuple(demand.errors),
+        rejected_order_ids=frozenset(inputs.demand["order_id"]) - set(clean.demand["order_id"]),
+        warnings=(*inputs.warnings, *warnings, *coverage.warnings()),
+        suites=[verdict.summary() for verdict in verdicts],
+    )
+
+
+def _with_types(suite: Suite, inputs: Inputs) -> Suite:
+    """The suite with one more rule, which the rows that have unreadable cells break."""
+    cells = pl.DataFrame(
+        [(p.file, p.row, p.column or "row") for p in inputs.unreadable.get(suite.table.name, ())],
+        schema={"file": pl.String, "row": pl.Int64, "unreadable": pl.String},
+        orient="row",
+    ).unique(["file", "row"], keep="first")
+    frame = suite.frame.join(cells, on=["file", "row"], how="left", maintain_order="left")
+    return Suite(suite.table, frame, [_READABLE, *suite.rules])
+
+
+def _judge(suite: Suite, failures: list[list[int]], inputs: Inputs, zone: ZoneInfo) -> _Verdict:
+    verdict = _Verdict(suite, errors=list(inputs.unreadable.get(suite.table.name, ())))
+    told: dict[tuple[str, int | None], set[str | None]] = defaultdict(set)
+    for problem in verdict.errors:
+        told[problem.file, problem.row].add(problem.column)
+
+    for rule, positions in zip(suite.rules, failures, strict=True):
+        verdict.failed += bool(positions)
+        if rule.warning:
+            verdict.warnings += _warnings(suite, rule, positions, zone)
+            continue
+        verdict.bad_rows.update(positions)
+        for row in suite.frame[positions].iter_rows(named=True) if rule is not _READABLE else ():
+            problem = _problem(suite, rule, row, zone)
+            # One message a cell: an unreadable one is NULL here, and "is blank" would mislead.
+            if not told[problem.file, problem.row] & {problem.column, None}:
+                told[problem.file, problem.row].add(problem.column)
+                verdict.errors.append(problem)
+    verdict.errors.sort(key=lambda problem: (problem.file, problem.row or 0))
+    return verdict
+
+
+def _warnings(suite: Suite, rule: Rule, positions: list[int], zone: ZoneInfo) -> list[Problem]:
+    shown = positions[:_WARNINGS_A_RULE]
+    problems = [_problem(suite, rule, suite.frame.row(i, named=True), zone) for i in shown]
+    if more := len(positions) - len(shown):
+        problems[-1] = replace(problems[-1], cause=f"{problems[-1].cause} (and {more} more rows)")
+    return problems
+
+
+def _problem(suite: Suite, rule: Rule, row: Row, zone: ZoneInfo) -> Problem:
+    cause, remedy = (
+        text if isinstance(text, str) else text(row) for text in (rule.cause, rule.remedy)
+    )
+    column = next(column.name for column in suite.table.stored if column.field == rule.column)
+    value = row[rule.column]
+    if isinstance(value, dt.datetime):
+        value = f"{value.astimezone(zone):%Y-%m-%d %H:%M}"
+    elif isinstance(value, float):
+        value = f"{value:.12g}"
+    return Problem(
+        row["file"], cause, remedy, row["row"], column, None if value is None else str(value)
+    )

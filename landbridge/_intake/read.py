@@ -1,0 +1,143 @@
+"""Read the four tables from files, sources or frames, all through the same steps."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from landbridge._intake import limits
+from landbridge._intake.columns import DEMAND, STATIONS, TABLES, Table, TableName
+from landbridge._intake.convert import Converter
+from landbridge._intake.formats import frame_grid, read_grid
+from landbridge._intake.grid import Grid
+from landbridge._intake.headers import Headers
+from landbridge._intake.inputs import Inputs, Reading
+from landbridge._intake.layout import find_body
+from landbridge._intake.locate import Workspace
+from landbridge._intake.order_ids import with_order_ids
+from landbridge._intake.stations import StationIndex
+from landbridge._problems import InputError, Problem
+
+if TYPE_CHECKING:
+    from landbridge._settings import Settings
+
+# Each part of a table is loaded by its own call, so that one bad file does not hide the next.
+_Parts = Iterable[Callable[[], Grid]]
+
+
+def read_inputs(
+    workspace: Path, settings: Settings, secret: Callable[[str], str] | None = None
+) -> Inputs:
+    """Read a workspace's files and sources. `secret` gives the value of a Prefect Secret block.
+
+    Raises `InputError` for whatever keeps a whole file from being read. Single cells that cannot
+    be read are carried in `Inputs.unreadable`, for validation to act on.
+    """
+    folder = Workspace(workspace)
+
+    def load(path: Path, headers: Headers) -> Grid:
+        file = folder.name(path)
+        return read_grid(folder.read(path), file, headers, settings.input.for_file(file).encoding)
+
+    def parts(headers: Headers) -> _Parts:
+        table = headers.table
+        if (source := getattr(settings.sources, table.name)) is None:
+            return [partial(load, path, headers) for path in folder.files(table)]
+        from landbridge._sources.pull import pull  # its libraries are slow to import
+
+        for file in folder.candidates(table):
+            cause = f"is not read for {table.name}, which comes from [sources.{table.name}]"
+            folder.warnings.append(Problem(file, cause, "Remove one of the two"))
+        return [partial(pull, source, headers, settings.input, workspace, secret)]
+
+    return _Intake(settings, folder.warnings).read(parts)
+
+
+def inputs_from_frames(
+    stations: pl.DataFrame,
+    timetable: pl.DataFrame,
+    demand: pl.DataFrame,
+    distances: pl.DataFrame | None,
+    settings: Settings,
+) -> Inputs:
+    """Read frames that have the columns of the input files, typed or as text."""
+    frames = dict(zip(TABLES, (stations, timetable, demand, distances), strict=True))
+
+    def parts(headers: Headers) -> _Parts:
+        frame = frames[headers.table.name]
+        if frame is None or frame.width == 0:
+            return []
+        return [partial(frame_grid, frame, headers.table.name, "Polars frame")]
+
+    return _Intake(settings, []).read(parts)
+
+
+class _Intake:
+    def __init__(self, settings: Settings, warnings: list[Problem]) -> None:
+        self._settings = settings
+        self._warnings = warnings
+        self._errors: list[Problem] = []
+        self._unreadable: dict[TableName, tuple[Problem, ...]] = dict.fromkeys(TABLES, ())
+        self._readings: list[Reading] = []
+        self._stations = StationIndex(STATIONS.schema.to_frame())
+
+    def read(self, parts: Callable[[Headers], _Parts]) -> Inputs:
+        frames = {name: self._table(table, parts) for name, table in TABLES.items()}
+        if self._errors:
+            fatal = [p for name, ps in self._unreadable.items() if name != DEMAND.name for p in ps]
+            raise InputError(dict.fromkeys(self._errors + fatal))
+        demand, warnings = with_order_ids(frames["demand"], self._settings.timezone)
+        return Inputs(
+            stations=frames["stations"],
+            timetable=frames["timetable"],
+            demand=demand,
+            distances=frames["distances"],
+            unreadable=self._unreadable,
+            warnings=(*self._warnings, *warnings),
+            readings=tuple(self._readings),
+        )
+
+    def _table(self, table: Table, parts: Callable[[Headers], _Parts]) -> pl.DataFrame:
+        own_names = self._settings.input.columns.get(table.name, {})
+        headers = Headers(table, own_names, self._settings.currency)
+        frames = [table.schema.to_frame()]
+        try:
+            for load in parts(headers):
+                try:
+                    frames.append(self._part(load(), headers))
+                except InputError as error:
+                    self._errors += error.problems
+                limits.enforce(table.name, sum(map(len, frames)), limits.MAX_ROWS, "rows")
+        except InputError as error:
+            self._errors += error.problems
+        frame = pl.concat(frames)
+        if table is STATIONS:
+            self._stations = StationIndex(frame)
+        return frame
+
+    def _part(self, grid: Grid, headers: Headers) -> pl.DataFrame:
+        table = headers.table
+        header = headers.find(grid)
+        body = find_body(grid, header)
+        if table is STATIONS:
+            limits.enforce(grid.file, len(body.records), limits.MAX_STATIONS, "stations")
+        formats = self._settings.input.for_file(grid.file)
+        converter = Converter(grid, header, body, formats, self._settings, self._stations)
+        frame = converter.frame(table)
+
+        self._unreadable[table.name] += (*body.problems, *converter.problems)
+        self._warnings += [*header.warnings, *body.warnings, *converter.warnings]
+        columns = {
+            label: header.matches[i].column.name if i in header.matches else None
+            for i, label in enumerate(header.labels)
+            if label
+        }
+        notes = (*body.notes, *converter.notes)
+        self._readings.append(
+            Reading(table.name, grid.file, grid.format, header.row, columns, len(frame), notes)
+        )
+        return frame

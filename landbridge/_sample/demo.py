@@ -1,0 +1,89 @@
+"""The sample that `demo` plans: real places, and a week of synthetic orders."""
+
+import datetime as dt
+import random
+from collections.abc import Iterator
+from importlib.resources import files
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from landbridge._intake.stations import StationIndex
+
+_DATA = files("landbridge._sample") / "data"
+_ZONE = ZoneInfo("Asia/Shanghai")
+_DAYS = 7
+
+# Containers a day, from around each hub to each terminal: a little under what its trains hold.
+_EXPORTS = {
+    "CHENGDU": {"LODZ": 105, "DUISBURG": 35},
+    "CHONGQING": {"DUISBURG": 110, "LODZ": 30, "MALASZEWICZE": 35},
+    "XIAN": {"DUISBURG": 75, "MALASZEWICZE": 55},
+}
+_IMPORT_ORDERS_A_HUB = 5
+_SIZES = (1, 1, 2, 2, 2, 3, 3, 4, 4, 5, 6, 8)
+# A feeder from further away could miss the day's last train.
+_FEEDER_REACH_KM = 800
+
+_COLUMNS = ("origin", "destination", "containers", "ready", "due", "splittable")
+_Order = tuple[str, str, int, str, str | None, str]
+
+
+def write_sample(directory: Path, first_day: dt.date | None = None) -> None:
+    """Write the sample workspace, with orders for a week from `first_day` (default: today).
+
+    A date's orders depend on that date alone, so writing it again tomorrow changes none of them.
+    """
+    first_day = first_day or dt.datetime.now(_ZONE).date()
+    directory.mkdir(parents=True, exist_ok=True)
+    for resource in _DATA.iterdir():
+        (directory / resource.name).write_bytes(resource.read_bytes())
+
+    stations = StationIndex(pl.read_csv((_DATA / "stations.csv").read_bytes()))
+    dates = [first_day + dt.timedelta(days) for days in range(_DAYS)]
+    rows = [
+        (f"SO-{date:%y%m%d}-{number:03}", *order)
+        for date in dates
+        for number, order in enumerate(_orders(date, stations), start=1)
+    ]
+    demand = pl.DataFrame(rows, ["order_id", *_COLUMNS], orient="row", infer_schema_length=None)
+    demand.write_csv(directory / "demand.csv")
+
+
+def _orders(date: dt.date, stations: StationIndex) -> Iterator[_Order]:
+    draw = random.Random(date.toordinal())
+    today = date.isoformat()
+    for hub, terminals in _EXPORTS.items():
+        towns, feeders = _around(hub, "road", stations), _around(hub, "rail", stations)
+        for terminal, containers in terminals.items():
+            while containers > 0:
+                [origins] = draw.choices([towns, feeders or towns, [hub]], weights=[75, 17, 8])
+                size = min(draw.choice(_SIZES) * (1 if origins is towns else 2), containers)
+                containers -= size
+                hour = draw.choice(["", "", "", " 06:00", " 08:00"]) if origins is towns else ""
+                due = (
+                    str(date + dt.timedelta(draw.randint(21, 28))) if draw.random() < 0.3 else None
+                )
+                splittable = "yes" if size > 5 or draw.random() < 0.25 else "no"
+                yield draw.choice(origins), terminal, size, today + hour, due, splittable
+        for town in draw.sample(towns, _IMPORT_ORDERS_A_HUB):
+            yield hub, town, draw.randint(1, 5), today, str(date + dt.timedelta(2)), "yes"
+
+    # Two that cannot move today, so that the plan has reasons to show.
+    yield "DEYANG", "DUISBURG", 2, today, str(date + dt.timedelta(7)), "no"
+    yield "NANNING", "LODZ", 3, f"{today} 18:00", None, "no"
+
+
+def _around(hub: str, kind: str, stations: StationIndex) -> list[str]:
+    """The stations of a kind whose nearest hub this is."""
+
+    def km(a: str, b: str) -> float:
+        return stations.great_circle_km(a, b) or 0
+
+    return [
+        id
+        for id, its_kind in stations.kinds.items()
+        if its_kind == kind
+        and km(id, hub) == min(km(id, other) for other in _EXPORTS) < _FEEDER_REACH_KM
+    ]

@@ -1,0 +1,1 @@
+"""Input tables that come from a URL or from another database."""
