@@ -8,11 +8,18 @@ from pydantic import Field, field_validator
 
 from landbridge.models.parameters import Clock, Section
 
+# What becomes of later dates' current plans when an earlier date is planned.
+Later = Literal["refuse", "replan", "discard"]
+
 
 class Schedule(Section):
     at: Clock = Field(default="05:00", description="When the daily run starts, in local time")
     plans: Literal["today", "tomorrow"] = Field(
         default="today", description='Which day a scheduled run plans: "today" or "tomorrow"'
+    )
+    later: Later = Field(
+        default="refuse",
+        description='If later dates are planned already: "refuse", "replan" or "discard"',
     )
 
     @field_validator("at")

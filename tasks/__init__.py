@@ -1,1 +1,5 @@
 """Prefect tasks, thin over plain functions. Internal."""
+
+from landbridge import _telemetry
+
+_telemetry.switch_off()

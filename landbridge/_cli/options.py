@@ -2,7 +2,7 @@
 
 import datetime as dt
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -38,4 +38,22 @@ Overrides = Annotated[
 ]
 Strict = Annotated[
     bool, typer.Option("--strict", help="Stop at any bad demand row instead of setting it aside.")
+]
+Direct = Annotated[bool, typer.Option("--direct", help="Run the same steps without Prefect.")]
+Json = Annotated[
+    bool, typer.Option("--json", help="Print only the kpis row, as one line of JSON for each day.")
+]
+LaterPlans = Annotated[
+    Literal["refuse", "replan", "discard"],
+    typer.Option(
+        "--later",
+        help="If later dates are planned already: refuse, plan them again too, or discard "
+        "their plans.",
+    ),
+]
+Wait = Annotated[
+    float,
+    typer.Option(
+        "--wait", min=0, metavar="SECONDS", help="How long to wait for another run to finish."
+    ),
 ]

@@ -1,0 +1,100 @@
+"""Running a flow from the command line, quietly and with no server started by hand."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+import httpx
+
+from landbridge._progress import Stage, tell
+
+if TYPE_CHECKING:
+    from landbridge._pipeline.request import Request
+
+SETTLE_SECONDS = 20
+
+
+def plan(request: "Request") -> None:
+    """Run the daily flow. Its results go to whoever is listening."""
+    with prefect_server("landbridge.flows.daily"):
+        from landbridge.flows.daily import plan_day
+
+        plan_day(
+            str(request.workspace.resolve()),
+            request.date,
+            request.until,
+            list(request.overrides),
+            request.strict,
+            request.later,
+            request.wait_seconds,
+        )
+
+
+def secret_block(name: str) -> str:
+    """A Prefect secret, for a command that runs no flow."""
+    with prefect_server("landbridge.tasks.planning"):
+        from landbridge.tasks import planning
+
+        return planning.secret_block(name)
+
+
+@contextmanager
+def prefect_server(flow_module: str) -> Iterator[None]:
+    """Use the configured server, or that of `serve`, or else a temporary one.
+
+    `flow_module` is imported while a temporary server starts.
+    """
+    tell(Stage("Starting Prefect"))
+    # Prefect's log is for its UI; the terminal gets the command's own progress and summary.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    bypass_proxy()
+    from landbridge.flows import _server
+
+    with ExitStack() as stack:
+        url = _server.configured_api() or _server.served_api()
+        if temporary := url is None:
+            url = stack.enter_context(_server.own_server(None, lambda: import_module(flow_module)))
+        stack.enter_context(_server.using(url))
+        try:
+            yield
+        finally:
+            tell(Stage("Recording the run in Prefect"))
+            _flush(temporary)
+
+
+def bypass_proxy() -> None:
+    """A proxy cannot reach this machine's loopback."""
+    direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
+    os.environ["no_proxy"] = ",".join(filter(None, [direct, "127.0.0.1"]))
+
+
+def _flush(temporary: bool) -> None:
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    APILogWorker.drain_all(timeout=SETTLE_SECONDS)
+    EventsWorker.drain_all(timeout=SETTLE_SECONDS)
+    if temporary:
+        with suppress(httpx.HTTPError):
+            _await_task_records()
+
+
+def _await_task_records() -> None:
+    """The server records tasks from their events, a little later: let it finish before it stops."""
+    from prefect.client.orchestration import get_client
+    from prefect.client.schemas.filters import TaskRunFilter, TaskRunFilterId
+
+    from landbridge.tasks.common import started
+
+    deadline = time.monotonic() + SETTLE_SECONDS
+    last = list(started)
+    wanted = TaskRunFilter(id=TaskRunFilterId(any_=last))
+    with get_client(sync_client=True) as client:
+        while last and time.monotonic() < deadline:
+            runs = client.read_task_runs(task_run_filter=wanted)
+            if sum(bool(run.state and run.state.is_final()) for run in runs) == len(last):
+                return
+            time.sleep(0.2)

@@ -1,0 +1,104 @@
+"""The daily flow."""
+
+import datetime as dt
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from prefect import flow
+from prefect.runtime import deployment, flow_run
+
+from landbridge._errors import in_words
+from landbridge._pipeline.job import open_job
+from landbridge._pipeline.request import WAIT_SECONDS, Request
+from landbridge._problems import InputError
+from landbridge._progress import listening
+from landbridge._schedule import Later, Schedule
+from landbridge._settings import load_settings
+from landbridge.tasks import artifacts, events, planning
+from landbridge.tasks.common import RunLog
+
+
+def _run_name() -> str:
+    given = flow_run.get_parameters()
+    request = _request(**given)
+    dates = f"{request.date or 'today'}" + (f" to {request.until}" if request.until else "")
+    return f"{request.workspace.name} {dates}"
+
+
+@flow(name="plan-day", flow_run_name=_run_name, persist_result=False)
+def plan_day(
+    workspace: str,
+    date: dt.date | None = None,
+    until: dt.date | None = None,
+    overrides: list[str] | None = None,
+    strict: bool = False,
+    later: Later | None = None,
+    wait_seconds: float = WAIT_SECONDS,
+) -> list[dict[str, Any]]:
+    """Plan a day's trains and tractors, and store the plan in the workspace's warehouse.
+
+    Args:
+        workspace: The folder with the input tables and settings.toml.
+        date: The plan date. If blank, it follows from the run's scheduled time.
+        until: Plan each day up to this one.
+        overrides: Settings to override, each as in confidence.time=0.9.
+        strict: Stop at any bad demand row instead of setting it aside.
+        later: What to do if later dates are planned already. If blank, schedule.later.
+        wait_seconds: How long to wait for another run to finish writing.
+
+    Returns:
+        Each date's row of `kpis`.
+    """
+    request = _request(workspace, date, until, overrides, strict, later, wait_seconds)
+    with _reported(), open_job(request) as job:
+        inputs = planning.read_inputs(job.workspace, job.settings)
+        inputs = planning.stage_inputs(inputs)
+        for plan_date in job.dates():
+            validation = planning.validate_inputs(inputs, job.settings, plan_date, strict)
+            case = planning.build_day(job, validation, plan_date)
+            solution = planning.solve_day(case)
+            result = planning.check_plan(case, solution)
+            for run in planning.store_plan(job, case, result):
+                planning.publish_results(run)
+    return [run.kpis for run in job.stored]
+
+
+def _request(
+    workspace: str,
+    date: dt.date | None = None,
+    until: dt.date | None = None,
+    overrides: list[str] | None = None,
+    strict: bool = False,
+    later: Later | None = None,
+    wait_seconds: float = WAIT_SECONDS,
+) -> Request:
+    folder = Path(workspace).expanduser().resolve()
+    with suppress(InputError):  # the job finds bad settings again, and records the failure
+        settings = load_settings(folder, overrides or ())
+        # The schedule's settings are for a deployment's runs; a call from Python plans today.
+        schedule = settings.schedule if deployment.id else Schedule()
+        date = date or schedule.plan_date(flow_run.get_scheduled_start_time(), settings.timezone)
+        later = later or schedule.later
+    return Request(
+        workspace=folder,
+        date=date,
+        until=until,
+        overrides=overrides or (),
+        strict=strict,
+        later=later or "refuse",
+        wait_seconds=wait_seconds,
+        flow_run_id=flow_run.get_id(),
+    )
+
+
+@contextmanager
+def _reported() -> Iterator[None]:
+    try:
+        with listening(RunLog()):
+            yield
+    except Exception as error:
+        artifacts.failure(in_words(error))
+        events.run_failed(in_words(error))
+        raise

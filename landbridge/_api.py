@@ -1,0 +1,187 @@
+"""The functions behind `import landbridge`."""
+
+import datetime as dt
+import json
+import os
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+import polars as pl
+
+from landbridge._errors import WarehouseError
+from landbridge._history import History
+from landbridge._intake import inputs_from_frames
+from landbridge._pipeline import direct, steps, stored
+from landbridge._pipeline.request import WAIT_SECONDS, Request
+from landbridge._problems import InputError, Problem
+from landbridge._result import Case, Result
+from landbridge._schedule import Later
+from landbridge._settings import Settings, with_overrides
+from landbridge._warehouse.queries import querying
+from landbridge.models import check as checker
+from landbridge.models.check import Verdict
+from landbridge.models.day import Day
+from landbridge.models.plan import Progress
+from landbridge.models.tables import ROUTES, TRAIN_LOADS, plan_from_tables
+
+__all__ = ["Day", "InputError", "Progress", "Result", "Verdict", "WarehouseError"]
+
+Folder = str | os.PathLike[str]
+Changes = Mapping[str, object]
+
+
+class InputWarning(UserWarning):
+    """A demand row was set aside, or something in the inputs deserves a look."""
+
+
+def read_day(
+    workspace: Folder,
+    date: dt.date | str | None = None,
+    *,
+    settings: Changes | None = None,
+    strict: bool = False,
+) -> Day:
+    """A workspace's day, less what earlier days' plans have moved. Writes nothing.
+
+    `date` defaults to today in the workspace's time zone. `settings` overrides settings.toml, as
+    in `{"confidence.time": 0.9}`. A bad demand row is set aside with an `InputWarning`, unless
+    `strict`; any other fault raises `InputError`.
+    """
+    case = direct.read_case(Path(workspace), _date(date), _overrides(settings), strict)
+    _warn(case)
+    return case.day
+
+
+def day_from_frames(
+    stations: pl.DataFrame,
+    timetable: pl.DataFrame,
+    demand: pl.DataFrame,
+    distances: pl.DataFrame | None = None,
+    *,
+    date: dt.date | str | None = None,
+    settings: Changes | None = None,
+    strict: bool = False,
+) -> Day:
+    """A day from frames that have the input files' columns. Otherwise as `read_day`."""
+    chosen = with_overrides(Settings(), _overrides(settings))
+    [day] = Request(Path(), _date(date)).dates(chosen)
+    inputs = steps.stage(inputs_from_frames(stations, timetable, demand, distances, chosen))
+    case = steps.build(steps.validate(inputs, chosen, day, strict), chosen, day, History())
+    _warn(case)
+    return case.day
+
+
+def solve(day: Day, *, on_progress: Callable[[Progress], None] | None = None) -> Result:
+    """The best plan found within the day's solver settings, checked. Stores nothing."""
+    return steps.check(day, steps.solve(day, on_progress))
+
+
+def check(day: Day, routes: pl.DataFrame, train_loads: pl.DataFrame) -> Verdict:
+    """Judge any plan, given as the two result tables. Their times and costs are ignored."""
+    legs = ("tractor_id", "home_hub", "leg", "origin", "destination")
+    cargo = ("order_id", "train_id", "train_date")
+    routes = _decisions("routes", routes, ROUTES, legs, cargo)
+    train_loads = _decisions("train_loads", train_loads, TRAIN_LOADS, (*cargo, "containers"), ())
+    return checker.check(day, plan_from_tables(routes, train_loads))
+
+
+def plan(
+    workspace: Folder,
+    date: dt.date | str | None = None,
+    *,
+    settings: Changes | None = None,
+    strict: bool = False,
+    later: Later = "refuse",
+    wait_seconds: float = WAIT_SECONDS,
+) -> Result:
+    """Plan a date and store it as its current plan, as `landbridge plan --direct` does."""
+    if later not in ("refuse", "replan", "discard"):
+        remedy = 'Give "refuse", "replan" or "discard"'
+        raise InputError([Problem("later", "is not a choice", remedy, value=str(later))])
+    overrides = _overrides(settings)
+    runs = direct.plan(
+        Request(Path(workspace), _date(date), None, overrides, strict, later, wait_seconds)
+    )
+    for run in runs:
+        _warn(run.case)
+    return runs[0].result
+
+
+def load_run(workspace: Folder, run: int | dt.date | str | None = None) -> Result:
+    """A stored plan with its day: by run_id, a date's current one, or else the latest date's."""
+    return stored.load_run(Path(workspace), run if isinstance(run, int) else _date(run)).result
+
+
+def query(
+    workspace: Folder, sql: str, parameters: Sequence[object] | Mapping[str, object] = ()
+) -> pl.DataFrame:
+    """Run a read-only query on the workspace's warehouse."""
+    with querying(Path(workspace), sql, parameters) as cursor:
+        return cursor.pl()
+
+
+def _date(date: dt.date | str | None) -> dt.date | None:
+    if isinstance(date, dt.datetime):
+        return date.date()
+    try:
+        return dt.date.fromisoformat(date) if isinstance(date, str) else date
+    except ValueError:
+        problem = Problem("date", "is not a date", "Write it as 2027-01-04", value=str(date))
+        raise InputError([problem]) from None
+
+
+def _overrides(settings: Changes | None) -> list[str]:
+    """Dotted keys and nested mappings alike, as `--set` takes them."""
+
+    def flat(prefix: str, values: Changes) -> Iterator[str]:
+        for key, value in values.items():
+            if isinstance(value, Mapping):
+                yield from flat(f"{prefix}{key}.", value)
+            else:
+                yield f"{prefix}{key}={json.dumps(value, ensure_ascii=False, default=_plain)}"
+
+    return list(flat("", settings or {}))
+
+
+def _plain(value: object) -> object:
+    """NumPy's numbers and arrays as Python's, and anything else as text."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _decisions(
+    name: str,
+    frame: pl.DataFrame,
+    schema: pl.Schema,
+    filled: Sequence[str],
+    optional: Sequence[str],
+) -> pl.DataFrame:
+    """The columns that hold a plan's decisions, in the result tables' types."""
+    columns, problems = [], []
+    for column in (*filled, *optional):
+        if column not in frame.columns:
+            problems.append(Problem(name, "is missing", "Add the column", column=column))
+            continue
+        given, kind = frame[column], schema[column]
+        if kind == pl.Date and given.dtype == pl.String:
+            values = given.str.to_date("%Y-%m-%d", strict=False)
+        else:
+            values = given.cast(kind, strict=False)
+        bad = values.is_null() & (given.is_not_null() | (column in filled))
+        if given.dtype.is_float() and kind.is_integer():
+            bad |= (given != values).fill_null(False)
+        remedy = f"Give a value of type {kind}"
+        problems += (
+            Problem(name, "is blank or of the wrong type", remedy, row + 1, column, str(given[row]))
+            for row in bad.arg_true()
+        )
+        columns.append(values)
+    if problems:
+        raise InputError(problems)
+    return pl.DataFrame(columns)
+
+
+def _warn(case: Case) -> None:
+    rejected = [f"Set aside: {problem}" for problem in case.rejected]
+    for message in (*rejected, *(notice.detail for notice in case.notices)):
+        warnings.warn(message, InputWarning, stacklevel=3)

@@ -1,0 +1,68 @@
+"""The `landbridge` command. Its modules import anything heavy inside their functions."""
+
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from landbridge._cli import inputs, planning, serving, warehouse
+from landbridge._errors import EXPECTED
+from landbridge._problems import InputError
+
+app = typer.Typer(
+    help="Plan a day's trains and tractors for road-rail container transport. "
+    "Start with `landbridge demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    planning.demo,
+    inputs.init,
+    inputs.validate,
+    planning.plan,
+    warehouse.sql,
+    serving.serve,
+    planning.replay,
+    warehouse.store,
+):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"landbridge {version('landbridge')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Exit status: 0 done, 2 bad input or usage, 1 anything else."""
+    from landbridge._cli.terminal import printable
+
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit("Terminated."))
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="landbridge")
+    except EXPECTED as error:
+        print(*map(printable, str(error).split("\n")), sep="\n", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except SystemExit as stop:
+        if stop.code == 128 + signal.SIGINT:
+            sys.exit("Interrupted.")
+        raise

@@ -1,0 +1,129 @@
+"""The commands that make plans."""
+
+import datetime as dt
+import json
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from landbridge._cli.options import (
+    Direct,
+    Json,
+    LaterPlans,
+    Overrides,
+    PlanDate,
+    Strict,
+    Wait,
+    Workspace,
+    parse_date,
+)
+from landbridge._cli.terminal import live_progress, warn
+from landbridge._pipeline.request import WAIT_SECONDS, Request, require_workspace
+from landbridge._progress import collecting
+
+if TYPE_CHECKING:
+    from landbridge._result import Run
+
+
+def plan(
+    workspace: Workspace,
+    date: PlanDate = None,
+    until: Annotated[
+        dt.date | None,
+        typer.Option(parser=parse_date, metavar="YYYY-MM-DD", help="Plan each day up to this one."),
+    ] = None,
+    overrides: Overrides = None,
+    strict: Strict = False,
+    later: LaterPlans = "refuse",
+    wait: Wait = WAIT_SECONDS,
+    direct: Direct = False,
+    as_json: Json = False,
+) -> None:
+    """Plan a day and store the plan.
+
+    Reads and validates the inputs, takes off what earlier days' plans have moved, solves, checks
+    the plan and stores it in WORKSPACE/landbridge.duckdb. Ctrl-C during the search keeps the best
+    plan so far.
+    """
+    _plan(Request(workspace, date, until, overrides or (), strict, later, wait), direct, as_json)
+
+
+def demo(
+    directory: Annotated[
+        Path, typer.Argument(metavar="[DIR]", help="Where to write the sample workspace.")
+    ] = Path("demo"),
+    overrides: Overrides = None,
+    direct: Direct = False,
+) -> None:
+    """Write a sample workspace and plan today.
+
+    The sample has real places and a week of synthetic orders.
+    """
+    from landbridge._cli.sample import prepare_sample
+
+    prepare_sample(directory)
+    _plan(Request(directory, overrides=overrides or (), later="discard"), direct, as_json=False)
+
+
+def replay(
+    workspace: Workspace,
+    run_id: Annotated[int, typer.Argument(metavar="RUN_ID", help="A run_id from `runs`.")],
+    overrides: Overrides = None,
+    as_json: Json = False,
+) -> None:
+    """Solve a past run again, storing nothing.
+
+    Uses the inputs, settings and carry-over that the run had. With --set, this answers a what-if.
+    """
+    with live_progress():
+        from landbridge._cli.summary import print_summary
+        from landbridge._pipeline import steps
+        from landbridge._pipeline.stored import load_run
+        from landbridge._result import Run
+
+        stored = load_run(workspace, run_id)
+        case = stored.case_with(overrides or ())
+        again = Run(case, steps.check(case.day, steps.solve(case.day)))
+    if as_json:
+        _print_json(again)
+        return
+    print_summary(again, f"Run {run_id} of {case.day.date}, solved again and not stored")
+    before, after = stored.kpis["objective"], again.kpis["objective"]
+    print(f"Objective: {before:,.2f} as stored, {after:,.2f} now ({after - before:+,.2f}).")
+
+
+def _plan(request: Request, direct: bool, as_json: bool) -> None:
+    require_workspace(request.workspace)
+    with collecting() as runs:
+        try:
+            with live_progress():
+                if direct:
+                    from landbridge._pipeline.direct import plan
+                else:
+                    from landbridge.flows._launch import plan  # type: ignore[assignment]
+                plan(request)
+        finally:  # a range that fails midway has stored its first days
+            for run in runs:
+                _report(run, as_json)
+    if not as_json:
+        folder = shlex.quote(str(request.workspace))
+        print(f"The results are in {request.workspace / 'landbridge.duckdb'}. For example:")
+        print(f'  landbridge sql {folder} "SELECT * FROM train_loads"')
+
+
+def _report(run: "Run", as_json: bool) -> None:
+    from landbridge._cli.summary import print_summary, print_warnings
+
+    print_warnings(run.case)
+    if run.kpis["ending"] == "interrupted":
+        warn(f"Interrupted: the best plan so far for {run.case.day.date} is stored.")
+    if as_json:
+        _print_json(run)
+    else:
+        print_summary(run)
+
+
+def _print_json(run: "Run") -> None:
+    print(json.dumps(run.kpis, default=str))

@@ -1,0 +1,40 @@
+"""The command that runs a workspace unattended."""
+
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from landbridge._cli.options import Overrides, Workspace
+from landbridge._pipeline.request import require_workspace
+
+
+def serve(
+    workspace: Workspace,
+    port: Annotated[
+        int, typer.Option(min=1, max=65535, help="The port of Prefect's UI, on 127.0.0.1.")
+    ] = 4200,
+    overrides: Overrides = None,
+) -> None:
+    """Plan every day on a schedule, with Prefect's UI.
+
+    Starts Prefect's server, or uses the one at PREFECT_API_URL, and runs until Ctrl-C or SIGTERM.
+    The settings schedule.at and schedule.plans say when a run starts and which day it plans.
+    """
+    from landbridge._settings import load_settings
+    from landbridge.flows._launch import bypass_proxy
+
+    require_workspace(workspace)
+    settings = load_settings(workspace, overrides or ())
+    schedule = settings.schedule
+
+    def announce(ui: str) -> None:
+        print(f"Planning {schedule.plans} at {schedule.at} each day, {settings.timezone} time.")
+        print(f"Prefect's UI is at {ui}\nPress Ctrl-C to stop.", flush=True)
+
+    bypass_proxy()
+    with suppress(KeyboardInterrupt, SystemExit):
+        from landbridge.flows import _serving
+
+        _serving.serve(workspace, settings, overrides or [], port, announce)
+    print("Stopped.")

@@ -1,0 +1,77 @@
+"""The closing summary of a plan, for a planner."""
+
+from collections.abc import Sequence
+
+import polars as pl
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+
+from landbridge._cli.terminal import console, printable, warn
+from landbridge._result import Case, Run
+from landbridge._words import count, figures
+
+MAX_TRAINS = 12
+MAX_LINES = 8
+
+
+def print_summary(run: Run, title: str | None = None) -> None:
+    case, screen = run.case, console()
+    date = case.day.date
+    screen.print(title or f"Plan for {date:%A} {date} (run {run.result.run_id})", style="bold")
+    rows = figures(run.kpis, case.settings.currency)
+    if case.moved_earlier:
+        rows["Containers"] += f"; {case.moved_earlier:,} more were moved by earlier days' plans"
+    _grid(screen, list(rows.items()))
+
+    trains = run.result.trains.filter(pl.col("containers") > 0)
+    if trains.height:
+        screen.print("Trains loaded", style="bold")
+        lines = [
+            (
+                row["train_id"],
+                f"{row['hub']} to {row['terminal']}",
+                f"{row['departs_at']:%a %H:%M}",
+                f"{row['containers'] + row['booked_earlier']} of {row['capacity']}",
+            )
+            for row in trains.iter_rows(named=True)
+        ]
+        _grid(screen, lines, MAX_TRAINS, "trains")
+
+    unplanned = run.result.unplanned.sort("penalty", descending=True, maintain_order=True)
+    if unplanned.height:
+        screen.print("Unplanned orders", style="bold")
+        left = [
+            (row["order_id"], count(row["containers"], "container"), row["detail"])
+            for row in unplanned.iter_rows(named=True)
+        ]
+        _grid(screen, left, MAX_LINES, "unplanned")
+
+
+def print_warnings(case: Case) -> None:
+    """Rows set aside, and notices, on standard error."""
+    for table, label, messages in (
+        ("rejected_rows", "Set aside", [str(problem) for problem in case.rejected]),
+        ("notices", "Note", [notice.detail for notice in case.notices]),
+    ):
+        for message in messages[:MAX_LINES]:
+            warn(f"{label}: {message}")
+        if len(messages) > MAX_LINES:
+            warn(f"... and {len(messages) - MAX_LINES:,} more, in the table {table}.")
+
+
+def _grid(
+    screen: Console, rows: Sequence[Sequence[str]], limit: int | None = None, table: str = ""
+) -> None:
+    grid = Table.grid(padding=(0, 2))
+    for _ in rows[0]:
+        grid.add_column(overflow="fold")
+    for row in rows[:limit]:
+        grid.add_row(*map(printable, row))
+    with screen.capture() as capture:
+        screen.print(Padding.indent(grid, 2))
+    for line in capture.get().splitlines():
+        print(line.rstrip())
+    if limit and len(rows) > limit:
+        print(f"  ... and {len(rows) - limit:,} more, in the table {table}.")
+    print()

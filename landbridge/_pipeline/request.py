@@ -1,0 +1,65 @@
+"""What a job is asked to plan."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo
+
+from landbridge._problems import InputError, Problem
+
+if TYPE_CHECKING:
+    from landbridge._schedule import Later
+    from landbridge._settings import Settings
+
+WAIT_SECONDS = 900.0
+MAX_DATES = 366
+_WORKSPACE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".toml", ".duckdb"}
+
+
+@dataclass(frozen=True)
+class Request:
+    workspace: Path
+    date: dt.date | None = None
+    until: dt.date | None = None
+    overrides: Sequence[str] = ()
+    strict: bool = False
+    later: "Later" = "refuse"
+    wait_seconds: float = WAIT_SECONDS
+    flow_run_id: str | None = None
+    edited_from: int | None = None  # the run whose plan was edited into the first date's
+
+    @property
+    def purpose(self) -> str:
+        return f"planning {self.date or 'today'}"
+
+    def dates(self, settings: "Settings") -> list[dt.date]:
+        first = self.date or today(settings)
+        last = self.until or first
+        days = (last - first).days + 1
+        if not 1970 <= first.year <= 2200:
+            raise _bad_date("--date", first, "is out of range", "Give a date from 1970 to 2200")
+        if days < 1:
+            raise _bad_date("--until", last, f"is before {first}", "Give a later date")
+        if days > MAX_DATES:
+            cause = f"is more than {MAX_DATES} days from {first}"
+            raise _bad_date("--until", last, cause, "Plan the range in parts")
+        return [first + dt.timedelta(days=n) for n in range(days)]
+
+
+def today(settings: "Settings") -> dt.date:
+    return dt.datetime.now(ZoneInfo(settings.timezone)).date()
+
+
+def require_workspace(folder: Path) -> None:
+    """Refuse a mistyped path before anything is written there."""
+    remedy = "Check the path, or make a workspace with `landbridge init`"
+    if not folder.is_dir():
+        raise InputError([Problem(str(folder), "is not a folder", remedy)])
+    if not any(file.suffix.lower() in _WORKSPACE_SUFFIXES for file in folder.iterdir()):
+        raise InputError([Problem(str(folder), "holds no stations, timetable or demand", remedy)])
+
+
+def _bad_date(option: str, date: dt.date, cause: str, remedy: str) -> InputError:
+    return InputError([Problem(option, cause, remedy, value=str(date))])

@@ -1,0 +1,81 @@
+"""A past run, back from the warehouse."""
+
+import dataclasses
+import datetime as dt
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from landbridge import expectations
+from landbridge._history import History
+from landbridge._pipeline.building import build_case
+from landbridge._problems import InputError, Problem
+from landbridge._result import Case, Notice, Result, Run
+from landbridge._settings import Settings, with_overrides
+from landbridge._warehouse import reading
+from landbridge._warehouse.engine import Connection
+from landbridge._warehouse.history import current_runs, moves_before
+from landbridge._warehouse.inputs import load_inputs
+from landbridge._warehouse.runs import RESULT_TABLES
+from landbridge.models.plan import Solution
+from landbridge.models.tables import plan_from_tables
+
+
+@dataclass(frozen=True, eq=False)
+class StoredRun(Run):
+    run_id: int
+    history: History  # as it stood for this run
+
+    @property
+    def solution(self) -> Solution:
+        claims = ("objective", "lower_bound", "solve_seconds", "ending")
+        plan = plan_from_tables(self.result.routes, self.result.train_loads)
+        return Solution(plan, **{name: self.kpis[name] for name in claims})
+
+    def case_with(self, overrides: Sequence[str]) -> Case:
+        """The same inputs and carry-over under other settings."""
+        if not overrides:
+            return self.case
+        settings, date = with_overrides(self.case.settings, overrides), self.case.day.date
+        # Blank cells take the settings' values, so what was valid may no longer be.
+        inputs = expectations.validate(self.case.inputs, settings, date, strict=True).inputs
+        return build_case(inputs, settings, date, self.history)
+
+
+def load_run(workspace: Path, which: int | dt.date | None = None) -> StoredRun:
+    """A run by its id, a date's current plan, or the latest date's."""
+    with reading(workspace) as db:
+        run_id, date, used = _find(db, which)
+        inputs = load_inputs(db, run_id)
+        history = History(moves=moves_before(db, date, run_id))
+        tables = {name: _table(db, name, run_id) for name in RESULT_TABLES}
+        notices = tuple(Notice(**row) for row in _table(db, "notices", run_id).to_dicts())
+        rejected = tuple(Problem(**row) for row in _table(db, "rejected_rows", run_id).to_dicts())
+    case = build_case(inputs, Settings.model_validate(json.loads(used)), date, history)
+    case = dataclasses.replace(case, notices=notices, rejected=rejected)
+    return StoredRun(case, Result(day=case.day, run_id=run_id, **tables), run_id, history)
+
+
+def _find(db: Connection, which: int | dt.date | None) -> tuple[int, dt.date, str]:
+    if isinstance(which, int):
+        run_id, cause = which, f"has no completed run {which}"
+    else:
+        current = current_runs(db)
+        run_id = current.get(which, 0) if which else max(current.values(), default=0)
+        cause = f"has no plan for {which}" if which else "has no plan yet"
+    rows = db.execute(
+        "SELECT plan_date, settings FROM main.runs WHERE run_id = ? AND status = 'completed'",
+        [run_id],
+    ).fetchall()
+    if not rows:
+        remedy = 'List its runs with `landbridge sql WORKSPACE "FROM runs"`'
+        raise InputError([Problem("landbridge.duckdb", cause, remedy)])
+    return run_id, rows[0][0], rows[0][1]
+
+
+def _table(db: Connection, name: str, run_id: int) -> pl.DataFrame:
+    query = f"SELECT * EXCLUDE (run_id, plan_date) FROM history.{name} WHERE run_id = ?"
+    return db.execute(f"{query} ORDER BY rowid", [run_id]).pl()

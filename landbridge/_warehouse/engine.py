@@ -1,0 +1,51 @@
+"""DuckDB connections that download nothing and write files that older clients can open."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+Connection = duckdb.DuckDBPyConnection
+
+
+def in_memory() -> Connection:
+    db = duckdb.connect(
+        config={
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "storage_compatibility_version": "v1.0.0",
+            "temp_directory": "",
+        }
+    )
+    db.execute("SET enable_progress_bar = false; SET python_enable_replacements = false")
+    return db
+
+
+def open_file(path: Path, *, read_only: bool) -> Connection:
+    # Attaching avoids DuckDB's cache of open databases, which would outlive a swap of the file.
+    literal = "'" + str(path).replace("'", "''") + "'"
+    db = in_memory()
+    try:
+        db.execute(f"ATTACH {literal} AS landbridge (TYPE duckdb, READ_ONLY {read_only})")
+        db.execute("USE landbridge")
+    except BaseException:
+        db.close()
+        raise
+    return db
+
+
+def append(db: Connection, table: str, frame: pl.DataFrame, **constants: object) -> None:
+    """Add a frame's rows to a table, by column name, with the same `constants` on each."""
+    columns = "".join(f"${name} AS {name}, " for name in constants)
+    db.register("appended", frame.to_arrow())
+    db.execute(f"INSERT INTO {table} BY NAME SELECT {columns} * FROM appended", constants)
+    db.unregister("appended")
+
+
+def create(db: Connection, tables: Mapping[str, pl.DataFrame]) -> None:
+    """Copy frames into new tables of the same names."""
+    for name, frame in tables.items():
+        db.register("created", frame.to_arrow())
+        db.execute(f"CREATE TABLE {name} AS SELECT * FROM created")
+        db.unregister("created")

@@ -1,0 +1,214 @@
+"""Reading and writing the warehouse file.
+
+DuckDB lets nobody write a file that someone else has open. So a transaction is made in a copy,
+which then takes the file's place in one rename: readers keep the state that they opened, and a
+crash at any moment leaves either the old file or the new one.
+
+    landbridge.duckdb           the last good state
+    landbridge.duckdb.draft     a transaction in progress; the next writer discards it
+    landbridge.duckdb.pending   a finished one, not yet swapped in; the next writer goes on from it
+"""
+
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import duckdb
+
+from landbridge._errors import WarehouseError
+from landbridge._pipeline.request import WAIT_SECONDS
+from landbridge._problems import InputError, Problem
+from landbridge._progress import Alert, tell
+from landbridge._warehouse.engine import Connection, open_file
+from landbridge._warehouse.lock import write_lock
+from landbridge._warehouse.schema import MIGRATIONS, migrate, stored_format
+
+SWAP_WAIT_SECONDS = 30.0
+
+
+def path_in(workspace: Path) -> Path:
+    return (workspace / "landbridge.duckdb").resolve()
+
+
+@contextmanager
+def reading(workspace: Path) -> Iterator[Connection]:
+    """A read-only connection, in this release's format, whoever else has the file open."""
+    path = path_in(workspace)
+    if not path.exists():
+        raise InputError([Problem(str(path), "does not exist yet", "Run `landbridge plan` first")])
+    with _read(path) as db:
+        yield db
+
+
+@contextmanager
+def writing(
+    workspace: Path, purpose: str, wait_seconds: float = WAIT_SECONDS
+) -> Iterator["Writer"]:
+    """The sole right to write. `purpose` is shown to anyone who has to wait for it."""
+    path = path_in(workspace)
+    with write_lock(path, purpose, wait_seconds):
+        writer = Writer(path)
+        yield writer
+        writer.publish()
+
+
+class Writer:
+    """The holder of the write lock. The database itself is open only inside its `with` blocks."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._draft = _beside(path, "draft")
+        self._pending = _beside(path, "pending")
+
+    @property
+    def has_pending(self) -> bool:
+        return self._pending.exists()
+
+    @property
+    def _latest(self) -> Path:
+        return self._pending if self.has_pending else self._path
+
+    @contextmanager
+    def read(self) -> Iterator[Connection]:
+        with _read(self._latest) as db:
+            yield db
+
+    @contextmanager
+    def transaction(self) -> Iterator[Connection]:
+        """Everything done in the block is stored, or nothing is."""
+        try:
+            _remove(self._draft)
+            with _open_copy(self._latest, self._draft) as db:
+                db.begin()
+                yield db
+                db.commit()
+                db.execute("CHECKPOINT landbridge")
+            _flush(self._draft)
+            self._draft.replace(self._pending)
+        except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
+            raise WarehouseError(
+                f"Cannot write {self._path}: {_cause(error)}. It still holds its last good state. "
+                "Writing needs free space for a second copy of the file."
+            ) from None
+        finally:
+            _remove(self._draft)
+        self._swap()
+
+    def publish(self) -> None:
+        """Wait for a finished transaction to take the file's place, where that failed at once."""
+        if self._swap():
+            return
+        tell(Alert(f"Waiting up to {SWAP_WAIT_SECONDS:g} s for {self._path} to be closed."))
+        deadline = time.monotonic() + SWAP_WAIT_SECONDS
+        while not self._swap():
+            if time.monotonic() > deadline:
+                raise WarehouseError(
+                    f"{self._path} is open in another program and cannot be replaced. The results "
+                    f"are safe in {self._pending.name}. Close that program, then run "
+                    "`landbridge store WORKSPACE`; the next `landbridge plan` stores them too."
+                )
+            time.sleep(0.2)
+
+    def _swap(self) -> bool:
+        if not self.has_pending:
+            return True
+        try:
+            # The old file's log is in the copy already, and would spoil the new file.
+            _beside(self._path, "wal").unlink(missing_ok=True)
+            self._pending.replace(self._path)
+        except PermissionError:  # Windows, while a reader has the file open
+            return False
+        if os.name == "posix":
+            _flush(self._path.parent)
+        return True
+
+
+@contextmanager
+def _read(path: Path) -> Iterator[Connection]:
+    db = None
+    if path.exists() and not _beside(path, "wal").exists():
+        with suppress(duckdb.Error):
+            db = open_file(path, read_only=True)
+    if db is not None:
+        with db:
+            if stored_format(db, path) == len(MIGRATIONS):
+                yield db
+                return
+    # Held by a client that could write, or of an older format: read a private copy.
+    with tempfile.TemporaryDirectory(prefix="landbridge-") as folder:
+        copy = Path(folder, path.name)
+        try:
+            _open_copy(path, copy).close()
+        except OSError as error:
+            raise WarehouseError(f"Cannot read {path}: {_cause(error)}.") from None
+        with open_file(copy, read_only=True) as db:
+            yield db
+
+
+def _open_copy(source: Path, copy: Path) -> Connection:
+    """A writable copy in this release's format; a new warehouse if there is no source."""
+    if not source.exists():
+        db = open_file(copy, read_only=False)
+    else:
+        try:
+            db = _try_copy(source, copy, with_log=True)
+        except duckdb.Error:
+            # A client that opened an earlier file of this name has left its log beside this one.
+            try:
+                db = _try_copy(source, copy, with_log=False)
+            except duckdb.Error as error:
+                cause = _cause(error).replace(str(copy), source.name)
+                raise WarehouseError(
+                    f"Cannot open {source}: {cause}. The file is untouched. Restore it from a "
+                    "backup, or move it away to start with no history."
+                ) from None
+    try:
+        migrate(db, source)
+    except BaseException:
+        db.close()
+        raise
+    return db
+
+
+def _try_copy(source: Path, copy: Path, *, with_log: bool) -> Connection:
+    while True:
+        before = _fingerprint(source)
+        _remove(copy)
+        shutil.copy(source, copy)
+        copy.chmod(copy.stat().st_mode | 0o200)
+        if with_log:
+            with suppress(FileNotFoundError):
+                shutil.copyfile(_beside(source, "wal"), _beside(copy, "wal"))
+        if _fingerprint(source) == before:  # else a client saved its own changes meanwhile
+            return open_file(copy, read_only=False)
+
+
+def _fingerprint(path: Path) -> tuple[int, int, int]:
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _beside(path: Path, suffix: str) -> Path:
+    return path.with_name(f"{path.name}.{suffix}")
+
+
+def _remove(database: Path) -> None:
+    database.unlink(missing_ok=True)
+    _beside(database, "wal").unlink(missing_ok=True)
+
+
+def _flush(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _cause(error: Exception) -> str:
+    text = error.strerror if isinstance(error, OSError) else None
+    return (text or str(error)).splitlines()[0].rstrip(".!")

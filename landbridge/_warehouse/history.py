@@ -1,0 +1,36 @@
+"""Reading what earlier runs have planned."""
+
+import datetime as dt
+
+import polars as pl
+
+from landbridge import sql
+from landbridge._history import KNOWN, MOVES, History
+from landbridge._warehouse.engine import Connection
+
+_NEXT_RUN = 2**31 - 1
+
+
+def current_runs(db: Connection) -> dict[dt.date, int]:
+    """The run that holds each date's current plan, earliest date first."""
+    rows = db.execute("SELECT plan_date, run_id FROM main.runs WHERE is_current ORDER BY plan_date")
+    return dict(rows.fetchall())
+
+
+def moves_before(db: Connection, date: dt.date, run_id: int = _NEXT_RUN) -> pl.DataFrame:
+    """The moves of earlier dates' current plans: now, or as they stood for a past run."""
+    query = sql.text("warehouse/moves_before.sql")
+    return db.execute(query, {"plan_date": date, "run_id": run_id}).pl().cast(MOVES)
+
+
+def known_orders(db: Connection, run_id: int | None) -> pl.DataFrame:
+    if run_id is None:
+        return KNOWN.to_frame()
+    return db.execute(sql.text("warehouse/known_orders.sql"), {"run_id": run_id}).pl().cast(KNOWN)
+
+
+def history_for(db: Connection, date: dt.date) -> History:
+    current = current_runs(db)
+    previous = max((run for day, run in current.items() if day < date), default=None)
+    known = [known_orders(db, previous), known_orders(db, current.get(date))]
+    return History(moves_before(db, date), pl.concat(known))

@@ -1,0 +1,54 @@
+"""The inputs of each run, stored once for each distinct table."""
+
+import hashlib
+from typing import Final
+
+import polars as pl
+import polars.selectors as cs
+
+from landbridge._intake import Inputs
+from landbridge._warehouse.engine import Connection, append
+
+TABLES: Final = ("stations", "timetable", "demand", "distances")
+
+
+def tables_of(inputs: Inputs) -> dict[str, pl.DataFrame]:
+    return {name: inputs[name] for name in TABLES}
+
+
+def without_zones(frame: pl.DataFrame) -> pl.DataFrame:
+    """UTC times as plain timestamps, which no client shifts into its own zone."""
+    return frame.with_columns(cs.datetime().dt.replace_time_zone(None))
+
+
+def store_inputs(db: Connection, run_id: int, inputs: Inputs) -> None:
+    whole = hashlib.sha256()
+    for name, frame in tables_of(inputs).items():
+        columns = db.table(f"internal.{name}").columns[1:]
+        rows = without_zones(frame.select(columns))
+        digest = hashlib.sha256(rows.write_csv().encode()).hexdigest()
+        whole.update(digest.encode())
+        known = db.execute(f"SELECT 1 FROM internal.runs WHERE {name}_hash = ? LIMIT 1", [digest])
+        if not known.fetchall():
+            append(db, f"internal.{name}", rows, content_hash=digest)
+        db.execute(f"UPDATE internal.runs SET {name}_hash = ? WHERE run_id = ?", [digest, run_id])
+    db.execute(
+        "UPDATE internal.runs SET inputs_hash = ? WHERE run_id = ?", [whole.hexdigest(), run_id]
+    )
+
+
+def load_inputs(db: Connection, run_id: int) -> Inputs:
+    def load(name: str) -> pl.DataFrame:
+        rows = db.execute(
+            f"SELECT * EXCLUDE (content_hash) FROM internal.{name} WHERE content_hash = "
+            f"(SELECT {name}_hash FROM internal.runs WHERE run_id = ?) ORDER BY rowid",
+            [run_id],
+        )
+        return rows.pl().with_columns(cs.datetime().dt.replace_time_zone("UTC"))
+
+    return Inputs(
+        stations=load("stations"),
+        timetable=load("timetable"),
+        demand=load("demand"),
+        distances=load("distances"),
+    )

@@ -1,0 +1,29 @@
+"""Running a user's query, which can read the warehouse and nothing else."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+
+from landbridge._problems import InputError, Problem
+from landbridge._warehouse.engine import Connection
+from landbridge._warehouse.files import reading
+
+_REMEDY = 'Queries are read-only, and "SHOW TABLES" lists what there is to read'
+
+
+@contextmanager
+def querying(
+    workspace: Path, query: str, parameters: Sequence[object] | Mapping[str, object] = ()
+) -> Iterator[Connection]:
+    """A connection on which the query's rows are ready to fetch."""
+    with reading(workspace) as db:
+        db.execute("SET enable_external_access = false; SET lock_configuration = true")
+        try:
+            if not db.extract_statements(query):
+                raise InputError([Problem("query", "is empty", _REMEDY)])
+            yield db.execute(query, parameters)
+        except duckdb.Error as error:
+            cause = " ".join(str(error).partition("\n\nLINE")[0].split()).rstrip(".!?")
+            raise InputError([Problem("query", cause, _REMEDY)]) from None

@@ -1,0 +1,93 @@
+"""A run's record: begun, then completed with its plan, failed or interrupted."""
+
+import dataclasses
+import datetime as dt
+import json
+from importlib.metadata import version
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from landbridge._result import Notice, Run
+from landbridge._settings import Settings
+from landbridge._warehouse.engine import Connection, append
+from landbridge._warehouse.inputs import store_inputs
+
+RESULT_TABLES = ("routes", "train_loads", "trains", "unplanned", "kpis")
+
+
+def now(settings: Settings | None) -> dt.datetime:
+    """The workspace's clock; the machine's, where its settings cannot be read."""
+    zone = ZoneInfo(settings.timezone) if settings else None
+    return dt.datetime.now(zone).replace(tzinfo=None)
+
+
+def close_abandoned(db: Connection) -> None:
+    """Mark what is still running as dead, which it is for whoever has just won the write lock."""
+    db.execute(
+        "UPDATE internal.runs SET status = 'interrupted', error = ? WHERE status = 'running'",
+        ["The run stopped without a word: its process was killed, or it could not write."],
+    )
+
+
+def begin(
+    db: Connection,
+    date: dt.date | None,
+    settings: Settings | None,
+    flow_run_id: str | None,
+    edited_from: int | None = None,
+) -> int:
+    [(run_id,)] = db.execute("SELECT coalesce(max(run_id), 0) + 1 FROM internal.runs").fetchall()
+    used = settings and _as_json(settings)
+    db.execute(
+        "INSERT INTO internal.runs "
+        "(run_id, plan_date, status, started_at, settings, version, flow_run_id, edited_from) "
+        "VALUES (?, ?, 'running', ?, ?, ?, ?, ?)",
+        [run_id, date, now(settings), used, version("landbridge"), flow_run_id, edited_from],
+    )
+    return int(run_id)
+
+
+def fail(
+    db: Connection, status: Literal["failed", "interrupted"], error: str, settings: Settings | None
+) -> None:
+    db.execute(
+        "UPDATE internal.runs SET status = ?, error = ?, finished_at = ? WHERE status = 'running'",
+        [status, error, now(settings)],
+    )
+
+
+def complete(db: Connection, run: Run, moves: pl.DataFrame) -> None:
+    """Make a run its date's current plan. No plan of that date or a later one stays current."""
+    case, run_id = run.case, run.result.run_id
+    assert run_id is not None
+    tables = {name: getattr(run.result, name) for name in RESULT_TABLES} | {
+        "orders": case.orders,
+        "notices": pl.DataFrame(
+            case.notices, Notice._fields, orient="row", infer_schema_length=None
+        ),
+        "rejected_rows": pl.DataFrame(
+            [dataclasses.asdict(problem) for problem in case.rejected], infer_schema_length=None
+        ),
+    }
+    for name, frame in tables.items():
+        if frame.height:
+            append(db, f"history.{name}", frame, run_id=run_id, plan_date=case.day.date)
+    append(db, "internal.moves", moves, run_id=run_id)
+    store_inputs(db, run_id, case.inputs)
+    db.execute(
+        "UPDATE internal.runs SET superseded_by = ? "
+        "WHERE status = 'completed' AND superseded_by IS NULL AND plan_date >= ?",
+        [run_id, case.day.date],
+    )
+    # An edited plan keeps the settings of the run that it came from, not the workspace's.
+    db.execute(
+        "UPDATE internal.runs SET status = 'completed', finished_at = ?, settings = ? "
+        "WHERE run_id = ?",
+        [now(case.settings), _as_json(case.settings), run_id],
+    )
+
+
+def _as_json(settings: Settings) -> str:
+    return json.dumps(settings.redacted(), ensure_ascii=False)

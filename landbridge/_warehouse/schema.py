@@ -1,0 +1,65 @@
+"""The warehouse's format: its version, the migrations that reach it, its views and comments."""
+
+import tomllib
+from pathlib import Path
+
+import duckdb
+
+from landbridge import sql
+from landbridge._errors import WarehouseError
+from landbridge._warehouse.engine import Connection
+
+# Migration n takes a file from format n - 1 to n. A released migration is never edited.
+MIGRATIONS = sql.scripts("migrations")
+
+
+def stored_format(db: Connection, path: Path) -> int:
+    """The file's format version, 0 for a new file. One that this release cannot know is refused."""
+    try:
+        [(version,)] = db.execute("SELECT version FROM internal.format").fetchall()
+    except duckdb.CatalogException:
+        if db.execute("SELECT 1 FROM information_schema.tables").fetchone():
+            raise WarehouseError(
+                f"{path} is a DuckDB file that landbridge did not write. Move it elsewhere."
+            ) from None
+        return 0
+    if version > len(MIGRATIONS):
+        raise WarehouseError(
+            f"{path} has format {version}, from a newer release of landbridge; this one knows "
+            f"formats up to {len(MIGRATIONS)}. The file is untouched. Upgrade landbridge."
+        )
+    return int(version)
+
+
+def migrate(db: Connection, path: Path) -> None:
+    version = stored_format(db, path)
+    if version == len(MIGRATIONS):
+        return
+    db.begin()
+    for script in (*MIGRATIONS[version:], *sql.scripts("views")):
+        db.execute(script)
+    db.execute("DELETE FROM internal.format")
+    db.execute("INSERT INTO internal.format VALUES (?)", [len(MIGRATIONS)])
+    _comment(db)
+    db.commit()
+
+
+def _comment(db: Connection) -> None:
+    comments = tomllib.loads(sql.text("comments.toml"))
+    statements = []
+    for schema, table, kind, columns in db.execute(sql.text("warehouse/catalog.sql")).fetchall():
+        # A table shares its comments with its namesakes in other schemas.
+        own = comments["tables"].get(table)
+        if own is None:
+            continue  # an analyst's own table
+        about = f"{own['_row']} {comments['schemas'].get(schema, '')}".strip()
+        statements.append(f"COMMENT ON {kind} {schema}.{table} IS {_literal(about)}")
+        for column in columns:
+            if text := own.get(column) or comments["columns"].get(column):
+                name = f'{schema}.{table}."{column}"'
+                statements.append(f"COMMENT ON COLUMN {name} IS {_literal(text)}")
+    db.execute(";".join(statements))
+
+
+def _literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"

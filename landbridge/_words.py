@@ -1,0 +1,43 @@
+"""Phrases that the terminal, the log and Prefect's artifacts share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+_ENDINGS = {
+    "time_limit": "The search stopped at its time limit.",
+    "interrupted": "The search was interrupted: this is the best plan found until then.",
+    "edited": "This plan was edited by hand.",
+}
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def quality(kpis: Mapping[str, Any], currency: str) -> str:
+    """How near to the cheapest a plan is known to be."""
+    if kpis["lower_bound"] is None:
+        claim = "How far it is from the cheapest plan is not proven."
+    elif kpis["gap"] == 0:
+        claim = "No plan is cheaper: this one is proven optimal."
+    else:
+        saving = max(1, round(kpis["objective"] - kpis["lower_bound"]))
+        share = "" if kpis["gap"] is None else f" ({kpis['gap']:.2%} of the collection cost)"
+        claim = f"No plan can be more than {saving:,} {currency} cheaper{share}."
+    return f"{_ENDINGS.get(kpis['ending'], '')} {claim}".strip()
+
+
+def figures(kpis: Mapping[str, Any], currency: str) -> dict[str, str]:
+    """A day's main figures, by their labels."""
+    full = "" if kpis["load_factor"] is None else f", {kpis['load_factor']:.0%} full"
+    return {
+        "Containers": f"{kpis['containers_planned']:,} planned, "
+        f"{kpis['containers_unplanned']:,} unplanned",
+        "Trains": f"{kpis['trains']:,}{full}",
+        "Tractors": f"{kpis['tractors']:,}, driving {kpis['loaded_km']:,.0f} km loaded "
+        f"and {kpis['empty_km']:,.0f} km empty",
+        "Total cost": f"{kpis['total_cost']:,.0f} {currency}: trains {kpis['train_cost']:,.0f}, "
+        f"collection {kpis['collection_cost']:,.0f}",
+        "Quality": quality(kpis, currency),
+        "Solved in": f"{kpis['solve_seconds']:.1f} s",
+    }

@@ -1,0 +1,51 @@
+"""Prefect events for an automation to alert on. Each is related to its flow run."""
+
+import datetime as dt
+from collections.abc import Sequence
+from pathlib import Path
+
+from prefect.events import emit_event
+from prefect.runtime import flow_run
+
+from landbridge._problems import Problem
+from landbridge._result import Run
+from landbridge._words import count
+
+MAX_EXAMPLES = 20
+
+
+def run_failed(cause: str) -> None:
+    lines = cause.splitlines() or [cause]
+    _emit("run.failed", lines[0], lines)
+
+
+def rows_rejected(problems: Sequence[Problem], date: dt.date) -> None:
+    if rows := len({(problem.file, problem.row) for problem in problems}):
+        summary = f"{count(rows, 'demand row')} set aside for {date}"
+        _emit("rows.rejected", summary, [str(p) for p in problems], plan_date=str(date), rows=rows)
+
+
+def plan_stored(run: Run) -> None:
+    date, unplanned = run.case.day.date, run.result.unplanned
+    about = {"plan_date": str(date), "run_id": run.result.run_id}
+    _emit("plan.stored", f"The plan for {date} is stored", [], kpis=run.kpis | about, **about)
+    if unplanned.height:
+        containers = run.kpis["containers_unplanned"]
+        summary = f"{count(containers, 'container')} unplanned on {date}"
+        lines = [f"{row['order_id']}: {row['detail']}" for row in unplanned.to_dicts()]
+        _emit("orders.unplanned", summary, lines, containers=containers, **about)
+    if changes := [notice.detail for notice in run.case.notices if notice.code != "input_warning"]:
+        summary = f"{count(len(changes), 'change')} to what was planned, on {date}"
+        _emit("inputs.changed", summary, changes, **about)
+
+
+def _emit(event: str, summary: str, details: Sequence[str], **payload: object) -> None:
+    workspace = Path(flow_run.get_parameters()["workspace"]).expanduser().resolve()
+    emit_event(
+        event=f"landbridge.{event}",
+        resource={
+            "prefect.resource.id": f"landbridge.workspace.{workspace.name}",
+            "prefect.resource.name": workspace.name,
+        },
+        payload={"summary": summary, "details": list(details[:MAX_EXAMPLES]), **payload},
+    )
