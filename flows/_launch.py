@@ -19,7 +19,7 @@ SETTLE_SECONDS = 20
 
 def plan(request: "Request") -> None:
     """Run the daily flow. Its results go to whoever is listening."""
-    with prefect_server("landbridge.flows.daily"):
+    with prefect_server("landbridge.flows.daily", "great_expectations"):
         from landbridge.flows.daily import plan_day
 
         plan_day(
@@ -35,17 +35,17 @@ def plan(request: "Request") -> None:
 
 def secret_block(name: str) -> str:
     """A Prefect secret, for a command that runs no flow."""
-    with prefect_server("landbridge.tasks.planning"):
+    with prefect_server():
         from landbridge.tasks import planning
 
         return planning.secret_block(name)
 
 
 @contextmanager
-def prefect_server(flow_module: str) -> Iterator[None]:
+def prefect_server(*preload: str) -> Iterator[None]:
     """Use the configured server, or that of `serve`, or else a temporary one.
 
-    `flow_module` is imported while a temporary server starts.
+    The modules in `preload` are imported while a temporary server starts.
     """
     tell(Stage("Starting Prefect"))
     # Prefect's log is for its UI; the terminal gets the command's own progress and summary.
@@ -56,7 +56,8 @@ def prefect_server(flow_module: str) -> Iterator[None]:
     with ExitStack() as stack:
         url = _server.configured_api() or _server.served_api()
         if temporary := url is None:
-            url = stack.enter_context(_server.own_server(None, lambda: import_module(flow_module)))
+            server = _server.own_server(None, lambda: [import_module(name) for name in preload])
+            url = stack.enter_context(server)
         stack.enter_context(_server.using(url))
         try:
             yield

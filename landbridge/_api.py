@@ -118,7 +118,7 @@ def query(
 ) -> pl.DataFrame:
     """Run a read-only query on the workspace's warehouse."""
     with querying(Path(workspace), sql, parameters) as cursor:
-        return cursor.pl()
+        return pl.DataFrame(cursor.to_arrow_table())
 
 
 def _date(date: dt.date | str | None) -> dt.date | None:

@@ -18,7 +18,7 @@ from landbridge._pipeline.staging import staged
 from landbridge._problems import InputError, Problem
 from landbridge._result import Case
 from landbridge._settings import Settings
-from landbridge._warehouse.engine import Connection, create
+from landbridge._warehouse.engine import Connection, create, select
 from landbridge.models.day import Day, Departure, DepartureId, Order, Station
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.parameters import Parameters
@@ -36,10 +36,10 @@ def build_case(
     with staged(inputs) as db:
         _carry_over(db, settings, date, history, rejected_order_ids)
         stations = {station.id: station for station in _stations(db, settings)}
-        km = db.execute(sql.text("day/distances.sql"), settings.distances.model_dump())
-        distances = np.array(km.pl()["km"]).reshape(len(stations), len(stations))
+        km = select(db, sql.text("day/distances.sql"), settings.distances.model_dump())
+        distances = np.array(km["km"]).reshape(len(stations), len(stations))
         network = Day(date, parameters, stations, {}, {}, distances)
-        orders = db.execute(sql.text("day/orders.sql")).pl()
+        orders = select(db, sql.text("day/orders.sql"))
         day = dataclasses.replace(
             network,
             departures={train.id: train for train in _departures(db, network)},
@@ -76,7 +76,7 @@ def _carry_over(
 
 
 def _rows(db: Connection, query: str, parameters: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    return db.execute(sql.text(query), parameters).pl().iter_rows(named=True)
+    return select(db, sql.text(query), parameters).iter_rows(named=True)
 
 
 def _stations(db: Connection, settings: Settings) -> Iterator[Station]:

@@ -5,13 +5,13 @@ from typing import Any
 
 from landbridge import sql
 from landbridge._result import Notice
-from landbridge._warehouse.engine import Connection
+from landbridge._warehouse.engine import Connection, select
 from landbridge._words import count
 from landbridge.models.day import Day
 
 
 def change_notices(db: Connection, day: Day) -> Iterator[Notice]:
-    for row in db.execute(sql.text("day/train_changes.sql")).pl().iter_rows(named=True):
+    for row in select(db, sql.text("day/train_changes.sql")).iter_rows(named=True):
         code = "train_cancelled" if row["cancelled"] else "train_retimed"
         detail = _cancelled(row, day) if row["cancelled"] else _retimed(row)
         yield Notice(code, detail, row["order_id"], row["train_id"], row["train_date"])
@@ -23,7 +23,7 @@ def change_notices(db: Connection, day: Day) -> Iterator[Notice]:
                 "Enter those that must come off as new orders from the hub."
             )
             yield Notice("train_overbooked", detail, None, *train.id)
-    for row in db.execute(sql.text("day/order_changes.sql")).pl().iter_rows(named=True):
+    for row in select(db, sql.text("day/order_changes.sql")).iter_rows(named=True):
         yield Notice(row["code"], _ORDER_SENTENCES[row["code"]](row), row["order_id"])
 
 

@@ -16,7 +16,7 @@ from landbridge._problems import InputError, Problem
 from landbridge._result import Case, Notice, Result, Run
 from landbridge._settings import Settings, with_overrides
 from landbridge._warehouse import reading
-from landbridge._warehouse.engine import Connection
+from landbridge._warehouse.engine import Connection, select
 from landbridge._warehouse.history import current_runs, moves_before
 from landbridge._warehouse.inputs import load_inputs
 from landbridge._warehouse.runs import RESULT_TABLES
@@ -78,4 +78,4 @@ def _find(db: Connection, which: int | dt.date | None) -> tuple[int, dt.date, st
 
 def _table(db: Connection, name: str, run_id: int) -> pl.DataFrame:
     query = f"SELECT * EXCLUDE (run_id, plan_date) FROM history.{name} WHERE run_id = ?"
-    return db.execute(f"{query} ORDER BY rowid", [run_id]).pl()
+    return select(db, f"{query} ORDER BY rowid", [run_id])

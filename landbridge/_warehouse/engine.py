@@ -35,6 +35,10 @@ def open_file(path: Path, *, read_only: bool) -> Connection:
     return db
 
 
+def select(db: Connection, query: str, parameters: object = None) -> pl.DataFrame:
+    return pl.DataFrame(db.execute(query, parameters).to_arrow_table())
+
+
 def append(db: Connection, table: str, frame: pl.DataFrame, **constants: object) -> None:
     """Add a frame's rows to a table, by column name, with the same `constants` on each."""
     columns = "".join(f"${name} AS {name}, " for name in constants)

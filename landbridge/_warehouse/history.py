@@ -6,7 +6,7 @@ import polars as pl
 
 from landbridge import sql
 from landbridge._history import KNOWN, MOVES, History
-from landbridge._warehouse.engine import Connection
+from landbridge._warehouse.engine import Connection, select
 
 _NEXT_RUN = 2**31 - 1
 
@@ -20,13 +20,13 @@ def current_runs(db: Connection) -> dict[dt.date, int]:
 def moves_before(db: Connection, date: dt.date, run_id: int = _NEXT_RUN) -> pl.DataFrame:
     """The moves of earlier dates' current plans: now, or as they stood for a past run."""
     query = sql.text("warehouse/moves_before.sql")
-    return db.execute(query, {"plan_date": date, "run_id": run_id}).pl().cast(MOVES)
+    return select(db, query, {"plan_date": date, "run_id": run_id}).cast(MOVES)
 
 
 def known_orders(db: Connection, run_id: int | None) -> pl.DataFrame:
     if run_id is None:
         return KNOWN.to_frame()
-    return db.execute(sql.text("warehouse/known_orders.sql"), {"run_id": run_id}).pl().cast(KNOWN)
+    return select(db, sql.text("warehouse/known_orders.sql"), {"run_id": run_id}).cast(KNOWN)
 
 
 def history_for(db: Connection, date: dt.date) -> History:

@@ -7,7 +7,7 @@ import polars as pl
 import polars.selectors as cs
 
 from landbridge._intake import Inputs
-from landbridge._warehouse.engine import Connection, append
+from landbridge._warehouse.engine import Connection, append, select
 
 TABLES: Final = ("stations", "timetable", "demand", "distances")
 
@@ -39,12 +39,13 @@ def store_inputs(db: Connection, run_id: int, inputs: Inputs) -> None:
 
 def load_inputs(db: Connection, run_id: int) -> Inputs:
     def load(name: str) -> pl.DataFrame:
-        rows = db.execute(
+        rows = select(
+            db,
             f"SELECT * EXCLUDE (content_hash) FROM internal.{name} WHERE content_hash = "
             f"(SELECT {name}_hash FROM internal.runs WHERE run_id = ?) ORDER BY rowid",
             [run_id],
         )
-        return rows.pl().with_columns(cs.datetime().dt.replace_time_zone("UTC"))
+        return rows.with_columns(cs.datetime().dt.replace_time_zone("UTC"))
 
     return Inputs(
         stations=load("stations"),
