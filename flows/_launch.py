@@ -19,7 +19,7 @@ SETTLE_SECONDS = 20
 
 def plan(request: "Request") -> None:
     """Run the daily flow. Its results go to whoever is listening."""
-    with prefect_server("landbridge.flows.daily", "great_expectations"):
+    with prefect_server("landbridge.flows.daily", "great_expectations", "landbridge.models.solve"):
         from landbridge.flows.daily import plan_day
 
         plan_day(

@@ -35,8 +35,8 @@ def step(name: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
             return function(*args, **kwargs)
 
         declared: Any = task(
-            noted, name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False
-        )
+            name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False
+        )(noted)
 
         @wraps(function)
         def run(*args: P.args, **kwargs: P.kwargs) -> R:

@@ -64,5 +64,6 @@ def main() -> None:
         sys.exit(2 if isinstance(error, InputError) else 1)
     except SystemExit as stop:
         if stop.code == 128 + signal.SIGINT:
-            sys.exit("Interrupted.")
+            print("Interrupted.", file=sys.stderr)
+            sys.exit(1)
         raise

@@ -82,8 +82,8 @@ def _rows(db: Connection, query: str, parameters: dict[str, Any]) -> Iterator[di
 def _stations(db: Connection, settings: Settings) -> Iterator[Station]:
     handling = {step: list(map(float, hours)) for step, hours in settings.handling_hours}
     for row in _rows(db, "day/stations.sql", handling):
-        times = {step: Triangle(*row.pop(step)) for step in handling}
-        yield Station(id=row.pop("station_id"), **row | times)
+        row |= {step: Triangle(*row[step]) for step in handling}
+        yield Station(id=row.pop("station_id"), **row)
 
 
 def _departures(db: Connection, day: Day) -> Iterator[Departure]:

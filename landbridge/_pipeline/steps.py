@@ -16,7 +16,6 @@ from landbridge._progress import Stage, tell
 from landbridge._result import Case, Notice, Result, Run, checked
 from landbridge._settings import Settings
 from landbridge.expectations import Validation
-from landbridge.models import solve as solver
 from landbridge.models.day import Day
 from landbridge.models.plan import Progress, Solution
 
@@ -47,6 +46,9 @@ def build(validation: Validation, settings: Settings, date: dt.date, history: Hi
 
 def solve(day: Day, on_progress: Callable[[Progress], None] | None = tell) -> Solution:
     tell(Stage(f"Solving {day.date}"))
+    # Slow to import, and of no use to a program that only reads results.
+    from landbridge.models import solve as solver
+
     try:
         return solver.solve(day, on_progress)
     except solver.UnsupportedDay as error:

@@ -11,6 +11,7 @@ crash at any moment leaves either the old file or the new one.
 
 import os
 import shutil
+import stat
 import tempfile
 import time
 from collections.abc import Iterator
@@ -25,7 +26,7 @@ from landbridge._problems import InputError, Problem
 from landbridge._progress import Alert, tell
 from landbridge._warehouse.engine import Connection, open_file
 from landbridge._warehouse.lock import write_lock
-from landbridge._warehouse.schema import MIGRATIONS, migrate, stored_format
+from landbridge._warehouse.schema import is_up_to_date, migrate
 
 SWAP_WAIT_SECONDS = 30.0
 
@@ -117,7 +118,7 @@ class Writer:
         if not self.has_pending:
             return True
         try:
-            # The old file's log is in the copy already, and would spoil the new file.
+            # A log of the old file would spoil the new one.
             _beside(self._path, "wal").unlink(missing_ok=True)
             self._pending.replace(self._path)
         except PermissionError:  # Windows, while a reader has the file open
@@ -135,7 +136,7 @@ def _read(path: Path) -> Iterator[Connection]:
             db = open_file(path, read_only=True)
     if db is not None:
         with db:
-            if stored_format(db, path) == len(MIGRATIONS):
+            if is_up_to_date(db, path):
                 yield db
                 return
     # Held by a client that could write, or of an older format: read a private copy.
@@ -151,21 +152,18 @@ def _read(path: Path) -> Iterator[Connection]:
 
 def _open_copy(source: Path, copy: Path) -> Connection:
     """A writable copy in this release's format; a new warehouse if there is no source."""
-    if not source.exists():
+    if source.exists():
+        _copy(source, copy)
+    try:
         db = open_file(copy, read_only=False)
-    else:
-        try:
-            db = _try_copy(source, copy, with_log=True)
-        except duckdb.Error:
-            # A client that opened an earlier file of this name has left its log beside this one.
-            try:
-                db = _try_copy(source, copy, with_log=False)
-            except duckdb.Error as error:
-                cause = _cause(error).replace(str(copy), source.name)
-                raise WarehouseError(
-                    f"Cannot open {source}: {cause}. The file is untouched. Restore it from a "
-                    "backup, or move it away to start with no history."
-                ) from None
+    except duckdb.Error as error:
+        if not source.exists():
+            raise
+        cause = _cause(error).replace(str(copy), source.name)
+        raise WarehouseError(
+            f"Cannot open {source}: {cause}. The file is untouched. Restore it from a backup, or "
+            "move it away to start with no history."
+        ) from None
     try:
         migrate(db, source)
     except BaseException:
@@ -174,17 +172,28 @@ def _open_copy(source: Path, copy: Path) -> Connection:
     return db
 
 
-def _try_copy(source: Path, copy: Path, *, with_log: bool) -> Connection:
+def _copy(source: Path, copy: Path) -> None:
+    log = _beside(source, "wal")
     while True:
         before = _fingerprint(source)
         _remove(copy)
         shutil.copy(source, copy)
-        copy.chmod(copy.stat().st_mode | 0o200)
-        if with_log:
+        copy.chmod(copy.stat().st_mode | stat.S_IWUSR)
+        # A log holds a client's own changes. Unless that client has this very file open, the log
+        # may be about a file since replaced, and replaying it would change the wrong rows.
+        if log.exists() and _is_held(source):
             with suppress(FileNotFoundError):
-                shutil.copyfile(_beside(source, "wal"), _beside(copy, "wal"))
-        if _fingerprint(source) == before:  # else a client saved its own changes meanwhile
-            return open_file(copy, read_only=False)
+                shutil.copyfile(log, _beside(copy, "wal"))
+        if _fingerprint(source) == before:  # else the client saved its changes meanwhile
+            return
+
+
+def _is_held(path: Path) -> bool:
+    try:
+        open_file(path, read_only=True).close()
+    except duckdb.Error as error:
+        return any(words in str(error) for words in ("Could not set lock", "file handle conflict"))
+    return False
 
 
 def _fingerprint(path: Path) -> tuple[int, int, int]:

@@ -13,7 +13,7 @@ from landbridge._warehouse.engine import Connection
 MIGRATIONS = sql.scripts("migrations")
 
 
-def stored_format(db: Connection, path: Path) -> int:
+def _stored_format(db: Connection, path: Path) -> int:
     """The file's format version, 0 for a new file. One that this release cannot know is refused."""
     try:
         [(version,)] = db.execute("SELECT version FROM internal.format").fetchall()
@@ -31,8 +31,12 @@ def stored_format(db: Connection, path: Path) -> int:
     return int(version)
 
 
+def is_up_to_date(db: Connection, path: Path) -> bool:
+    return _stored_format(db, path) == len(MIGRATIONS)
+
+
 def migrate(db: Connection, path: Path) -> None:
-    version = stored_format(db, path)
+    version = _stored_format(db, path)
     if version == len(MIGRATIONS):
         return
     db.begin()

@@ -1,0 +1,57 @@
+import os
+import shutil
+import signal
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from landbridge import _telemetry
+from support.workspaces import Depot
+
+DAYS = Path(__file__).parent / "days"
+
+
+def pytest_configure(config):
+    """Keep Prefect away from the developer's own server and data, before anything imports it."""
+    for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+        del os.environ[name]
+    home = tempfile.TemporaryDirectory(prefix="landbridge-prefect-", ignore_cleanup_errors=True)
+    config.add_cleanup(home.cleanup)
+    os.environ["PREFECT_HOME"] = home.name
+    _telemetry.switch_off()
+
+
+@pytest.fixture
+def copy_day(tmp_path):
+    """Copies one of tests/days to a folder that can be planned."""
+    return lambda name: Path(shutil.copytree(DAYS / name, tmp_path / name))
+
+
+@pytest.fixture
+def depot(tmp_path):
+    return Depot(tmp_path / "depot")
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Runs the `landbridge` command in this process. A traceback fails the test."""
+    from landbridge._cli import main
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["landbridge", *map(str, arguments)])
+        handler = signal.getsignal(signal.SIGTERM)
+        with pytest.raises(SystemExit) as stop:
+            main()
+        signal.signal(signal.SIGTERM, handler)
+        return Outcome(stop.value.code, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,39 @@
+"""Helpers for tests that run landbridge in other processes."""
+
+import multiprocessing
+import sys
+import time
+from contextlib import contextmanager
+from subprocess import PIPE, Popen
+
+LANDBRIDGE = (sys.executable, "-m", "landbridge")
+
+
+def eventually(probe, seconds=180, every=0.2):
+    """The first true value of `probe`. The limit only keeps a broken test from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (value := probe()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(every)
+    return value
+
+
+@contextmanager
+def running(*command, **options):
+    options = {"stdout": PIPE, "stderr": PIPE, "text": True} | options
+    with Popen(list(map(str, command)), **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def start(function, *arguments):
+    """Runs a function in a new process, which has the slow imports done already."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(
+        ["great_expectations", "landbridge._pipeline.direct", "landbridge.models.solve"]
+    )
+    process = context.Process(target=function, args=arguments)
+    process.start()
+    return process
