@@ -1,0 +1,85 @@
+"""What the steps of a search share: the best plan and bound so far, and the signal to stop.
+
+Steps are limited by counts of work and never by the clock, and offer plans in a fixed order. So a
+search that ends on its gap always ends with the same plan.
+"""
+
+import logging
+import math
+import os
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from landbridge.models.plan import TOLERANCE_MONEY, relative_gap
+from landbridge.models.search.draft import Draft
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+log = logging.getLogger("landbridge.search")
+
+
+class Stopped(Exception):
+    """Unwinds the search, from wherever it is, when it has been told to stop."""
+
+
+class Control:
+    def __init__(self, first: Draft, target_gap: float) -> None:
+        self.best = first
+        self.bound = -math.inf
+        self.stage = "Starting"
+        self.target_gap = target_gap
+        self.stop = threading.Event()
+        self._lock = threading.Lock()
+
+    def begin(self, stage: str) -> None:
+        self.checkpoint()
+        self.stage = stage
+        log.debug("%s: best %.2f, bound %.2f", stage, self.best.objective, self.bound)
+
+    def checkpoint(self) -> None:
+        if self.stop.is_set():
+            raise Stopped
+
+    def offer(self, draft: Draft | None) -> bool:
+        """Keep `draft` if it is the best so far."""
+        if draft is None or draft.objective >= self.best.objective - 1e-4:
+            return False
+        self.best = draft
+        return True
+
+    def prove(self, bound: float) -> None:
+        with self._lock:
+            self.bound = max(self.bound, bound)
+
+    def result(self) -> tuple[Draft, float | None]:
+        """The best plan and the bound, which is the plan's own objective once that is optimal."""
+        best, bound = self.best, self.bound
+        if abs(best.objective - bound) <= TOLERANCE_MONEY + 1e-12 * best.objective:
+            return best, best.objective
+        return best, bound if math.isfinite(bound) else None
+
+    @property
+    def slack(self) -> float:
+        """The money between the best plan and the bound."""
+        return self.best.objective - self.bound
+
+    @property
+    def optimal(self) -> bool:
+        return self.slack <= TOLERANCE_MONEY + 1e-12 * self.best.objective
+
+    @property
+    def good_enough(self) -> bool:
+        gap = relative_gap(self.best.objective, self.bound, self.best.collection_cost)
+        return self.optimal or (gap is not None and gap <= self.target_gap)
+
+
+def in_parallel(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+    """`map` on threads. HiGHS and the compiled code run without Python's lock."""
+    work = list(items)
+    if len(work) <= 1:
+        return [function(item) for item in work]
+    with ThreadPoolExecutor(min(len(work), os.cpu_count() or 1)) as pool:
+        return list(pool.map(function, work))

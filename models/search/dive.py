@@ -1,0 +1,132 @@
+"""From the LP to a plan: round one thing up, solve again, and undo it if that proves dear."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from landbridge.models.network import Floats, Ints, Tour
+from landbridge.models.search.control import Control, log
+from landbridge.models.search.draft import Draft
+from landbridge.models.search.master import INTEGRAL, Master, Problem
+
+# A rounding that costs more than this share of a loaded leg is worth a second look.
+REGRET = 0.1
+
+
+def _fraction(values: Floats) -> Floats:
+    return np.maximum(values - np.floor(values + INTEGRAL), 0)
+
+
+def _round(master: Master, column: int, value: float, regret: float, rounds: int) -> bool:
+    """Round up and return True, unless that costs more than `regret` and down costs less."""
+    lp = master.lp
+    before, lower, upper = lp.value, lp.lower[column], lp.upper[column]
+
+    def attempt(low: float, high: float) -> float:
+        lp.bound(column, low, high)
+        if lp.solve() > before + regret and rounds:
+            master.update_room()
+            master.generate(rounds, prune=False)
+        return lp.value
+
+    up = attempt(math.ceil(value), upper)
+    if up > before + regret and attempt(lower, math.floor(value)) > up:
+        lp.bound(column, math.ceil(value), upper)
+        lp.solve()
+    return bool(lp.lower[column] > lower)
+
+
+def _round_loads(master: Master, chosen: Any, regret: float, rounds: int = 2) -> bool:
+    """Make the rides of the `chosen` options whole, large lots first. False if that fails."""
+    lp, rides = master.lp, master.problem.layout.rides
+    chosen = chosen & np.isin(rides, master.columns)
+    columns, weight = master.at(rides[chosen]), master.problem.network.size[chosen]
+    while math.isfinite(lp.value):
+        values = lp.values()[columns]
+        fraction = _fraction(values)
+        if not (fraction > INTEGRAL).any():
+            return True
+        j = int(np.argmax((fraction > INTEGRAL) * (weight + fraction)))
+        _round(master, int(columns[j]), values[j], regret, rounds)
+    return False
+
+
+def _round_tours(master: Master, regret: float, haste: float) -> bool:
+    """Make the tours whole, pricing new ones for what remains. False if that fails.
+
+    Each step takes every tractor that the LP has already made whole, then rounds up the likeliest
+    tours: at least one, and up to a share `haste` of the fractional ones.
+    """
+    lp, first = master.lp, master.first_tour
+    patience = regret
+    while math.isfinite(lp.value):
+        values = lp.values()[first:]
+        fraction = _fraction(values)
+        open_tours = int((fraction > INTEGRAL).sum())
+        if not open_tours:
+            return True
+        whole = np.floor(values + INTEGRAL)
+        gained = np.flatnonzero(whole > lp.lower[first:])
+        lp.bound(gained + first, whole[gained], lp.upper[gained + first])
+        master.update_room()
+        picks = _compatible(master, np.argsort(-fraction, kind="stable")[: 1 + int(haste * open_tours)])
+        before = lp.value
+        if len(picks) > 1:
+            lp.bound(picks + first, whole[picks] + 1, lp.upper[picks + first])
+            if lp.solve() > before + regret * len(picks):
+                lp.bound(picks + first, whole[picks], lp.upper[picks + first])
+                lp.value, picks = before, picks[:1]
+        if len(picks) == 1:
+            # There is always another tour to try, so each refusal makes the next less likely.
+            up = _round(master, int(picks[0]) + first, values[picks[0]], patience, rounds=2)
+            patience = regret if up else 4 * patience
+        master.update_room()
+        master.retire()
+        master.generate(2)
+    return False
+
+
+def _compatible(master: Master, candidates: Ints) -> Ints:
+    """The first candidate, and those after it that share no lane with an earlier one."""
+    lane = master.problem.network.roads.lane
+    taken: set[int] = set()
+    picks = []
+    for i in candidates:
+        lanes = set(lane[list(master.tours[i].slots)].tolist())
+        if not lanes & taken:
+            picks.append(i)
+        taken |= lanes
+    return np.array(picks, np.int64)
+
+
+def dive(
+    problem: Problem, control: Control, tours: list[Tour], *, scarce: bool, haste: float
+) -> tuple[Draft | None, list[Tour]]:
+    """A plan for a problem whose trains are fixed, and the tours that its first LP liked.
+
+    Where tractors are `scarce`, single containers stay free until the tours are whole, so that
+    those which do not fit can be the ones that wait.
+    """
+    network, rides = problem.network, problem.layout.rides
+    regret = REGRET * float(np.mean(network.roads.loaded_cost)) if len(network.roads.lane) else 1.0
+    master = Master(problem, control, tours)
+    master.generate(40, regret / 10)
+    pool = list(master.tours)
+    early = network.size > 1 if scarce else network.size > 0
+    if not _round_loads(master, early, regret):
+        return None, pool
+
+    values = np.rint(master.expand(master.lp.values())[rides])
+    loaded = replace(problem, program=problem.program.fixing(rides[early], values[early]))
+    master = Master(loaded, control, [*master.tours, *tours])
+    master.generate(40, regret / 10)
+    if not _round_tours(master, regret, haste):
+        return None, pool
+    counts = np.rint(master.lp.values()[master.first_tour :])
+    master.lp.bound(np.arange(len(counts)) + master.first_tour, counts, counts)
+    master.lp.solve()
+    if not _round_loads(master, ~early, regret, rounds=0):
+        return None, pool
+    return master.draft(master.lp.values(), counts, master.tours), pool

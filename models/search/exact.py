@@ -1,0 +1,80 @@
+"""Exact solves: list every tour that could be part of a better plan, and give the MILP to HiGHS.
+
+At safe prices a plan costs at least the bound plus the reduced costs of its tours. So a tour whose
+reduced cost exceeds the gap is in no better plan.
+"""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from landbridge.models.network import Tour
+from landbridge.models.search.control import Control, log
+from landbridge.models.search.draft import Draft
+from landbridge.models.search.highs import solve_milp
+from landbridge.models.search.master import Master, Problem
+from landbridge.models.search.pricing import Prices
+
+MAX_TOURS_FOR_PROOF = 20_000
+
+
+def prove(
+    problem: Problem, control: Control, prices: Prices, bound: float, max_tours: int, max_nodes: int
+) -> None:
+    """Try to close the gap outright, given the `bound` that these safe `prices` gave."""
+    best = control.best
+    master = Master(problem, control, ())
+    limit = best.objective - bound + 0.01
+    listed = master.pricer.below(prices, master.room, master.hubs, limit, max_tours)
+    log.debug("  proof: %d tours %s", len(listed.tours), listed.exhaustive)
+    if not listed.exhaustive or len(listed.tours) > max_tours:
+        return
+    tolerance = max(0.001, 0.9 * control.target_gap * best.collection_cost)
+    draft, proven = solve_over(master, listed.tours, best, tolerance, max_nodes)
+    control.offer(draft)
+    # What HiGHS found counts only as far as its rounded plan bears it out.
+    if draft is not None:
+        control.prove(min(proven, control.best.objective))
+
+
+def solve_over(
+    master: Master, tours: list[Tour], start: Draft, tolerance: float, max_nodes: int
+) -> tuple[Draft | None, float]:
+    """The master's problem as a MILP over `tours` and those of `start`: a plan, and its bound."""
+    problem, layout = master.problem, master.problem.layout
+    current = start.tours - problem.driven
+    tours = _undominated(problem, tours, current)
+    linked = np.intersect1d(layout.order_needs_train, problem.program.rows_of(master.columns))
+    rows = np.union1d(master.rows, linked)
+    part, (cost, columns) = master.reduced(rows), problem.tour_columns(tours)
+    program = replace(
+        part,
+        matrix=sparse.hstack([part.matrix, columns[rows]], format="csc"),
+        cost=np.append(part.cost, cost),
+        lower=np.append(part.lower, np.zeros(len(tours))),
+        upper=np.append(part.upper, np.full(len(tours), np.inf)),
+    )
+    first = len(master.columns)
+    values = np.append(problem.values(start)[master.columns], [current[tour] for tour in tours])
+    continuous = master.at(layout.early)
+    result = solve_milp(
+        program,
+        np.setdiff1d(np.arange(len(values)), continuous),
+        master.control,
+        tolerance=tolerance,
+        max_nodes=max_nodes,
+        start=values,
+    )
+    if result.values is None:
+        return None, result.bound
+    return master.draft(result.values, result.values[first:], tours), result.bound
+
+
+def _undominated(problem: Problem, tours: list[Tour], keep: Counter[Tour]) -> list[Tour]:
+    """Of tours that make the same deliveries from the same hub, only the cheapest matters."""
+    cheapest: dict[tuple[int, ...], Tour] = {}
+    for tour in sorted(tours, key=problem.network.tour_cost):
+        cheapest.setdefault((tour.hub, *sorted(tour.slots)), tour)
+    return list(dict.fromkeys([*keep, *cheapest.values()]))

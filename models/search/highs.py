@@ -1,0 +1,138 @@
+"""HiGHS, as the search uses it: an LP that keeps its basis, and a MILP that can be stopped."""
+
+import math
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from landbridge.models.network import Floats, Ints
+from landbridge.models.search.control import Control
+from landbridge.models.search.program import Program
+
+_STATUS = highspy.HighsModelStatus
+_DUAL, _PRIMAL = 1, 4  # values of `simplex_strategy`
+_PIVOTS_BETWEEN_CHECKPOINTS = 5000
+
+
+class SolverTrouble(Exception):
+    """HiGHS gave no answer that a bound could rest on."""
+
+
+def _load(program: Program, integer: Ints | None = None) -> Any:
+    highs: Any = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("parallel", "off")
+    matrix = program.matrix
+    integrality = np.zeros(len(program.cost), np.int32)
+    if integer is not None:
+        integrality[integer] = 1
+    highs.passModel(
+        *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+        *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), program.offset),
+        *(program.cost, program.lower, program.upper, program.row_lower, program.row_upper),
+        *(matrix.indptr, matrix.indices, matrix.data, integrality),
+    )
+    return highs
+
+
+class Lp:
+    """A linear program that is changed a little and solved again, many times."""
+
+    def __init__(self, program: Program, control: Control) -> None:
+        self._highs = _load(program)
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("simplex_iteration_limit", _PIVOTS_BETWEEN_CHECKPOINTS)
+        self._control = control
+        self._strategy = _DUAL
+        self.lower, self.upper = program.lower.copy(), program.upper.copy()
+        self.value = math.inf
+
+    def solve(self) -> float:
+        """The optimal value, which is infinite if there is no solution."""
+        highs = self._highs
+        highs.setOptionValue("simplex_strategy", self._strategy)
+        status = self._run()
+        if status not in (_STATUS.kOptimal, _STATUS.kInfeasible):
+            highs.clearSolver()
+            highs.setOptionValue("simplex_strategy", _DUAL)
+            status = self._run()
+        if status not in (_STATUS.kOptimal, _STATUS.kInfeasible):
+            raise SolverTrouble(highs.modelStatusToString(status))
+        self.value = highs.getObjectiveValue() if status == _STATUS.kOptimal else math.inf
+        # New columns leave the basis primal feasible; new bounds leave it dual feasible.
+        self._strategy = _PRIMAL
+        return self.value
+
+    def _run(self) -> Any:
+        while True:
+            self._control.checkpoint()
+            self._highs.run()
+            if (status := self._highs.getModelStatus()) != _STATUS.kIterationLimit:
+                return status
+
+    def values(self) -> Floats:
+        return np.array(self._highs.getSolution().col_value)
+
+    def duals(self) -> Floats:
+        return np.array(self._highs.getSolution().row_dual)
+
+    def reduced_costs(self) -> Floats:
+        return np.array(self._highs.getSolution().col_dual)
+
+    def bound(self, columns: Ints | int, lower: Any, upper: Any) -> None:
+        index = np.atleast_1d(columns)
+        self.lower[index], self.upper[index] = lower, upper
+        self._highs.changeColsBounds(len(index), index, self.lower[index], self.upper[index])
+        self._strategy = _DUAL
+
+    def require(self, rows: Ints, values: Floats) -> None:
+        """Make `rows` equalities with these right-hand sides."""
+        self._highs.changeRowsBounds(len(rows), rows, values, values)
+        self._strategy = _DUAL
+
+    def add_columns(self, cost: Floats, matrix: Any) -> None:
+        lower, upper = np.zeros(len(cost)), np.full(len(cost), np.inf)
+        self._highs.addCols(
+            len(cost), cost, lower, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+        )
+        self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
+
+    def delete_columns(self, columns: Ints) -> None:
+        self._highs.deleteCols(len(columns), columns)
+        self.lower, self.upper = np.delete(self.lower, columns), np.delete(self.upper, columns)
+
+
+class MilpResult(NamedTuple):
+    values: Floats | None
+    bound: float
+
+
+def solve_milp(
+    program: Program,
+    integer: Ints,
+    control: Control,
+    *,
+    tolerance: float,
+    max_nodes: int,
+    start: Floats | None = None,
+) -> MilpResult:
+    """Solve to within `tolerance` in money; a relative gap would be lost in the penalty."""
+    control.checkpoint()
+    highs = _load(program, integer)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("mip_abs_gap", tolerance)
+    highs.setOptionValue("mip_max_nodes", max_nodes)
+    # At the default 1e-6, a rounding error times the penalty is real money.
+    highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start)), start)
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(control.stop.is_set()))
+    highs.run()
+    info = highs.getInfo()
+    found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    trusted = highs.getModelStatus() in (_STATUS.kOptimal, _STATUS.kSolutionLimit, _STATUS.kInterrupt)
+    return MilpResult(
+        np.array(highs.getSolution().col_value) if found else None,
+        info.mip_dual_bound if trusted else -math.inf,
+    )

@@ -1,0 +1,125 @@
+"""Improving a plan a part at a time: release some tractors and orders, and plan them again."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from landbridge.models.network import NONE, Ints, Tour
+from landbridge.models.search.control import Control, in_parallel, log
+from landbridge.models.search.dive import dive
+from landbridge.models.search.draft import Draft
+from landbridge.models.search.exact import solve_over
+from landbridge.models.search.master import Master, Problem
+from landbridge.models.search.rota import reroute
+
+Random = np.random.Generator
+
+
+class Polisher:
+    def __init__(self, problem: Problem, control: Control, scarce: bool) -> None:
+        self._problem, self._control, self._scarce = problem, control, scarce
+        self._turn = 0
+        self.pool: list[Tour] = []
+
+    def step(self) -> None:
+        """Try two moves side by side, and keep what each gains."""
+        control, base = self._control, self._control.best
+        moves: list[Callable[[Draft, Random], Draft | None]] = [
+            self._anneal,
+            self._redive,
+            self._reload,
+        ]
+        move = moves[self._turn % len(moves)]
+        seeds = [np.random.default_rng([self._turn, side]) for side in range(2)]
+        self._turn += 1
+        found = [draft for draft in in_parallel(lambda r: move(base, r), seeds) if draft]
+        for draft in found:
+            control.offer(draft)
+        if len(found) == 2:
+            control.offer(_merged(base, *found))
+        log.debug("  %s gains %.0f", move.__name__, base.objective - control.best.objective)
+
+    def _anneal(self, draft: Draft, random: Random) -> Draft | None:
+        tractors = _near(draft, random, np.empty(0, np.int64), containers=250)
+        if not len(tractors):
+            return None
+        heat = float(np.mean(draft.network.roads.loaded_cost)) * random.uniform(0.005, 0.05)
+        return reroute(draft, tractors.tolist(), 5000, heat, int(random.integers(2**31)))
+
+    def _redive(self, draft: Draft, random: Random) -> Draft | None:
+        orders = _orders(draft, random, 60)
+        problem = self._released(draft, _near(draft, random, orders, containers=400), orders)
+        problem = replace(
+            problem,
+            program=problem.program.fixing(
+                problem.layout.runs, draft.network.aboard(draft.rides) > 0
+            ),
+        )
+        tours = [*(draft.tours - problem.driven), *self.pool]
+        return dive(problem, self._control, tours, scarce=self._scarce, haste=0.05)[0]
+
+    def _reload(self, draft: Draft, random: Random) -> Draft | None:
+        orders = _orders(draft, random, 25)
+        problem = self._released(draft, _near(draft, random, orders, containers=100), orders)
+        problem = problem.with_trains(draft.network.aboard(draft.rides) > 0)
+        master = Master(problem, self._control, [*(draft.tours - problem.driven), *self.pool])
+        hope = draft.objective - master.generate(30)
+        if not hope > 0.01:
+            return None
+        cheap = np.argsort(master.lp.reduced_costs()[master.first_tour :], kind="stable")[:800]
+        return solve_over(master, [master.tours[i] for i in cheap], draft, hope / 20, 20)[0]
+
+    def _released(self, draft: Draft, tractors: Ints, orders: Ints) -> Problem:
+        network, layout = draft.network, self._problem.layout
+        tours = sorted(draft.tours.elements())
+        held = np.ones(len(network.orders), bool)
+        held[orders] = False
+        rides = held[network.options.order]
+        program = self._problem.program.fixing(layout.rides[rides], draft.rides[rides])
+        program = program.fixing(layout.left[held], network.left(draft.rides)[held])
+        driven = draft.tours - Counter(tours[tractor] for tractor in tractors)
+        return replace(self._problem, program=program, driven=driven)
+
+
+def _orders(draft: Draft, random: Random, count: int) -> Ints:
+    """The orders on a few trains to one terminal, and some of those that could move but do not."""
+    network, options = draft.network, draft.network.options
+    left = np.intersect1d(np.flatnonzero(network.left(draft.rides)), options.order)
+    waiting = random.permutation(left)[: count // 3]
+    taken = np.flatnonzero((draft.rides > 0) & (options.train != NONE))
+    if not len(taken):
+        return np.union1d(waiting, random.permutation(len(network.orders))[:count])
+    seed = waiting[0] if len(waiting) and random.random() < 0.5 else options.order[random.choice(taken)]
+    elsewhere = [t.terminal != network.orders[seed].destination for t in network.trains]
+    rank = random.random(len(elsewhere)) + elsewhere
+    riders = options.order[taken[np.argsort(rank[options.train[taken]], kind="stable")]]
+    return np.union1d(waiting, riders[:count])
+
+
+def _near(draft: Draft, random: Random, orders: Ints, containers: int) -> Ints:
+    """The tractors that carry `orders`, then those that work nearest, up to so many containers."""
+    network, roads = draft.network, draft.network.roads
+    served = [options for _, options in draft.matched()]
+    if not served:
+        return np.empty(0, np.int64)
+    lengths = np.array([len(options) for options in served])
+    options, starts = np.concatenate(served), np.cumsum(lengths) - lengths
+    origin = roads.origin[roads.lane[network.options.slot[options]]]
+    carrying = np.isin(network.options.order[options], orders)
+    centre = random.choice(origin[carrying] if carrying.any() else origin)
+    apart = np.minimum.reduceat(np.minimum(roads.empty_hours[centre, origin], 1e3), starts)
+    apart = (apart + 1) * random.uniform(0.3, 1, len(apart))
+    apart[np.maximum.reduceat(carrying, starts)] = 0
+    nearest = np.argsort(apart, kind="stable")
+    return nearest[: 1 + np.searchsorted(np.cumsum(lengths[nearest]), containers)]
+
+
+def _merged(base: Draft, one: Draft, other: Draft) -> Draft | None:
+    """Both changes to `base` at once, if they are compatible."""
+    tours = one.tours + other.tours
+    if not base.tours <= tours:
+        return None
+    draft = Draft(base.network, one.rides + other.rides - base.rides, tours - base.tours)
+    return draft if draft.is_valid() else None

@@ -1,0 +1,86 @@
+"""Pricing: which tours are worth more than they cost, at given prices."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from landbridge.models.network import SLACK_HOURS, Floats, Ints, Roads, Tour
+from landbridge.models.search.branches import Found, explore
+from landbridge.models.search.completions import Completions, complete
+from landbridge.models.search.control import in_parallel
+
+# Cells of time and of driving, finest first. Where tours are long, a fine grid has too many labels.
+GRIDS = ((4096, 512), (2048, 64), (1024, 8), (512, 1))
+MAX_LABELS = 40_000
+NEGLIGIBLE = 1e-4  # a reduced cost nearer to zero than this is rounding
+
+
+class Prices(NamedTuple):
+    """What a delivery in each slot is worth, and what a tractor from each hub costs."""
+
+    slots: Floats
+    tractors: Floats
+
+
+class Priced(NamedTuple):
+    tours: list[Tour]
+    exhaustive: bool
+    floors: Floats  # by hub: no tour has a lower reduced cost
+
+
+class Pricer:
+    def __init__(self, roads: Roads) -> None:
+        self._roads = roads
+        self._grid = [0] * len(roads.fleet)
+        driving = roads.outbound[:, roads.origin] + roads.inbound[:, roads.destination]
+        self._in_reach = driving + roads.loaded_hours <= roads.max_driving + SLACK_HOURS
+
+    def improving(self, prices: Prices, room: Ints, hubs: Ints, steps: int, most: int) -> Priced:
+        """For each hub, up to `most` different tours with a negative reduced cost."""
+        return self._search(prices, room, hubs, -NEGLIGIBLE, False, steps, most)
+
+    def below(self, prices: Prices, room: Ints, hubs: Ints, limit: float, most: int) -> Priced:
+        """Every tour with a reduced cost below `limit`, unless a hub has more than `most`."""
+        return self._search(prices, room, hubs, limit, True, 20 * most, most)
+
+    def _search(
+        self,
+        prices: Prices,
+        room: Ints,
+        hubs: Ints,
+        limit: float,
+        every: bool,
+        steps: int,
+        most: int,
+    ) -> Priced:
+        roads = self._roads
+        wanted = room[roads.first_slot[:-1]] > 0
+
+        def search(hub: int) -> Found:
+            lanes = np.flatnonzero(wanted & self._in_reach[hub])
+            labels = self._completions(hub, lanes, prices.slots, room)
+            base = roads.tractor_day + float(prices.tractors[hub])
+            return explore(
+                roads, hub, lanes, prices.slots, room, labels, base, limit, every, steps, most
+            )
+
+        busy = [hub for hub in hubs.tolist() if (wanted & self._in_reach[hub]).any()]
+        results = in_parallel(search, busy)
+        tours, floors = [], np.zeros(len(roads.fleet))
+        for hub, found in zip(busy, results, strict=True):
+            slots = found.slots.tolist()
+            tours += [Tour(hub, tuple(slots[a:b])) for a, b in pairwise([0, *found.ends.tolist()])]
+            floors[hub] = min(0.0, found.floor)
+        return Priced(tours, all(found.exhaustive for found in results), floors)
+
+    def _completions(self, hub: int, lanes: Ints, prize: Floats, room: Ints) -> Completions:
+        while True:
+            grid = GRIDS[self._grid[hub]]
+            labels = complete(self._roads, hub, lanes, prize, room, *grid, MAX_LABELS)
+            if labels.finished or self._grid[hub] == len(GRIDS) - 1:
+                break
+            self._grid[hub] += 1
+        if labels.finished and len(labels.cost) < MAX_LABELS // 10:
+            self._grid[hub] = max(0, self._grid[hub] - 1)
+        return labels

@@ -1,0 +1,79 @@
+"""Solving a day: the search runs on its own thread, and this one watches the clock."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+
+from landbridge.models.day import Day
+from landbridge.models.network import defuzzify
+from landbridge.models.plan import Ending, Progress, Solution, relative_gap
+from landbridge.models.search.control import Control, Stopped
+from landbridge.models.search.draft import Draft
+from landbridge.models.search.steps import search
+from landbridge.models.search.warm_up import warm_up
+
+Listener = Callable[[Progress], None]
+
+TICK_SECONDS = 0.2
+
+
+class UnsupportedDay(ValueError):
+    """The chosen formulation cannot express this day, or cannot hope to solve it."""
+
+
+def solve(day: Day, on_progress: Listener | None = None) -> Solution:
+    """The best plan found within the time limit, with a bound on how much better one could be.
+
+    Ctrl-C during the search ends it early, and keeps the best plan so far.
+    """
+    report = on_progress or (lambda _: None)
+    warm_up(lambda stage: report(Progress(stage, 0.0)))
+
+    began, solver = time.monotonic(), day.parameters.solver
+    network = defuzzify(day)
+    control = Control(Draft.empty(network), solver.gap)
+    running = _start(lambda: search(network, control))
+    ending: Ending = "time_limit"
+    try:
+        while (left := began + solver.time_limit_seconds - time.monotonic()) > 0:
+            if wait([running], min(left, TICK_SECONDS)).done:
+                running.result()
+                ending = "gap"
+                break
+            report(_progress(control, time.monotonic() - began))
+    except KeyboardInterrupt:
+        ending = "interrupted"
+    finally:
+        # The thread winds down by itself, so the limit holds even while HiGHS is busy.
+        control.stop.set()
+
+    best, bound = control.result()
+    plan = best.plan()
+    if bound == best.objective:
+        ending = "optimal"
+    return Solution(plan, best.objective, bound, time.monotonic() - began, ending)
+
+
+def _start(work: Callable[[], None]) -> Future[None]:
+    future: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            work()
+        except Stopped:
+            pass
+        except Exception as error:
+            # Once the interpreter is exiting, nobody is left to hear of it.
+            future.set_exception(error)
+            return
+        future.set_result(None)
+
+    threading.Thread(target=run, name="landbridge-search").start()
+    return future
+
+
+def _progress(control: Control, seconds: float) -> Progress:
+    best, bound = control.result()
+    gap = relative_gap(best.objective, bound, best.collection_cost)
+    return Progress(control.stage, seconds, best.objective, bound, gap)
