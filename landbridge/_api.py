@@ -117,8 +117,8 @@ def query(
     workspace: Folder, sql: str, parameters: Sequence[object] | Mapping[str, object] = ()
 ) -> pl.DataFrame:
     """Run a read-only query on the workspace's warehouse."""
-    with querying(Path(workspace), sql, parameters) as cursor:
-        return pl.DataFrame(cursor.to_arrow_table())
+    with querying(Path(workspace), sql, parameters) as rows:
+        return rows.pl()
 
 
 def _date(date: dt.date | str | None) -> dt.date | None:

@@ -24,9 +24,8 @@ def sql(
     from landbridge._cli.rows import PRINTERS
     from landbridge._warehouse.queries import querying
 
-    with querying(workspace, query) as cursor:
-        columns = [column[0] for column in cursor.description]
-        rows = cursor.fetchall()
+    with querying(workspace, query) as found:
+        columns, rows = found.columns, found.fetchall()
     PRINTERS[output](columns, rows)
 
 

@@ -36,7 +36,7 @@ def open_file(path: Path, *, read_only: bool) -> Connection:
 
 
 def select(db: Connection, query: str, parameters: object = None) -> pl.DataFrame:
-    return pl.DataFrame(db.execute(query, parameters).to_arrow_table())
+    return db.sql(query, params=parameters).pl()
 
 
 def append(db: Connection, table: str, frame: pl.DataFrame, **constants: object) -> None:
