@@ -20,6 +20,10 @@ Kind = Literal["hub", "road", "rail", "terminal"]
 TOLERANCE_HOURS = 1e-6
 
 
+class UnsupportedDay(ValueError):
+    """The chosen formulation cannot express this day, or cannot hope to solve it."""
+
+
 @dataclass(frozen=True, slots=True)
 class Station:
     id: str

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 
-from landbridge.models.day import Day
+from landbridge.models.day import Day, UnsupportedDay
 from landbridge.models.network import defuzzify
 from landbridge.models.plan import Ending, Progress, Solution, relative_gap
 from landbridge.models.search.control import Control, Stopped
@@ -13,13 +13,11 @@ from landbridge.models.search.draft import Draft
 from landbridge.models.search.steps import search
 from landbridge.models.search.warm_up import warm_up
 
+__all__ = ["UnsupportedDay", "solve"]
+
 Listener = Callable[[Progress], None]
 
 TICK_SECONDS = 0.2
-
-
-class UnsupportedDay(ValueError):
-    """The chosen formulation cannot express this day, or cannot hope to solve it."""
 
 
 def solve(day: Day, on_progress: Listener | None = None) -> Solution:
@@ -28,6 +26,10 @@ def solve(day: Day, on_progress: Listener | None = None) -> Solution:
     Ctrl-C during the search ends it early, and keeps the best plan so far.
     """
     report = on_progress or (lambda _: None)
+    if day.parameters.solver.formulation == "arcs":
+        from landbridge.models.arcs import solve_arcs
+
+        return solve_arcs(day, report)
     warm_up(lambda stage: report(Progress(stage, 0.0)))
 
     began, solver = time.monotonic(), day.parameters.solver
