@@ -1,0 +1,129 @@
+"""Small days, written out or drawn at random, that need no files."""
+
+import datetime as dt
+import math
+import random
+
+import numpy as np
+
+from landbridge.models.day import Day, Departure, DepartureId, Order, Station
+from landbridge.models.fuzzy import Triangle
+from landbridge.models.parameters import Parameters
+
+DATE = dt.date(2027, 1, 4)
+KINDS = {"H": "hub", "R": "road", "F": "rail", "T": "terminal"}
+
+
+def train(train_id="X1", hub="H", terminal="T", departs=20.0, capacity=10, price=1000.0, **rest):
+    capacity = Triangle(*capacity) if isinstance(capacity, tuple) else Triangle(*[capacity] * 3)
+    rest.setdefault("transit_hours", 240.0)
+    return Departure(DepartureId(train_id, DATE), hub, terminal, departs, capacity, price=price, **rest)
+
+
+def make_day(km, orders=(), trains=(), stations=None, **settings):
+    """A day to be solved to optimality. A station's first letter gives its kind: see KINDS.
+
+    `km` maps "H R" to a distance that also serves the reverse; other pairs are closed.
+    `stations` maps a station to fields of its own, and `settings` are those of settings.toml.
+    """
+    parameters = Parameters(**{"solver": {"gap": 0}, **settings})
+    pairs = {tuple(pair.split()): value for pair, value in km.items()}
+    names = [end for pair in pairs for end in pair]
+    names += [end for t in trains for end in (t.hub, t.terminal)]
+    names += [end for o in orders for end in (o.origin, o.destination)]
+    index = {name: i for i, name in enumerate(dict.fromkeys(names))}
+    distances = np.full((len(index), len(index)), math.inf)
+    np.fill_diagonal(distances, 0)
+    for (a, b), value in ({(b, a): v for (a, b), v in pairs.items()} | pairs).items():
+        distances[index[a], index[b]] = value
+    handling = dict(parameters.handling_hours)
+    return Day(
+        DATE,
+        parameters,
+        {n: Station(n, KINDS[n[0]], **handling | (stations or {}).get(n, {})) for n in index},
+        {t.id: t for t in trains},
+        {o.id: o for o in orders},
+        distances,
+    )
+
+
+def random_day(seed, containers=5, **solver):
+    """A day of a few containers on which any option may be in use, and any rule may bind."""
+    rng = random.Random(seed)
+
+    def maybe(value, otherwise=None, chance=0.3):
+        return value if rng.random() < chance else otherwise
+
+    def fuzzy(scale):
+        return Triangle(*sorted(rng.uniform(0, scale) for _ in range(3)))
+
+    hubs = ["H1", "H2"][: rng.randint(1, 2)]
+    towns = ["R1", "R2", "R3"][: rng.randint(2, 3)]
+    terminals = ["T1", "T2"][: rng.randint(1, 2)]
+    # Drawn one by one, distances are neither symmetric nor metric; some are closed or zero.
+    longest = rng.choice([60, 200, 400])
+    km = {
+        f"{a} {b}": maybe(rng.choice([0, math.inf, math.inf]), rng.randint(10, longest), 0.1)
+        for a in [*hubs, *towns, "F"]
+        for b in hubs + towns
+        if a != b
+    }
+    km |= {f"{hub} {end}": rng.randint(50, 300) for hub in hubs for end in terminals}
+    trains = [
+        train(
+            f"X{i}",
+            rng.choice(hubs),
+            rng.choice(terminals),
+            departs=rng.uniform(5, 30),
+            capacity=tuple(sorted(rng.randint(1, containers + 1) for _ in range(3))),
+            price=maybe(rng.uniform(0, 5000)),
+            transit_hours=rng.uniform(50, 100),
+            cutoff_hours=maybe(2.0, 0.0),
+            min_load=maybe(rng.randint(2, 3), 0),
+            booked=maybe(1, 0, 0.15),
+        )
+        for i in range(rng.randint(0, 2 + containers // 3))
+    ]
+    orders = []
+    while containers:
+        size = rng.randint(1, min(3, containers))
+        containers -= size
+        if rng.random() < 0.6:
+            ends, due = (rng.choice([*towns, *towns, *hubs, "F"]), rng.choice(terminals)), (70, 130)
+        else:
+            ends, due = rng.sample(hubs + towns, 2), (4, 24)
+        orders.append(
+            Order(
+                f"O{len(orders)}",
+                *ends,
+                size,
+                ready=maybe(rng.uniform(0, 14), 0.0),
+                due=maybe(rng.uniform(*due), math.inf),
+                splittable=rng.random() < 0.4,
+                unplanned_cost=maybe(rng.uniform(0, 5000), None, 0.2),
+                days_waiting=maybe(2, 0),
+            )
+        )
+    stations = {name: maybe({"load": fuzzy(2), "unload": fuzzy(2)}, {}) for name in towns}
+    stations |= {hub: {"tractors": maybe(rng.randint(0, 2), None, 0.5), "transfer": fuzzy(2)} for hub in hubs}
+    return make_day(
+        km,
+        orders,
+        trains,
+        stations,
+        confidence={"capacity": rng.random(), "time": rng.random()},
+        tractors={
+            "shift_start": maybe("05:00", "00:00"),
+            "shift_end": maybe("18:00", "24:00"),
+            "max_driving_hours": rng.choice([5, 12]),
+            "empty_kmh": maybe(45, 80),
+        },
+        handling_hours=maybe({"load": 0, "unload": 0}, {}, 0.15),
+        costs={
+            "tractor_day": maybe(600, 0),
+            "waiting_per_hour": maybe(20, 0),
+            "empty_per_100km": maybe(1500, 200, 0.15),
+            "unplanned": maybe(6000, 1e7),
+        },
+        solver={"gap": 0, **solver},
+    )
