@@ -24,7 +24,7 @@ _MOVES = [
 
 def suite(frame: pl.DataFrame, stations: StationIndex) -> Suite:
     order = pl.struct(column.field for column in DEMAND.stored)
-    # The same row in two files is one order exported twice. In one file, it may be a slip in the id.
+    # The same row in two files is one order exported twice. In one file, it may be a slip.
     agree = order.n_unique().over("order_id") == 1
     one_a_file = pl.col("file").n_unique().over("order_id") == pl.len().over("order_id")
     is_copy = agree & one_a_file

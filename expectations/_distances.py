@@ -17,7 +17,8 @@ def suite(frame: pl.DataFrame, stations: StationIndex) -> Suite:
     pairs = frame.select("origin", "destination").iter_rows()
     directs = pl.Series([stations.great_circle_km(*pair) for pair in pairs], dtype=pl.Float64)
     km, direct = pl.col("km"), pl.col("great_circle_km")
-    disagree = km.n_unique().over("origin", "destination") > 1
+    named = pl.col("origin").is_not_null() & pl.col("destination").is_not_null()
+    disagree = named & (km.drop_nulls().n_unique().over("origin", "destination") > 1)
     frame = frame.with_columns(great_circle_km=directs).with_columns(
         conflicts_with=pl.when(disagree).then(rows_sharing("origin", "destination")),
         in_metres=pl.when(direct >= 1, km > _METRES_RATIO * direct).then(True),

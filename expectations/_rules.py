@@ -18,7 +18,7 @@ class Rule:
     expectation: str  # the name of a class in `great_expectations.expectations`
     arguments: Mapping[str, Any]
     description: str  # what must hold, for Data Docs
-    column: str  # the field to point at
+    column: Words  # the field to point at
     cause: Words
     remedy: Words
     warning: bool = False
@@ -32,7 +32,13 @@ class Suite:
 
 
 def never(
-    flag: str, description: str, column: str, cause: Words, remedy: Words, *, warning: bool = False
+    flag: str,
+    description: str,
+    column: Words,
+    cause: Words,
+    remedy: Words,
+    *,
+    warning: bool = False,
 ) -> Rule:
     """The derived column `flag` is NULL in every good row."""
     arguments = {"column": flag}
@@ -63,6 +69,10 @@ def at_least(field: str, other: str, cause: Words, remedy: Words) -> Rule:
     }
     expectation = "ExpectColumnPairValuesAToBeGreaterThanB"
     return Rule(expectation, arguments, f"{field} ≥ {other}", field, cause, remedy)
+
+
+def first_blank(*fields: str) -> Words:
+    return lambda row: next(field for field in fields if row[field] is None)
 
 
 def kind_of(column: str, stations: StationIndex) -> pl.Expr:
@@ -128,9 +138,9 @@ def _fuzzy_rules(crisp: Column) -> Iterator[Rule]:
     yield never(
         f"{crisp.name}_missing",
         f"{crisp.name} has all of min, likely and max, or none",
-        likely,
-        f"only some of {low}, {likely} and {high} are given",
-        f"Give all three, or none, or one {crisp.name}",
+        first_blank(*crisp.fills),
+        f"is blank, though other parts of {crisp.name} are given",
+        f"Give min, likely and max, or none, or one {crisp.name}",
     )
     for lesser, greater in ((low, likely), (likely, high)):
         yield at_least(greater, lesser, f"is less than {lesser}", "Keep min ≤ likely ≤ max")

@@ -22,6 +22,8 @@ from great_expectations.data_context.types.base import (
 
 logging.getLogger("great_expectations").setLevel(logging.WARNING)
 
+# Data Docs put values into HTML as they are. Escaping both sides changes no verdict.
+_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;"}
 _RESULT_FORMAT = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
 
 
@@ -65,19 +67,29 @@ def _run(suite: Suite, context: Any, source: Any) -> list[list[int]]:
         data=source.add_dataframe_asset(name).add_batch_definition_whole_dataframe(name),
         suite=context.suites.add(gx.ExpectationSuite(name=name, expectations=expectations)),
     )
-    # pandas has no date type that can be both compared and missing.
-    frame = suite.frame.with_columns(pl.col(pl.Date).cast(pl.Datetime("us"))).to_pandas()
     outcome = context.validation_definitions.add(definition).run(
-        batch_parameters={"dataframe": frame}, result_format=_RESULT_FORMAT
+        batch_parameters={"dataframe": _for_pandas(suite.frame)}, result_format=_RESULT_FORMAT
     )
     # Results come back in another order.
     results = {result.expectation_config.meta["rule"]: result for result in outcome.results}
     return [_positions(results[i], rule) for i, rule in enumerate(suite.rules)]
 
 
+def _for_pandas(frame: pl.DataFrame) -> Any:
+    return frame.with_columns(
+        # pandas has no date type that can be both compared and missing.
+        pl.col(pl.Date, pl.Datetime("us", "UTC")).cast(pl.Datetime("us")),
+        pl.col(pl.String).str.replace_many(_ESCAPES),
+    ).to_pandas()
+
+
 def _expectation(rule: Rule, number: int) -> Any:
+    arguments = dict(rule.arguments)
+    if "value_set" in arguments:
+        values = pl.Series(arguments["value_set"], dtype=pl.String)
+        arguments["value_set"] = values.str.replace_many(_ESCAPES).to_list()
     return getattr(gx.expectations, rule.expectation)(
-        **rule.arguments,
+        **arguments,
         description=rule.description,
         severity="warning" if rule.warning else "critical",
         meta={"rule": number},

@@ -6,7 +6,15 @@ import polars as pl
 
 from landbridge._intake.columns import STATIONS
 from landbridge._intake.stations import Point, StationIndex, great_circle_km
-from landbridge.expectations._rules import Row, Suite, declared, never, rows_sharing, unique
+from landbridge.expectations._rules import (
+    Row,
+    Suite,
+    declared,
+    first_blank,
+    never,
+    rows_sharing,
+    unique,
+)
 
 _REMOTE_KM = 1500
 
@@ -32,8 +40,8 @@ def suite(frame: pl.DataFrame, stations: StationIndex) -> Suite:
         never(
             "half_located",
             "latitude and longitude come together",
-            "latitude",
-            "only one of latitude and longitude is given",
+            first_blank("latitude", "longitude"),
+            "is blank, though the other coordinate is given",
             "Give both, or neither",
         ),
         never(

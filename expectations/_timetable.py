@@ -11,12 +11,17 @@ from landbridge._intake.stations import StationIndex
 from landbridge.expectations._rules import Row, Suite, at_least, declared, kind_of, never, one_of
 
 _DAILY = "1234567"
+_FASTEST_KMH = 200
 
 
 def suite(frame: pl.DataFrame, stations: StationIndex, plan_date: dt.date) -> Suite:
     last_day = pl.col("valid_to").fill_null(dt.date.max)
     is_last = pl.int_range(pl.len()) == last_day.arg_max()
+    pairs = frame.select("hub", "terminal").iter_rows()
+    directs = pl.Series([stations.great_circle_km(*pair) for pair in pairs], dtype=pl.Float64)
+    transit = pl.col("transit_hours")
     frame = frame.with_columns(
+        too_fast=pl.when(transit > 0, transit * _FASTEST_KMH < directs).then(True),
         hub_kind=kind_of("hub", stations),
         terminal_kind=kind_of("terminal", stations),
         clashes_with=pl.Series(_clashes(frame), dtype=pl.Int64),
@@ -53,6 +58,14 @@ def suite(frame: pl.DataFrame, stations: StationIndex, plan_date: dt.date) -> Su
             "valid_to",
             lambda row: f"every train to {row['terminal']} has expired by {plan_date}",
             "Extend valid_to, or add the new timetable",
+            warning=True,
+        ),
+        never(
+            "too_fast",
+            "transit_hours is in hours",
+            "transit_hours",
+            f"would take over {_FASTEST_KMH} km/h",
+            "If it is in days, call the column 'transit (days)'",
             warning=True,
         ),
         never(

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from landbridge._intake import Inputs
+from landbridge._intake.grid import shown
 from landbridge._intake.stations import StationIndex
 from landbridge._problems import InputError, Problem
 from landbridge.expectations import _demand, _distances, _stations, _timetable
@@ -140,23 +141,21 @@ def _judge(suite: Suite, failures: list[list[int]], inputs: Inputs, zone: ZoneIn
 
 
 def _warnings(suite: Suite, rule: Rule, positions: list[int], zone: ZoneInfo) -> list[Problem]:
-    shown = positions[:_WARNINGS_A_RULE]
-    problems = [_problem(suite, rule, suite.frame.row(i, named=True), zone) for i in shown]
-    if more := len(positions) - len(shown):
+    first = positions[:_WARNINGS_A_RULE]
+    problems = [_problem(suite, rule, suite.frame.row(i, named=True), zone) for i in first]
+    if more := len(positions) - len(first):
         problems[-1] = replace(problems[-1], cause=f"{problems[-1].cause} (and {more} more rows)")
     return problems
 
 
 def _problem(suite: Suite, rule: Rule, row: Row, zone: ZoneInfo) -> Problem:
-    cause, remedy = (
-        text if isinstance(text, str) else text(row) for text in (rule.cause, rule.remedy)
+    name, cause, remedy = (
+        words if isinstance(words, str) else words(row)
+        for words in (rule.column, rule.cause, rule.remedy)
     )
-    column = next(column.name for column in suite.table.stored if column.field == rule.column)
-    value = row[rule.column]
+    column = next(column.name for column in suite.table.stored if column.field == name)
+    value = row[name]
     if isinstance(value, dt.datetime):
         value = f"{value.astimezone(zone):%Y-%m-%d %H:%M}"
-    elif isinstance(value, float):
-        value = f"{value:.12g}"
-    return Problem(
-        row["file"], cause, remedy, row["row"], column, None if value is None else str(value)
-    )
+    text = None if value is None else shown(value)
+    return Problem(row["file"], cause, remedy, row["row"], column, text)

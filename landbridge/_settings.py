@@ -57,7 +57,9 @@ def _read(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > _MAX_BYTES:
             raise InputError([Problem(path.name, "is over 1 MB", "Check that it holds settings")])
-        return tomllib.loads(decode(path.read_bytes(), path.name).text)
+        text = decode(path.read_bytes(), path.name).text
+        # Text copied from a web page brings non-breaking spaces with it.
+        return tomllib.loads("\n".join(text.replace("\xa0", " ").splitlines()))
     except OSError as error:
         problem = Problem(path.name, f"cannot be read ({error.strerror})", "Check its permissions")
     except tomllib.TOMLDecodeError as error:

@@ -124,10 +124,11 @@ STATIONS = Table("stations", "a place", ("station", "站点", "车站", "Station
     Column("tractors", "whole number", "A hub's fleet; blank is no limit",
            "fleet, fleet size, trucks, 牵引车, 牵引车数, 车辆数, Zugmaschinen",
            bounds=(0, 1_000_000)),
-    *_fuzzy(_hours("load_hours", "time to load a tractor", "load time, 装车时间, Ladezeit")),
-    *_fuzzy(_hours("unload_hours", "time to unload one", "unload time, 卸车时间, Entladezeit")),
+    *_fuzzy(_hours("load_hours", "time to load a tractor", "load, load time, 装车时间, Ladezeit")),
+    *_fuzzy(_hours("unload_hours", "time to unload one",
+                   "unload, unload time, 卸车时间, Entladezeit")),
     *_fuzzy(_hours("transfer_hours", "time to put a container on a train, at a hub",
-                   "transfer time, 换装时间, Umschlagzeit")),
+                   "transfer, transfer time, 换装时间, Umschlagzeit")),
 ))
 
 TIMETABLE = Table("timetable", "a train service", ("trains", "时刻表", "班列", "Fahrplan"), (

@@ -20,7 +20,7 @@ def read_delimited(
 ) -> Grid:
     """A text file's cells. The separator is the one under which most headers are `recognised`."""
     limits.enforce(file, max(data.count(b"\n"), data.count(b"\r")) - 1, limits.MAX_ROWS, "rows")
-    text, encoding = decode(data, file, encoding)
+    text, encoding, is_a_guess = decode(data, file, encoding)
     text = text.replace("\r\r\n", "\r\n")
     if re.match(r"\s*<(!doctype|html|\?xml|head|body|table)", text, re.IGNORECASE):
         raise InputError([Problem(file, "is a web page, not a table", "Export it as CSV or XLSX")])
@@ -42,7 +42,14 @@ def read_delimited(
         remedy = 'Mend the quotes (a " inside quotes is written ""), or export the file again'
         raise InputError([Problem(file, cause, remedy, row=len(rows) + 1)]) from None
     format = f"text, {encoding}, separated by {_SEPARATORS.get(separator, repr(separator))}"
-    return Grid(file, format, rows, separator, ends_mid_line=not text.endswith(("\n", "\r")))
+    return Grid(
+        file,
+        format,
+        rows,
+        separator,
+        ends_mid_line=not text.endswith(("\n", "\r")),
+        guessed_encoding=encoding if is_a_guess else None,
+    )
 
 
 def _head(text: str, separator: str) -> Iterator[list[str]]:

@@ -13,7 +13,11 @@ from landbridge._intake import limits
 # A number stays a number, since text such as 1,234 is open to doubt and a number is not.
 Cell = str | int | float | None
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff\xad"))
+# Joiners belong inside emoji and some scripts, and nowhere else.
+_INVISIBLE = re.compile(
+    r"[\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\xad]"
+    r"|(?<![^\x00-\x7f])[\u200c\u200d]|[\u200c\u200d](?![^\x00-\x7f])"
+)
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,7 @@ class Grid:
     separator: str | None = None  # of a text file
     from_program: bool = False  # so its decimal mark is a point, unless it shows otherwise
     ends_mid_line: bool = False
+    guessed_encoding: str | None = None  # a legacy one, which other scripts can be mistaken for
     hidden_rows: list[int] = field(default_factory=list)
 
 
@@ -67,10 +72,15 @@ def typed_grid(
     return Grid(file, format, rows, from_program=True)
 
 
+def shown(value: object) -> str:
+    """A value as messages quote it."""
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
 def tidy(text: str) -> str:
     """`text` without invisible characters, and with single plain spaces inside it only."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     return " ".join(text.split())
 
 

@@ -2,41 +2,19 @@
 
 import difflib
 import re
-from collections.abc import Mapping, Sequence
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from landbridge._intake import limits
 from landbridge._intake.columns import Column, Table
 from landbridge._intake.grid import Cell, Grid, folded, squashed, tidy
+from landbridge._intake.units import UNITS, currency_words
 from landbridge._problems import InputError, Problem
 
-
-def _spelled(factors: Mapping[str, float]) -> dict[str, float]:
-    return {word: factor for words, factor in factors.items() for word in words.split()}
-
-
-# What a value under each unit is multiplied by.
-_UNITS = {
-    "km": _spelled(
-        {
-            "km kms kilometres kilometers kilometer 公里 千米": 1,
-            "m metres meters meter 米": 0.001,
-            "mi miles": 1.609344,
-        }
-    ),
-    "hours": _spelled(
-        {
-            "h hr hrs hour hours std stunden 小时 时": 1,
-            "min mins minutes minuten 分钟 分": 1 / 60,
-            "d day days tage 天": 24,
-        }
-    ),
-    "containers": _spelled({"containers container feu 40ft 40 pcs units stk stück 箱 个 柜": 1}),
-    "degrees": _spelled({"deg degrees decimal n e wgs84 grad 度": 1}),
-}
-_CURRENCY_SIGNS = {"CNY": ["rmb", "yuan", "元", "¥"], "EUR": ["€", "euro"], "USD": ["$", "美元"]}
-_REMARKS = {"", "optional", "required", "必填", "选填"}
+_NOT_UNITS = {"", "optional", "required", "必填", "选填"}
+_TIME_ZONE = re.compile(r"\b(utc|gmt|cet|cest|mez)\b")
 
 
 class Match(NamedTuple):
@@ -50,7 +28,12 @@ class Header:
     row: int
     labels: list[str]
     matches: dict[int, Match]  # by position
-    warnings: list[Problem]
+
+    @property
+    def mapping(self) -> dict[str, str | None]:
+        """From each label to the column that it stands for, if any."""
+        read = {self.labels[i]: match.column.name for i, match in self.matches.items()}
+        return {label: read.get(label) for label in self.labels if label}
 
 
 class Headers:
@@ -59,8 +42,8 @@ class Headers:
     def __init__(self, table: Table, own_names: Mapping[str, str], currency: str) -> None:
         self.table = table
         self._own = {squashed(header): name for header, name in own_names.items()}
-        money = [folded(currency), *_CURRENCY_SIGNS.get(currency.upper(), [])]
-        self._units = _UNITS | {"money": dict.fromkeys(money, 1.0)}
+        self._currency = currency
+        self._units = UNITS | {"money": dict.fromkeys(currency_words(currency), 1.0)}
         self._names = {
             squashed(header): Match(column, 1 if header == column.name else 2)
             for column in table.columns
@@ -82,32 +65,47 @@ class Headers:
     def find(self, grid: Grid) -> Header:
         """The grid's header: the first row that names the most columns, required ones first."""
         head = grid.rows[: limits.MAX_TITLE_ROWS + 1] or [[]]
-        row = max(head, key=lambda row: (-len(self._missing(row)), self.recognised(row)))
-        number = head.index(row) + 1
-        limits.enforce_shape(grid.file, len(grid.rows) - number, len(row))
-        labels = ["" if cell is None else tidy(str(cell)) for cell in row]
-        found = {i: match for i, label in enumerate(labels) if (match := self._match(label))}
+        cells = max(head, key=lambda row: (-len(self._missing(row)), self.recognised(row)))
+        row = head.index(cells) + 1
+        limits.enforce_shape(grid.file, len(grid.rows) - row, len(cells))
+        header = Header(row, ["" if cell is None else tidy(str(cell)) for cell in cells], {})
 
-        errors = [self._absent(grid, number, labels, column) for column in self._missing(row)]
-        matches: dict[int, Match] = {}
+        errors = [self._absent(grid, header, column) for column in self._missing(cells)]
+        found = {i: match for i, label in enumerate(header.labels) if (match := self._match(label))}
         for i, match in sorted(found.items(), key=lambda item: item[1].rank):
-            rival = next((j for j, other in matches.items() if other.column is match.column), None)
+            label, name = header.labels[i], match.column.name
+            rival = next((j for j, m in header.matches.items() if m.column is match.column), None)
             if rival is None:
-                matches[i] = match
-            elif matches[rival].rank == match.rank:
-                cause = f"this and {labels[rival]!r} both stand for {match.column.name}"
-                errors.append(Problem(grid.file, cause, "Rename one", number, labels[i]))
-        for i, match in matches.items():
-            if match.factor is None:
-                unit = match.column.unit or "the workspace's time"
-                remedy = f"Give the values in {self._unit_name(unit)}, and call the column "
-                cause = "has a unit that cannot be converted"
-                errors.append(
-                    Problem(grid.file, cause, remedy + match.column.name, number, labels[i])
-                )
+                header.matches[i] = match
+                if match.factor is None:
+                    remedy = f"Give the values in {self._unit(match.column)}, and call it {name}"
+                    errors.append(Problem(grid.file, "has an unknown unit", remedy, row, label))
+            elif found[rival].rank == match.rank and not _repeats(grid.rows[row:], i, rival):
+                cause = f"this and {header.labels[rival]!r} both stand for {name}"
+                errors.append(Problem(grid.file, cause, "Rename one", row, label))
         if errors:
             raise InputError(errors)
-        return Header(number, labels, matches, self._near_misses(grid, number, labels, matches))
+        return header
+
+    def warnings(self, grid: Grid, header: Header) -> Iterator[Problem]:
+        """Headers that may not have been understood as they were meant."""
+        taken = {match.column.name for match in header.matches.values()}
+        free = {key: m.column.name for key, m in self._names.items() if m.column.name not in taken}
+        for i, label in enumerate(header.labels):
+            key, match = squashed(label), header.matches.get(i)
+            if key in self._own:
+                continue
+            if match is None:
+                near = difflib.get_close_matches(key, free, n=1, cutoff=0.8)
+                near += [name for name in free if len(name) > 4 and key.startswith(name)]
+                if near:
+                    cause = f"is ignored, but looks like {free[near[0]]}"
+                    remedy = f'Rename it, or map it in input.columns.{self.table.name} ("" ignores)'
+                    yield Problem(grid.file, cause, remedy, header.row, label)
+            elif match.column.unit == "hours" and key in self._names and "hours" not in key:
+                cause = "names no unit, and is read as a number of hours"
+                remedy = "Add (h), (minutes) or (days) to the header"
+                yield Problem(grid.file, cause, remedy, header.row, label)
 
     def _match(self, cell: Cell) -> Match | None:
         if not isinstance(cell, str) or len(cell) > 200:
@@ -115,24 +113,27 @@ class Headers:
         key = squashed(cell)
         if key in self._own:
             return Match(self.table[self._own[key]], 0) if self._own[key] else None
-        if match := self._names.get(key) or self._with_unit.get(key):
-            return match
-        bracketed = re.fullmatch(r"(.+?)[(\[【](.*)[)\]】]\W*", folded(cell))
-        if not bracketed or not (match := self._names.get(squashed(bracketed[1]))):
+        match = self._names.get(key) or self._with_unit.get(key) or self._with_remark(cell)
+        if match and match.column.unit == "money":
+            signs = {sign for sign in folded(cell) if unicodedata.category(sign) == "Sc"}
+            return match if signs <= set(self._units["money"]) else match._replace(factor=None)
+        return match
+
+    def _with_remark(self, label: str) -> Match | None:
+        """A header with something in brackets after its name, which may be a unit."""
+        parts = re.fullmatch(r"(.+?)[(\[【](.*)[)\]】]\W*", folded(label))
+        if not parts or not (match := self._names.get(squashed(parts[1]))):
             return None
-        return match._replace(factor=self._factor(match.column, bracketed[2]))
+        if match.column.unit is None:
+            return match._replace(factor=None) if _TIME_ZONE.search(parts[2]) else match
+        unit = squashed(parts[2]).removeprefix("in")
+        if unit in _NOT_UNITS:
+            return match
+        return match._replace(factor=self._units[match.column.unit].get(unit))
 
-    def _factor(self, column: Column, remark: str) -> float | None:
-        if column.unit is None:
-            return None if re.search(r"\b(utc|gmt|cet|cest|mez)\b", remark) else 1
-        units, unit = self._units[column.unit], squashed(remark).removeprefix("in")
-        if column.unit == "money" and not unit:
-            return units.get(remark.strip())
-        return 1 if unit in _REMARKS else units.get(unit)
-
-    def _unit_name(self, unit: str) -> str:
-        names = {"money": next(iter(self._units["money"])).upper(), "containers": "40-foot boxes"}
-        return names.get(unit, unit)
+    def _unit(self, column: Column) -> str:
+        names = {"money": self._currency, "containers": "40-foot containers", None: "local time"}
+        return names.get(column.unit, str(column.unit))
 
     def _named(self, row: Sequence[Cell]) -> set[str]:
         matches = map(self._match, row[: limits.MAX_COLUMNS])
@@ -142,29 +143,19 @@ class Headers:
         named = self._named(row)
         return [c for c in self.table.columns if c.required and c.name not in named]
 
-    def _absent(self, grid: Grid, row: int, labels: list[str], column: Column) -> Problem:
-        seen = ", ".join(label[:30] for label in labels[:20] if label) or "nothing"
-        unknown = [label for label in labels if not self._match(label)]
+    def _absent(self, grid: Grid, header: Header, column: Column) -> Problem:
+        seen = (
+            ", ".join(label if len(label) < 60 else "…" for label in header.labels[:20] if label)
+            or "nothing"
+        )
+        unknown = {folded(label): label for label in header.labels if not self._match(label)}
         near = difflib.get_close_matches(column.name, unknown, n=1, cutoff=0.7)
-        remedy = f"Rename {near[0]!r}" if near else "Add it"
+        remedy = f"Rename {unknown[near[0]]!r}" if near else "Add it"
         remedy += f", or map your own header to it under [input.columns.{self.table.name}]"
         cause = f"this column is missing; the likeliest header row has {seen}"
-        return Problem(grid.file, cause, remedy, row, column.name)
+        return Problem(grid.file, cause, remedy, header.row, column.name)
 
-    def _near_misses(
-        self, grid: Grid, row: int, labels: list[str], matches: Mapping[int, Match]
-    ) -> list[Problem]:
-        taken = {match.column.name for match in matches.values()}
-        free = {key: m.column.name for key, m in self._names.items() if m.column.name not in taken}
-        warnings = []
-        for i, label in enumerate(labels):
-            key = squashed(label)
-            if i in matches or key in self._own:
-                continue
-            near = difflib.get_close_matches(key, free, n=1, cutoff=0.8)
-            near += [name for name in free if len(name) > 4 and key.startswith(name)]
-            if near:
-                cause = f"is ignored, but looks like {free[near[0]]}"
-                remedy = f'Rename it, or map it (to "" for none) in input.columns.{self.table.name}'
-                warnings.append(Problem(grid.file, cause, remedy, row, label))
-        return warnings
+
+def _repeats(rows: Sequence[list[Cell]], position: int, other: int) -> bool:
+    """Whether a column adds nothing to an earlier one, as under a header merged across both."""
+    return all(len(row) <= position or row[position] in (None, "", row[other]) for row in rows)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,10 +12,11 @@ import polars as pl
 
 from landbridge._intake import limits
 from landbridge._intake.columns import DEMAND, STATIONS, TABLES, Table, TableName
-from landbridge._intake.convert import Converter
+from landbridge._intake.convert import file_columns, read_columns, typed_frame
+from landbridge._intake.file_column import Findings
 from landbridge._intake.formats import frame_grid, read_grid
 from landbridge._intake.grid import Grid
-from landbridge._intake.headers import Headers
+from landbridge._intake.headers import Header, Headers
 from landbridge._intake.inputs import Inputs, Reading
 from landbridge._intake.layout import find_body
 from landbridge._intake.locate import Workspace
@@ -122,22 +124,40 @@ class _Intake:
     def _part(self, grid: Grid, headers: Headers) -> pl.DataFrame:
         table = headers.table
         header = headers.find(grid)
-        body = find_body(grid, header)
+        findings = Findings(warnings=[*headers.warnings(grid, header), *_of_encoding(grid, header)])
+        body = find_body(grid, header, findings)
         if table is STATIONS:
             limits.enforce(grid.file, len(body.records), limits.MAX_STATIONS, "stations")
+        columns = file_columns(grid, header, body, findings)
         formats = self._settings.input.for_file(grid.file)
-        converter = Converter(grid, header, body, formats, self._settings, self._stations)
-        frame = converter.frame(table)
+        values = list(read_columns(columns, grid, formats, self._settings, self._stations))
+        if findings.errors:
+            raise InputError(findings.errors)
+        frame = typed_frame(table, grid.file, header, body, values)
 
-        self._unreadable[table.name] += (*body.problems, *converter.problems)
-        self._warnings += [*header.warnings, *body.warnings, *converter.warnings]
-        columns = {
-            label: header.matches[i].column.name if i in header.matches else None
-            for i, label in enumerate(header.labels)
-            if label
-        }
-        notes = (*body.notes, *converter.notes)
+        self._unreadable[table.name] += tuple(findings.unreadable)
+        self._warnings += findings.warnings
+        notes = tuple(findings.notes)
         self._readings.append(
-            Reading(table.name, grid.file, grid.format, header.row, columns, len(frame), notes)
+            Reading(
+                table.name, grid.file, grid.format, header.row, header.mapping, len(frame), notes
+            )
         )
         return frame
+
+
+def _of_encoding(grid: Grid, header: Header) -> list[Problem]:
+    """Show a guess at a legacy encoding, unless a header that was understood confirms it."""
+    if not grid.guessed_encoding or not all(header.labels[i].isascii() for i in header.matches):
+        return []
+    cause = f"is read as {grid.guessed_encoding}, which is a guess"
+    remedy = (
+        f'If this looks right, set input.encoding to "{grid.guessed_encoding}"; or save as UTF-8'
+    )
+    examples = (
+        Problem(grid.file, cause, remedy, row, value=str(cell))
+        for row, cells in enumerate(grid.rows, start=1)
+        for cell in cells
+        if not str(cell).isascii()
+    )
+    return list(islice(examples, 1))

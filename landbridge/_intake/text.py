@@ -20,6 +20,7 @@ _RESAVE = 'Save it as "CSV UTF-8", or name its encoding in the setting input.enc
 class Decoded(NamedTuple):
     text: str
     encoding: str
+    is_a_guess: bool
 
 
 def decode(data: bytes, file: str, encoding: str = "auto") -> Decoded:
@@ -36,9 +37,12 @@ def decode(data: bytes, file: str, encoding: str = "auto") -> Decoded:
         cause = f"is not valid {chosen} here, so it is damaged, cut short or in another encoding"
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError([Problem(file, cause, _RESAVE, row=line)]) from None
-    if re.search(r"[\x00-\x08\x0e-\x19]", text):
-        raise InputError([Problem(file, "holds binary data, not text", "Export it again")])
-    return Decoded(text, chosen)
+    if control := re.search(r"[\x00-\x08\x0e-\x1b]", text):
+        cause = f"holds the control character {control[0]!r}, so it is damaged or is not text"
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError([Problem(file, cause, "Export it again", row=line)])
+    guessed = not marked and encoding == "auto" and not chosen.startswith("utf")
+    return Decoded(text, chosen, guessed)
 
 
 def _guess(data: bytes) -> str | None:

@@ -28,7 +28,8 @@ _WEEKDAY = re.compile(
 _DATE = re.compile(
     r"(?P<compact>\d{8})(?!\d)"
     r"|(?P<a>\d{1,4}) ?[-/.年] ?(?P<b>\d\d?) ?[-/.月] ?(?P<c>\d{1,4})(?![\d:]) ?[日号]?"
-    r"|(?P<day>\d\d?)(st|nd|rd|th|\.)?[- ]?(?P<month>[a-zä]+)\.?,?[- ]?(?P<year>\d{4}|\d\d)(?![\d:])"
+    r"|(?P<day>\d\d?)(st|nd|rd|th|\.)?[- ]?(?P<month>[a-zä]+)"
+    r"\.?,?[- ]?(?P<year>\d{4}|\d\d)(?![\d:])"
     r"|(?P<month_first>[a-zä]+)\.? (?P<day_second>\d\d?)(st|nd|rd|th)?,? (?P<year_last>\d{4})"
 )
 _CLOCK = re.compile(

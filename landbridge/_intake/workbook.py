@@ -49,9 +49,9 @@ class Workbook:
             rows = _rows(sheet, file)
             xml = self._archive.read(sheet._worksheet_path)
             for reference in _UNCALCULATED.findall(xml) if b"<f" in xml else ():
-                _fill(rows, reference.decode(), NO_STORED_VALUE)
+                _fill(rows, file, reference.decode(), NO_STORED_VALUE)
             for area in _MERGED.findall(xml) if b"mergeCell" in xml else ():
-                _fill(rows, area.decode())
+                _fill(rows, file, area.decode())
         hidden = [int(row) for row in _HIDDEN_ROW.findall(xml)]
         return Grid(file, f"workbook, sheet {sheet_name}", rows, hidden_rows=hidden)
 
@@ -105,7 +105,7 @@ def _shows_time(number_format: str) -> bool:
     return "h" in re.sub(r'"[^"]*"|\[[^]]*]', "", number_format).lower()
 
 
-def _fill(rows: list[list[Cell]], area: str, value: Cell = None) -> None:
+def _fill(rows: list[list[Cell]], file: str, area: str, value: Cell = None) -> None:
     """Put `value` in each cell of `area`; by default, the value of its first cell."""
     from openpyxl.utils import range_boundaries
 
@@ -114,6 +114,7 @@ def _fill(rows: list[list[Cell]], area: str, value: Cell = None) -> None:
         value = rows[top - 1][left - 1]
     if value is None or right > limits.MAX_COLUMNS:
         return
+    limits.enforce_shape(file, len(rows) - 1, right)
     for row in rows[top - 1 : bottom]:
         row.extend([None] * (right - len(row)))
         row[left - 1 : right] = [value] * (right - left + 1)

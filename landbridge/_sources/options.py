@@ -1,7 +1,7 @@
 """The `[sources]` settings. They hold the names of secrets, never the secrets."""
 
 import re
-from typing import Literal, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
@@ -21,11 +21,11 @@ _USE_PLACEHOLDER = (
 class Source(Section):
     url: str | None = Field(default=None, description="An http or https address")
     headers: dict[str, str] = Field(default={}, description="HTTP headers to send")
-    format: Literal["auto", "json"] = Field(
-        default="auto", description='"json" insists on JSON; otherwise the reply\'s bytes decide'
-    )
     records: str | None = Field(
         default=None, description='Where the list is in a JSON reply, such as "data.orders"'
+    )
+    allow_unknown_length: bool = Field(
+        default=False, description="Accept CSV from a server that does not mark where it ends"
     )
     database: str | None = Field(default=None, description="A SQLAlchemy URL")
     query: str | None = Field(default=None, description="The SELECT to run there")
@@ -55,13 +55,10 @@ class Source(Section):
     def redacted(self) -> Self:
         """Without the header and query-string values that were typed in, as any may be a token."""
         headers = {name: _masked(value) for name, value in self.headers.items()}
-        return self.model_copy(
-            update={
-                "headers": headers,
-                "url": _masked_address(self.url),
-                "database": _masked_address(self.database),
-            }
-        )
+        # A token may also stand in the place of a web address's user name.
+        url = self.url and re.sub(r"(?<=://)[^/@:$]+(?=:?[^/@]*@)", REDACTED, self.url)
+        masked = {"url": _masked_query(url), "database": _masked_query(self.database)}
+        return self.model_copy(update={"headers": headers, **masked})
 
 
 class Sources(Section):
@@ -75,12 +72,11 @@ class Sources(Section):
 
 
 def _masked(value: str) -> str:
-    return value if PLACEHOLDER.search(value) else REDACTED
+    """`value` if it only names secrets, perhaps after a scheme such as Bearer."""
+    typed = PLACEHOLDER.sub("", value).lower()
+    return value if typed in ("", "bearer ", "basic ", "token ") else REDACTED
 
 
-def _masked_address(address: str | None) -> str | None:
-    if address is None:
-        return None
-    # A token may also stand in the place of a web address's user name.
-    address = re.sub(r"(?i)(?<=://)[^/@:$]+(?=:?@)", REDACTED, address)
-    return re.sub(r"(?<=[?&])([^=&]*=)?([^&]*)", lambda m: (m[1] or "") + _masked(m[2]), address)
+def _masked_query(address: str | None) -> str | None:
+    parameter = r"(?<=[?&])([^=&]*=)?([^&]*)"
+    return address and re.sub(parameter, lambda m: (m[1] or "") + _masked(m[2]), address)

@@ -1,0 +1,97 @@
+"""`init` and `validate`."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+from zoneinfo import ZoneInfo
+
+import typer
+
+from landbridge._cli.options import Overrides, PlanDate, Strict, Workspace
+
+if TYPE_CHECKING:
+    from landbridge._intake import Reading
+
+_DATA_DOCS = Path("reports", "data-docs")
+
+
+def init(
+    directory: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    xlsx: Annotated[
+        bool, typer.Option("--xlsx", help="Write one workbook, with drop-downs and notes.")
+    ] = False,
+) -> None:
+    """Write a small workspace to edit, with every setting explained."""
+    from landbridge._sample.starter import write_starter
+
+    for path in write_starter(directory, xlsx=xlsx):
+        typer.echo(f"Wrote {path}")
+    typer.echo("Replace the made-up rows with your own, then run `landbridge validate` on it.")
+
+
+def validate(
+    workspace: Workspace,
+    date: PlanDate = None,
+    overrides: Overrides = None,
+    strict: Strict = False,
+    data_docs: Annotated[
+        bool,
+        typer.Option("--data-docs", help="Write Great Expectations' pages to reports/data-docs."),
+    ] = False,
+) -> None:
+    """Check the inputs and show how they were understood. Writes no plan."""
+    from landbridge import expectations
+    from landbridge._intake import read_inputs
+    from landbridge._settings import load_settings
+
+    settings = load_settings(workspace, overrides or ())
+    date = date or dt.datetime.now(ZoneInfo(settings.timezone)).date()
+    inputs = read_inputs(workspace, settings, _secret_block)
+    for reading in inputs.readings:
+        typer.echo("\n".join(_describe(reading)))
+
+    site = workspace / _DATA_DOCS if data_docs else None
+    try:
+        validation = expectations.validate(inputs, settings, date, strict, data_docs=site)
+    finally:
+        if site and site.exists():
+            typer.echo(f"Data Docs: {site / 'index.html'}")
+    for problem in validation.warnings:
+        typer.echo(f"Warning: {problem}", err=True)
+    for problem in validation.rejected:
+        typer.echo(f"Set aside: {problem}", err=True)
+    for suite in validation.suites:
+        typer.echo(
+            "{table:<10} rows read: {rows:,}; set aside: {rejected_rows:,}; "
+            "expectations met: {met} of {expectations}".format(
+                **suite, met=suite["expectations"] - suite["failed"]
+            )
+        )
+    typer.echo(f"The inputs can be planned for {date}.")
+
+
+def _describe(reading: Reading) -> Iterator[str]:
+    read = [
+        header if header == column else f"{header} -> {column}"
+        for header, column in reading.columns.items()
+        if column
+    ]
+    yield f"{reading.table}: {reading.file}"
+    yield f"  format   {reading.format}"
+    yield f"  header   row {reading.header_row}"
+    yield f"  rows     {reading.rows:,}"
+    yield f"  columns  {', '.join(read)}"
+    if ignored := [header for header, column in reading.columns.items() if column is None]:
+        yield f"  ignored  {', '.join(ignored)}"
+    for note in reading.notes:
+        yield f"  note     {note}"
+    yield ""
+
+
+def _secret_block(name: str) -> str:
+    from landbridge.flows._launch import secret_block  # Prefect starts only if a source needs it
+
+    return secret_block(name)

@@ -1,0 +1,142 @@
+"""The small workspace that `init` writes, for a planner to edit."""
+
+import csv
+import datetime as dt
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from pydantic import BaseModel
+
+from landbridge._intake.columns import TABLES, Table, TableName
+from landbridge._intake.locate import Workspace
+from landbridge._problems import InputError, Problem
+from landbridge._settings import SETTINGS_FILE, Settings
+from landbridge._sources.options import Source
+
+WORKBOOK_FILE = "inputs.xlsx"
+
+Records = list[dict[str, Any]]
+
+_PREAMBLE = """\
+# Every setting, at its default. Remove those you do not change, if you like.
+# For one run, override any of them: landbridge plan . --set confidence.time=0.9
+"""
+_EXAMPLES = """
+# Your own headers, and the columns they stand for:
+# [input.columns.demand]
+# "Shipment Ref" = "order_id"
+
+# The [input] settings again, for some files only:
+# [input.files."demand/berlin*"]
+# decimal = ","
+
+# Any table may come from a URL or a database in place of a file. ${NAME} is an environment
+# variable and ${secret:name} a Prefect Secret block.
+# [sources.demand]
+"""
+_SOURCE_EXAMPLES = {
+    "url": '"https://tms.example.com/orders.csv"',
+    "headers": '{ Authorization = "Bearer ${TMS_TOKEN}" }',
+    "records": '"data.orders"',
+    "database": '"postgresql://planner:${secret:tms}@db.example.com/tms"',
+    "query": '"SELECT * FROM open_orders"',
+}
+
+
+def write_starter(directory: Path, *, xlsx: bool = False) -> list[Path]:
+    """Write the workspace and return its files. It never replaces, or competes with, an input."""
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+        _refuse_existing(directory)
+        tables = _tables(dt.datetime.now(ZoneInfo(Settings().timezone)).date())
+        if xlsx:
+            from landbridge._sample.template import write_template
+
+            written = [write_template(directory / WORKBOOK_FILE, tables)]
+        else:
+            written = [_write_csv(directory, TABLES[name], rows) for name, rows in tables.items()]
+        (directory / SETTINGS_FILE).write_text(settings_text(), encoding="utf-8")
+    except OSError as error:
+        cause = f"cannot be written to ({error.strerror})"
+        raise InputError([Problem(str(directory), cause, "Name another folder")]) from error
+    return [*written, directory / SETTINGS_FILE]
+
+
+def settings_text() -> str:
+    """A `settings.toml` with each default and its description."""
+    defaults = Settings()
+    lines = [_PREAMBLE, *_assignments(defaults)]
+    for name, section in defaults:
+        if isinstance(section, BaseModel) and (assignments := list(_assignments(section))):
+            lines += ["", f"[{name}]", *assignments]
+    lines.append(_EXAMPLES.rstrip())
+    for name, field in Source.model_fields.items():
+        value = _SOURCE_EXAMPLES.get(name) or _toml(field.default)
+        lines.append(f"# {name} = {value}  # {field.description}")
+    return "\n".join(lines) + "\n"
+
+
+def _assignments(section: BaseModel) -> Iterator[str]:
+    for name, field in type(section).model_fields.items():
+        value = getattr(section, name)
+        if not isinstance(value, BaseModel | dict | None):
+            yield f"{f'{name} = {_toml(value)}':<32}  # {field.description}"
+
+
+def _toml(value: object) -> str:
+    return json.dumps(value)  # the same as TOML for text, numbers, booleans and lists
+
+
+def _refuse_existing(directory: Path) -> None:
+    workspace = Workspace(directory)
+    names = {name for table in TABLES.values() for name in workspace.candidates(table)}
+    names |= {
+        p.name for p in directory.iterdir() if p.name.lower() in (SETTINGS_FILE, WORKBOOK_FILE)
+    }
+    if names:
+        cause = f"already holds {', '.join(sorted(names))}"
+        raise InputError([Problem(str(directory), cause, "Name a new or empty folder")])
+
+
+def _write_csv(directory: Path, table: Table, records: Records) -> Path:
+    path = directory / f"{table.name}.csv"
+    # With the byte-order mark, Excel opens it as UTF-8.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.DictWriter(file, [column.name for column in table.stored])
+        writer.writeheader()
+        writer.writerows(records)
+    return path
+
+
+def _tables(today: dt.date) -> dict[TableName, Records]:
+    """Places are from GeoNames (CC BY 4.0); trains and orders are made up."""
+
+    def records(columns: str, *rows: tuple[object, ...]) -> Records:
+        return [dict(zip(columns.split(), row, strict=True)) for row in rows]
+
+    return {
+        "stations": records(
+            "station_id kind name latitude longitude tractors",
+            ("CHENGDU", "hub", "Chengdu", 30.6667, 104.0667, 12),
+            ("DEYANG", "road", "Deyang", 31.1302, 104.382, None),
+            ("LESHAN", "road", "Leshan", 29.5623, 103.7639, None),
+            ("KUNMING", "rail", "Kunming", 25.0389, 102.7183, None),
+            ("LODZ", "terminal", "Łódź", 51.7706, 19.474, None),
+        ),
+        "timetable": records(
+            "train_id hub terminal departs days cutoff_hours transit_hours",
+            ("CD101", "CHENGDU", "LODZ", "13:10", "Mon Wed Fri", 1, 312),
+            ("CD103", "CHENGDU", "LODZ", "22:40", None, 1, 312),
+        ),
+        "demand": records(
+            "order_id origin destination containers ready due splittable",
+            ("SO-1", "DEYANG", "LODZ", 8, today, None, "yes"),
+            ("SO-2", "LESHAN", "LODZ", 6, today, today + dt.timedelta(days=30), "no"),
+            ("SO-3", "KUNMING", "LODZ", 14, today, None, "no"),
+            ("SO-4", "CHENGDU", "DEYANG", 3, today, None, "yes"),
+        ),
+        "distances": records("origin destination km", ("CHENGDU", "LODZ", 9826)),
+    }

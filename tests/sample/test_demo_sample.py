@@ -1,0 +1,46 @@
+import datetime as dt
+
+import polars as pl
+import pytest
+
+from landbridge._history import History
+from landbridge._pipeline.building import build_case
+from landbridge._sample import write_sample
+from landbridge._settings import load_settings
+from landbridge.expectations import validate
+from support.tables import MONDAY, read
+
+
+def test_the_sample_is_a_valid_week_of_some_500_containers_a_day(tmp_path):
+    write_sample(tmp_path, MONDAY)
+    validation = validate(read(tmp_path), load_settings(tmp_path), MONDAY, strict=True)
+    assert validation.warnings == ()
+    assert len(validation.inputs.stations) == 50
+    date = pl.col("ready").dt.convert_time_zone("Asia/Shanghai").dt.date()
+    daily = validation.inputs.demand.group_by(date).agg(pl.sum("containers"))["containers"]
+    assert len(daily) == 7
+    assert daily.is_between(450, 550).all()
+
+
+@pytest.mark.parametrize("weekday", range(7))
+def test_every_weekday_has_room_on_its_trains_and_hauls_within_a_shift(tmp_path, weekday):
+    date = MONDAY + dt.timedelta(weekday)
+    write_sample(tmp_path, date)
+    day = build_case(read(tmp_path), load_settings(tmp_path), date, History()).day
+    for terminal in {departure.terminal for departure in day.departures.values()}:
+        wanted = sum(o.containers for o in day.orders.values() if o.destination == terminal)
+        room = sum(day.capacity(d) for d in day.departures.values() if d.terminal == terminal)
+        assert wanted < 0.9 * room
+    tractors = day.parameters.tractors
+    hubs = [station.id for station in day.stations.values() if station.kind == "hub"]
+    for town in (station.id for station in day.stations.values() if station.kind == "road"):
+        km = min(day.km(hub, town) for hub in hubs)
+        assert km / tractors.empty_kmh + km / tractors.loaded_kmh < tractors.max_driving_hours
+
+
+def test_writing_it_again_a_day_later_changes_no_order(tmp_path):
+    write_sample(tmp_path, MONDAY)
+    before = (tmp_path / "demand.csv").read_text().splitlines()
+    write_sample(tmp_path, MONDAY + dt.timedelta(1))
+    after = (tmp_path / "demand.csv").read_text().splitlines()
+    assert {line[:9] for line in set(before) ^ set(after)} == {"SO-270104", "SO-270111"}
