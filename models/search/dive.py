@@ -13,6 +13,7 @@ from landbridge.models.search.master import INTEGRAL, Master, Problem
 
 # A rounding that costs more than this share of a loaded leg is worth a second look.
 REGRET = 0.1
+HASTE = 0.05
 
 
 def _fraction(values: Floats) -> Floats:
@@ -53,11 +54,11 @@ def _round_loads(master: Master, chosen: Any, regret: float, rounds: int = 2) ->
     return False
 
 
-def _round_tours(master: Master, regret: float, haste: float) -> bool:
+def _round_tours(master: Master, regret: float) -> bool:
     """Make the tours whole, pricing new ones for what remains. False if that fails.
 
     Each step takes every tractor that the LP has already made whole, then rounds up the likeliest
-    tours: at least one, and up to a share `haste` of the fractional ones.
+    tours: at least one, and up to a share HASTE of the fractional ones.
     """
     lp, first = master.lp, master.first_tour
     patience = regret
@@ -71,7 +72,7 @@ def _round_tours(master: Master, regret: float, haste: float) -> bool:
         gained = np.flatnonzero(whole > lp.lower[first:])
         lp.bound(gained + first, whole[gained], lp.upper[gained + first])
         master.update_room()
-        picks = _compatible(master, np.argsort(-fraction, kind="stable")[: 1 + int(haste * open_tours)])
+        picks = _compatible(master, np.argsort(-fraction, kind="stable")[: 1 + int(HASTE * open_tours)])
         before = lp.value
         if len(picks) > 1:
             lp.bound(picks + first, whole[picks] + 1, lp.upper[picks + first])
@@ -101,10 +102,8 @@ def _compatible(master: Master, candidates: Ints) -> Ints:
     return np.array(picks, np.int64)
 
 
-def dive(
-    problem: Problem, control: Control, tours: list[Tour], *, scarce: bool, haste: float
-) -> tuple[Draft | None, list[Tour]]:
-    """A plan for a problem whose trains are fixed, and the tours that its first LP liked.
+def dive(problem: Problem, control: Control, tours: list[Tour], *, scarce: bool) -> Draft | None:
+    """A plan for a problem whose trains are fixed, starting from `tours`.
 
     Where tractors are `scarce`, single containers stay free until the tours are whole, so that
     those which do not fit can be the ones that wait.
@@ -113,20 +112,20 @@ def dive(
     regret = REGRET * float(np.mean(network.roads.loaded_cost)) if len(network.roads.lane) else 1.0
     master = Master(problem, control, tours)
     master.generate(40, regret / 10)
-    pool = list(master.tours)
     early = network.size > 1 if scarce else network.size > 0
     if not _round_loads(master, early, regret):
-        return None, pool
+        return None
 
+    log.debug('loads %.0f', master.lp.value)
     values = np.rint(master.expand(master.lp.values())[rides])
     loaded = replace(problem, program=problem.program.fixing(rides[early], values[early]))
     master = Master(loaded, control, [*master.tours, *tours])
     master.generate(40, regret / 10)
-    if not _round_tours(master, regret, haste):
-        return None, pool
+    if not _round_tours(master, regret):
+        return None
     counts = np.rint(master.lp.values()[master.first_tour :])
     master.lp.bound(np.arange(len(counts)) + master.first_tour, counts, counts)
     master.lp.solve()
     if not _round_loads(master, ~early, regret, rounds=0):
-        return None, pool
-    return master.draft(master.lp.values(), counts, master.tours), pool
+        return None
+    return master.draft(master.lp.values(), counts, master.tours)

@@ -5,10 +5,8 @@ reduced cost exceeds the gap is in no better plan.
 """
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from landbridge.models.network import Tour
 from landbridge.models.search.control import Control, log
@@ -16,8 +14,6 @@ from landbridge.models.search.draft import Draft
 from landbridge.models.search.highs import solve_milp
 from landbridge.models.search.master import Master, Problem
 from landbridge.models.search.pricing import Prices
-
-MAX_TOURS_FOR_PROOF = 20_000
 
 
 def prove(
@@ -48,14 +44,8 @@ def solve_over(
     tours = _undominated(problem, tours, current)
     linked = np.intersect1d(layout.order_needs_train, problem.program.rows_of(master.columns))
     rows = np.union1d(master.rows, linked)
-    part, (cost, columns) = master.reduced(rows), problem.tour_columns(tours)
-    program = replace(
-        part,
-        matrix=sparse.hstack([part.matrix, columns[rows]], format="csc"),
-        cost=np.append(part.cost, cost),
-        lower=np.append(part.lower, np.zeros(len(tours))),
-        upper=np.append(part.upper, np.full(len(tours), np.inf)),
-    )
+    cost, columns = problem.tour_columns(tours)
+    program = master.reduced(rows).with_columns(cost, columns[rows])
     first = len(master.columns)
     values = np.append(problem.values(start)[master.columns], [current[tour] for tour in tours])
     continuous = master.at(layout.early)

@@ -17,6 +17,7 @@ from landbridge.models.search.pricing import Pricer, Prices
 from landbridge.models.search.program import Layout, Program
 
 INTEGRAL = 1e-6
+STALL = 6  # rounds
 STEPS = 30  # of the depth-first search from each first move
 
 
@@ -221,10 +222,10 @@ class Master:
         return np.flatnonzero(self.problem.network.roads.fleet > self._out)
 
     def generate(self, rounds: int, tolerance: float = 0.0, prune: bool = True) -> float:
-        """Column generation, for at most `rounds` or until three in a row gain under `tolerance`."""
+        """Column generation, for at most `rounds` or until several in a row gain under `tolerance`."""
         history = [self.lp.solve()]
         while len(history) <= rounds and np.isfinite(history[-1]):
-            if len(history) > 3 and history[-4] - history[-1] < tolerance:
+            if len(history) > STALL and history[-1 - STALL] - history[-1] < tolerance:
                 break
             prices = self.prices()
             if prune:

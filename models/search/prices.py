@@ -21,6 +21,12 @@ def whole_room(problem: Problem) -> Ints:
     return problem.room(problem.program.lower, problem.program.upper, nothing)
 
 
+def rough_prices(problem: Problem) -> Prices:
+    """Safe prices that need no LP: no delivery is worth more than its own loaded leg costs."""
+    roads = problem.network.roads
+    return Prices(roads.loaded_cost[roads.lane], np.zeros(len(roads.fleet)))
+
+
 def relax(problem: Problem, control: Control, tours: Iterable[Tour], room: Ints) -> Master:
     """The LP of `problem`, solved over all the tours that fit in the whole day's `room`."""
     master = Master(problem, control, tours, np.where(room > 0, np.maximum(room, FREE_REPEATS), 0))

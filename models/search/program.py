@@ -50,12 +50,21 @@ class Program:
         lower[columns] = upper[columns] = values
         return replace(self, lower=lower, upper=upper)
 
-    def with_cut(self, coefficients: Floats, at_least: float) -> Self:
+    def with_row(self, coefficients: Floats, at_least: float) -> Self:
         return replace(
             self,
             matrix=sparse.vstack([self.matrix, sparse.csr_array([coefficients])], format="csc"),
             row_lower=np.append(self.row_lower, at_least),
             row_upper=np.append(self.row_upper, np.inf),
+        )
+
+    def with_columns(self, cost: Floats, matrix: Any, upper: float = np.inf) -> Self:
+        return replace(
+            self,
+            matrix=sparse.hstack([self.matrix, matrix], format="csc"),
+            cost=np.append(self.cost, cost),
+            lower=np.append(self.lower, np.zeros(len(cost))),
+            upper=np.append(self.upper, np.full(len(cost), upper)),
         )
 
 

@@ -9,11 +9,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
 
 from landbridge.models.network import Ints, Network, Tour
-from landbridge.models.search.control import Control, log
+from landbridge.models.search.control import Control
 from landbridge.models.search.master import Master, Problem
 from landbridge.models.search.pricing import Prices
+from landbridge.models.search.tree import branch_and_bound
 
 
 def is_scarce(network: Network, prices: Prices) -> bool:
@@ -27,9 +30,8 @@ def with_fewest_left(
 ) -> Problem:
     """The problem with a cut on the containers left, of the orders that are dear to leave."""
     network, roads = problem.network, problem.network.roads
-    dear = network.penalty >= np.median(network.penalty) / 2
     count = np.zeros(len(problem.program.cost))
-    count[problem.layout.left] = network.lot * dear
+    count[problem.layout.left] = network.lot * _dear(network)
 
     # The same LP with free roads and trains. Its unit keeps reduced costs well above rounding.
     unit = 1e4
@@ -47,5 +49,32 @@ def with_fewest_left(
     value = master.generate(rounds=200)
     floors = master.pricer.improving(master.prices(), room, master.hubs, 1000, 1).floors
     fewest = (value + float((floors * roads.fleet).sum())) / unit
-    log.debug("  fewest left %.3f (%.3f)", fewest, value / unit)
-    return replace(problem, program=problem.program.with_cut(count, math.ceil(fewest - 1e-3)))
+    return replace(problem, program=problem.program.with_row(count, math.ceil(fewest - 1e-3)))
+
+
+def with_margin(problem: Problem, worth: float) -> Problem:
+    """A problem from `with_fewest_left` in which staying under that count earns a little.
+
+    An LP that is indifferent spends all its slack, and then the first rounding leaves one more
+    container. Here a container of slack is `worth` this share of the penalty.
+    """
+    program, rows = problem.program, len(problem.program.row_lower)
+    excuse = sparse.csc_array(([1.0], ([rows - 1], [0])), shape=(rows, 1))
+    price = (1 - worth) * problem.network.penalty[_dear(problem.network)].min()
+    return replace(problem, program=program.with_columns(np.array([price]), excuse, upper=1))
+
+
+def trains_with_roads(
+    problem: Problem, control: Control, tours: Iterable[Tour], max_nodes: int
+) -> Ints | None:
+    """Trains chosen in the master LP itself, which sees what each choice does to the fleet."""
+    master, layout = Master(problem, control, tours), problem.layout
+    master.generate(60)
+    levels = [layout.trains_of_size, layout.trains_from_hub, layout.runs]
+    tolerance = 1e-3 * control.best.collection_cost
+    found = branch_and_bound(master.lp, list(map(master.at, levels)), tolerance, max_nodes).values
+    return None if found is None else np.rint(master.expand(found)[layout.runs]).astype(np.int64)
+
+
+def _dear(network: Network) -> NDArray[np.bool_]:
+    return network.penalty >= np.median(network.penalty) / 2

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from landbridge.models.network import NONE, Floats, Ints, Network
+from landbridge.models.network import Floats, Ints, Network
 from landbridge.models.search.control import Control, in_parallel, log
 from landbridge.models.search.highs import Lp
 from landbridge.models.search.master import Problem
@@ -21,13 +21,15 @@ from landbridge.models.search.tree import Outcome, branch_and_bound
 
 # In a larger block, what whole orders cost is too small a share of the gap to branch for.
 MAX_COLUMNS_TO_PACK = 6000
+MAX_OPTIONS_IN_LP = 40_000
+SHORTLIST = 6  # options for each order, where there are more
 
 
 class Choice(NamedTuple):
     bound: float  # for the whole day, if the prices were safe
     closed: bool  # more nodes would not raise it
     runs: Ints
-    rides: Floats  # not yet whole
+    regret: Floats  # by option: its reduced cost for each container, with those trains
 
 
 def choose_trains(
@@ -42,11 +44,11 @@ def choose_trains(
 ) -> Choice:
     """The cheapest trains when the roads cost the most that any of `prices` says they do.
 
-    Terminals are solved apart, at the last prices alone, unless they are taken `together`.
+    Terminals are solved apart, at the first prices alone, unless they are taken `together`.
     """
     network, layout = problem.network, problem.layout
     road_costs = [_road_cost(problem, each) for each in prices]
-    *others, (road, constant) = road_costs
+    (road, constant), *others = road_costs
     program = replace(problem.program, cost=problem.program.cost + road)
     blocks = _blocks(problem)
     if together:
@@ -64,19 +66,47 @@ def choose_trains(
         if pack and len(columns) <= MAX_COLUMNS_TO_PACK:
             groups += [layout.left[network.lot > 1], *by_lot_size(problem)]
         levels = [np.flatnonzero(np.isin(columns, group)) for group in groups]
-        outcome = branch_and_bound(Lp(block, control), levels, tolerance / len(blocks), max_nodes)
+        lp = Lp(block, control)
+        outcome = branch_and_bound(lp, levels, tolerance / len(blocks), max_nodes)
         log.debug("    block %d bound %.0f gap %.0f", len(columns), outcome.bound, outcome.value - outcome.bound)
-        return outcome
-
-    values, outcomes = np.zeros(len(road)), in_parallel(solve, blocks)
-    for columns, outcome in zip(blocks, outcomes, strict=True):
         if outcome.values is not None:
             values[columns] = outcome.values[: len(columns)]
+            whole = np.concatenate(levels)
+            lp.bound(whole, *[np.rint(outcome.values[whole])] * 2)
+            lp.solve()
+            reduced[columns] = lp.reduced_costs()[: len(columns)]
+        return outcome
+
+    values, reduced = np.zeros(len(road)), np.zeros(len(road))
+    outcomes = in_parallel(solve, blocks)
     bound = sum(outcome.bound for outcome in outcomes)
-    closed = sum(outcome.value for outcome in outcomes) <= bound + tolerance
     rides = values[layout.rides]
     used = np.bincount(network.options.train + 1, rides, len(network.trains) + 1)[1:] > 1e-6
-    return Choice(constant + bound, closed, used.astype(np.int64), rides)
+    return Choice(
+        bound=constant + bound,
+        closed=sum(outcome.value for outcome in outcomes) <= bound + tolerance,
+        runs=used.astype(np.int64),
+        regret=np.where(rides > 1e-6, -np.inf, reduced[layout.rides] / network.size),
+    )
+
+
+def narrowed(problem: Problem, choice: Choice) -> Problem:
+    """The problem with the chosen trains, and on a huge day only each order's likeliest options."""
+    problem = problem.with_trains(choice.runs)
+    if not is_huge(problem.network):
+        return problem
+    order, rides = problem.network.options.order, problem.layout.rides
+    # Trains from one hub tie, and the noise spreads the orders over them.
+    regret = choice.regret + np.random.default_rng(0).random(len(order))
+    ranked = np.lexsort((regret, problem.program.upper[rides] == 0, order))
+    unlikely = ranked[np.arange(len(order)) - np.searchsorted(order, order) >= SHORTLIST]
+    unlikely = unlikely[np.isfinite(regret[unlikely])]
+    return replace(problem, program=problem.program.fixing(rides[unlikely], 0))
+
+
+def is_huge(network: Network) -> bool:
+    """Whether an LP over every option would take too long."""
+    return len(network.size) > MAX_OPTIONS_IN_LP
 
 
 def by_lot_size(problem: Problem) -> list[Ints]:
@@ -111,16 +141,9 @@ def _blocks(problem: Problem) -> list[Ints]:
 
 def _with_excess(block: Program, cuts: list[tuple[Floats, float]]) -> Program:
     """One more column, which pays whatever other prices would charge on top."""
-    if not cuts:
-        return block
-    slopes = sparse.csr_array(np.array([slope for slope, _ in cuts]))
-    excess = np.ones((len(cuts), 1))
-    return Program(
-        matrix=sparse.block_array([[block.matrix, None], [-slopes, excess]], format="csc"),
-        cost=np.append(block.cost, 1.0),
-        lower=np.append(block.lower, 0.0),
-        upper=np.append(block.upper, np.inf),
-        row_lower=np.append(block.row_lower, [fixed for _, fixed in cuts]),
-        row_upper=np.append(block.row_upper, np.full(len(cuts), np.inf)),
-        offset=block.offset,
-    )
+    block = block.with_columns(np.ones(1), sparse.csc_array((len(block.row_lower), 1)))
+    for slope, fixed in cuts:
+        # Prices that the penalty has driven up would otherwise swamp the other rows.
+        scale = max(1.0, np.abs(slope).max() / 1e3)
+        block = block.with_row(np.append(-slope, 1.0) / scale, fixed / scale)
+    return block
