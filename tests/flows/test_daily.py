@@ -1,0 +1,126 @@
+"""The real flow, against a real Prefect server."""
+
+import os
+import signal
+
+import pytest
+
+from landbridge._problems import InputError
+from landbridge._progress import listening
+from landbridge.models.plan import Progress
+from support.processes import eventually
+from support.workspaces import MONDAY, confirm_current_plans, rows
+
+pytestmark = [
+    pytest.mark.xdist_group("prefect"),
+    pytest.mark.skipif(os.name != "posix", reason="stops servers with POSIX signals"),
+]
+
+TASKS = [
+    "Read inputs",
+    "Stage in DuckDB",
+    "Validate inputs",
+    "Build the day",
+    "Solve",
+    "Check the plan",
+    "Store the plan",
+    "Publish results",
+]
+
+
+@pytest.fixture
+def plan_day(served):
+    from landbridge.flows._server import using
+    from landbridge.flows.daily import plan_day
+
+    with using(served.url):
+        yield plan_day
+
+
+def flow_run_of(depot):
+    [(flow_run_id,)] = depot.rows("SELECT flow_run_id FROM runs")
+    return {"id": {"any_": [flow_run_id]}}
+
+
+def artifacts(served, depot):
+    found = served.post("/artifacts/filter", flow_runs=flow_run_of(depot))
+    return {artifact["key"]: artifact["data"] for artifact in found}
+
+
+def event(served, depot, name):
+    [flow_run_id] = flow_run_of(depot)["id"]["any_"]
+    wanted = {"event": {"name": [name]}, "related": {"id": [f"prefect.flow-run.{flow_run_id}"]}}
+    return eventually(lambda: served.post("/events/filter", filter=wanted)["events"])[0]["payload"]
+
+
+def test_a_run_shows_its_name_tasks_artifacts_and_events(served, plan_day, depot):
+    depot.order("<b>x</b>|[y](z)", 11)
+    depot.order("bad", -1)
+    [kpis] = plan_day(str(depot.path), MONDAY)
+    assert (kpis["containers_planned"], kpis["containers_unplanned"]) == (4, 11)
+
+    [run] = served.post("/flow_runs/filter", flow_runs=flow_run_of(depot))
+    assert (run["name"], run["state_type"]) == ("depot 2027-01-04", "COMPLETED")
+
+    def completed_tasks():
+        tasks = served.post(
+            "/task_runs/filter", flow_runs=flow_run_of(depot), sort="EXPECTED_START_TIME_ASC"
+        )
+        return [task["name"] for task in tasks if task["state_type"] == "COMPLETED"]
+
+    eventually(lambda: completed_tasks() == TASKS)
+    shown = artifacts(served, depot)
+    assert shown.keys() == {"validation", "kpis", "trains", "train-loads", "unplanned"}
+    assert "4 planned, 11 unplanned" in shown["kpis"]
+    assert "&#60;b&#62;x&#60;/b&#62;&#124;&#91;y&#93;(z)" in shown["unplanned"]
+    assert "| demand.csv | 4 | containers | -1 |" in shown["validation"]
+    assert event(served, depot, "landbridge.rows.rejected")["rows"] == 1
+    assert event(served, depot, "landbridge.orders.unplanned")["containers"] == 11
+    assert event(served, depot, "landbridge.plan.stored")["run_id"] == 1
+
+
+def test_a_failed_run_says_why_in_plain_words(served, plan_day, depot):
+    depot.train("T1", hub="NOWHERE")
+    with pytest.raises(InputError):
+        plan_day(str(depot.path), MONDAY)
+    cause = "timetable.csv, row 2, hub = 'NOWHERE'"
+    [run] = served.post("/flow_runs/filter", flow_runs=flow_run_of(depot))
+    assert run["state_type"] == "FAILED"
+    assert cause in run["state"]["message"]
+    assert cause in artifacts(served, depot)["failure"]
+    assert cause in event(served, depot, "landbridge.run.failed")["summary"]
+
+    def log():
+        lines = served.post("/logs/filter", logs={"flow_run_id": {"any_": [run["id"]]}})
+        return "\n".join(line["message"] for line in lines)
+
+    eventually(lambda: cause in log())
+    assert "Traceback" not in log()
+
+
+def test_ctrl_c_in_the_search_completes_the_run_with_the_best_plan(plan_day, tmp_path):
+    from landbridge._sample import write_sample
+
+    write_sample(tmp_path, MONDAY)
+    pressed = []
+
+    def press(news):
+        if isinstance(news, Progress) and news.objective is not None and not pressed:
+            pressed.append(news)
+            signal.raise_signal(signal.SIGINT)
+
+    with listening(press):
+        plan_day(str(tmp_path), MONDAY, overrides=["solver.gap=0"])
+    assert rows(tmp_path, "SELECT ending FROM kpis") == [("interrupted",)]
+    assert confirm_current_plans(tmp_path) == [MONDAY]
+
+
+def test_a_secret_block_is_read_from_the_server(plan_day):
+    from prefect.blocks.system import Secret
+
+    from landbridge.tasks.planning import secret_block
+
+    Secret(value="made-up-token").save("orders-token")
+    assert secret_block("orders-token") == "made-up-token"
+    with pytest.raises(ValueError, match="no-such-block"):
+        secret_block("no-such-block")

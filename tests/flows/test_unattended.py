@@ -1,0 +1,107 @@
+"""The three ways in which the flow is started: `plan`, `serve`, and a work pool."""
+
+import datetime as dt
+import os
+import shutil
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from landbridge._schedule import Schedule
+from support.processes import LANDBRIDGE, eventually
+from support.workspaces import MONDAY, day
+
+pytestmark = [
+    pytest.mark.xdist_group("prefect"),
+    pytest.mark.skipif(os.name != "posix", reason="stops servers with POSIX signals"),
+]
+
+# 01:00 on 2 January in Shanghai, and long past.
+LONG_OVERDUE = {"type": "SCHEDULED", "state_details": {"scheduled_time": "2025-01-01T17:00:00Z"}}
+
+
+def run(*command, **variables):
+    return subprocess.run(
+        list(map(str, command)), env=os.environ | variables, capture_output=True, text=True
+    )
+
+
+def final_state(served, flow_run):
+    def ended():
+        state = served.api.get(f"/flow_runs/{flow_run['id']}").json()["state_type"]
+        return state not in ("SCHEDULED", "PENDING", "RUNNING") and state
+
+    return eventually(ended)
+
+
+def test_plan_needs_no_server_and_its_run_shows_in_a_later_one(served, depot, tmp_path):
+    # The same database as the served one, which this Prefect home knows nothing of.
+    database = f"sqlite+aiosqlite:///{os.environ['PREFECT_HOME']}/prefect.db"
+    done = run(
+        *(*LANDBRIDGE, "plan", depot.path, "--date", MONDAY),
+        PREFECT_HOME=str(tmp_path / "home"),
+        PREFECT_SERVER_DATABASE_CONNECTION_URL=database,
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "4 planned, 0 unplanned" in done.stdout
+    [(flow_run_id,)] = depot.rows("SELECT flow_run_id FROM runs")
+    tasks = served.post("/task_runs/filter", flow_runs={"id": {"any_": [flow_run_id]}})
+    assert [task["state_type"] for task in tasks] == ["COMPLETED"] * 8
+
+
+def test_a_server_that_does_not_answer_is_named_with_the_way_round_it(depot):
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        url = f"http://127.0.0.1:{silent.getsockname()[1]}/api"
+        done = run(*LANDBRIDGE, "plan", depot.path, PREFECT_API_URL=url)
+    assert done.returncode == 1
+    assert done.stderr.startswith(f"No Prefect server answers at {url}")
+    assert "--direct" in done.stderr
+
+
+def test_serve_schedules_daily_and_a_late_run_plans_the_day_it_was_due_for(served):
+    [deployment] = served.post("/deployments/filter", deployments={"name": {"like_": "west"}})
+    [schedule] = (entry["schedule"] for entry in deployment["schedules"])
+    assert (schedule["cron"], schedule["timezone"]) == (f"15 {served.hour} * * *", "Asia/Shanghai")
+    form = deployment["parameter_openapi_schema"]["properties"]
+    assert all(field["description"] for field in form.values())
+
+    late = served.post(f"/deployments/{deployment['id']}/create_flow_run", state=LONG_OVERDUE)
+    assert final_state(served, late) == "COMPLETED"
+    assert served.depot.rows("SELECT plan_date FROM kpis") == [(dt.date(2025, 1, 3),)]
+
+
+def test_serve_names_a_busy_port(served, depot, cli):
+    status, _, err = cli("serve", depot.path, "--port", served.port)
+    assert status == 2
+    assert f"--port = '{served.port}': is busy" in err
+
+
+def test_prefect_yaml_deploys_to_a_pool_whose_worker_completes_a_run(
+    served, depot, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(
+        Path(shutil.copy(Path(__file__).parents[2] / "prefect.yaml", tmp_path)).parent
+    )
+    monkeypatch.setenv("PREFECT_API_URL", served.url)
+    prefect = (sys.executable, "-m", "prefect", "--no-prompt")
+    served.post("/work_pools/", name="landbridge", type="process")
+    deployed = run(*prefect, "deploy", "--all", LANDBRIDGE_WORKSPACE=str(depot.path))
+    assert deployed.returncode == 0, deployed.stdout + deployed.stderr
+
+    deployment = served.api.get("/deployments/name/plan-day/daily").json()
+    served.api.post(f"/deployments/{deployment['id']}/pause_deployment").raise_for_status()
+    late = served.post(f"/deployments/{deployment['id']}/create_flow_run", state=LONG_OVERDUE)
+    worked = run(*prefect, "worker", "start", "--pool", "landbridge", "--run-once")
+    assert final_state(served, late) == "COMPLETED", worked.stdout + worked.stderr
+    assert depot.rows("SELECT plan_date FROM kpis") == [(dt.date(2025, 1, 2),)]
+
+
+def test_the_plan_date_is_the_workspaces_own():
+    due = dt.datetime(2027, 1, 4, 2, tzinfo=dt.UTC)
+    assert Schedule().plan_date(due, "Asia/Shanghai") == MONDAY
+    assert Schedule().plan_date(due, "America/Chicago") == day(-1)
+    assert Schedule(plans="tomorrow").plan_date(due, "Asia/Shanghai") == day(1)

@@ -1,0 +1,77 @@
+import inspect
+import subprocess
+import sys
+
+import numpy as np
+import polars as pl
+import pytest
+
+import landbridge
+from support.workspaces import MONDAY
+
+HEAVY = {"prefect", "great_expectations", "duckdb", "polars", "numpy", "pyomo", "pydantic"}
+
+
+@pytest.mark.parametrize("module", ["landbridge", "landbridge._cli"])
+def test_importing_loads_nothing_heavy(module):
+    code = f"import sys, {module}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert module in loaded
+    assert not HEAVY & set(loaded)
+
+
+def test_programs_written_against_the_first_release_keep_working():
+    first_release = {
+        "read_day": "workspace date settings strict",
+        "day_from_frames": "stations timetable demand distances date settings strict",
+        "solve": "day on_progress",
+        "check": "day routes train_loads",
+        "plan": "workspace date settings strict later wait_seconds",
+        "load_run": "workspace run",
+        "query": "workspace sql parameters",
+    }
+    for name, arguments in first_release.items():
+        found = list(inspect.signature(getattr(landbridge, name)).parameters)
+        assert found[: len(arguments.split())] == arguments.split()
+    assert all(getattr(landbridge, name).__doc__ for name in landbridge.__all__)
+    assert not hasattr(landbridge, "plann")
+
+
+def test_frames_give_the_same_day_as_their_files(copy_day):
+    workspace = copy_day("paper-1")
+    tables = ("stations", "timetable", "demand", "distances")
+    frames = [pl.read_csv(workspace / f"{name}.csv") for name in tables]
+    changes = {"confidence.time": np.float64(0.9), "trains": {"capacity": (20, 30, 40)}}
+    from_files = landbridge.read_day(workspace, MONDAY, settings=changes)
+    assert from_files.parameters.confidence.time == 0.9
+    settings = from_files.parameters.model_dump()
+    assert landbridge.day_from_frames(*frames, date=MONDAY, settings=settings) == from_files
+
+
+def test_solving_writes_nothing_and_a_spoiled_plan_fails_the_check(depot):
+    files = sorted(depot.path.iterdir())
+    day = landbridge.read_day(str(depot.path), "2027-01-04")
+    result = landbridge.solve(day)
+    assert sorted(depot.path.iterdir()) == files
+
+    verdict = landbridge.check(day, result.routes, result.train_loads)
+    assert verdict.valid
+    assert verdict.objective == result.kpis["objective"].item()
+    assert not landbridge.check(day, result.routes.head(-1), result.train_loads).valid
+    with pytest.raises(landbridge.InputError, match=r"row 1, containers = '2\.5'"):
+        landbridge.check(day, result.routes, result.train_loads.with_columns(containers=2.5))
+    with pytest.raises(landbridge.InputError, match="routes, leg: is missing"):
+        landbridge.check(day, result.routes.drop("leg"), result.train_loads)
+
+
+def test_a_stored_plan_can_be_queried_loaded_and_built_upon(depot):
+    depot.order("bad", 0)
+    with pytest.warns(landbridge.InputWarning, match="Set aside: demand.csv, row 3"):
+        result = landbridge.plan(depot.path, MONDAY)
+    depot.withdraw("bad")
+    found = landbridge.query(depot.path, "SELECT * FROM routes WHERE run_id = ?", [result.run_id])
+    assert found.drop("run_id", "plan_date").equals(result.routes)
+    assert landbridge.load_run(depot.path, "2027-01-04").day == result.day
+    assert not landbridge.read_day(depot.path, "2027-01-05").orders
+    with pytest.raises(landbridge.InputError, match="no plan for 2027-01-05"):
+        landbridge.load_run(depot.path, "2027-01-05")
