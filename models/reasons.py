@@ -4,14 +4,17 @@ An export's trains pass through one filter after another; the filter that leaves
 """
 
 import math
-from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from landbridge.models.check.costs import leg_cost, load_costs, penalty_each, train_cost
-from landbridge.models.check.timing import at_confidence, drive, hours_to_hub
-from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, DepartureId, Order
-from landbridge.models.plan import Leg, Load, Route, Solution
+from landbridge.models.check.costs import penalty_each
+from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, Order
+from landbridge.models.explain import remedies
+from landbridge.models.explain.changes import Change, SetFleet, SetOrder, SetTrain, more_room
+from landbridge.models.explain.openings import Openings, deliver_by
+from landbridge.models.explain.trips import Trip
+from landbridge.models.explain.words import clock, minutes_up, missed_by, money
+from landbridge.models.plan import Solution
 
 Code = Literal[
     "no_train",
@@ -31,17 +34,7 @@ Code = Literal[
 class Reason(NamedTuple):
     code: Code
     detail: str
-
-
-class Trip(NamedTuple):
-    """A tractor's day spent on one container."""
-
-    home: str
-    arrives: float
-    delivered: float
-    back: float
-    driving: float
-    cost: float
+    change: Change | None  # the least that clears this obstacle; another may lie behind it
 
 
 def reasons(day: Day, solution: Solution, left: Mapping[str, int]) -> dict[str, Reason]:
@@ -50,224 +43,214 @@ def reasons(day: Day, solution: Solution, left: Mapping[str, int]) -> dict[str, 
     return {order: diagnosis.of(day.orders[order], count) for order, count in left.items()}
 
 
-def trips(day: Day, order: Order, destination: str) -> list[Trip]:
-    """From each hub with open roads, the tractor's day that moves one container and no other."""
-    found = []
-    for hub in (station.id for station in day.stations.values() if station.kind == "hub"):
-        loaded = Leg(order.origin, destination, order.id)
-        out, back = Leg(hub, order.origin), Leg(destination, hub)
-        legs = tuple(leg for leg in (out, loaded, back) if leg.origin != leg.destination)
-        if any(math.isinf(day.km(leg.origin, leg.destination)) for leg in legs):
-            continue
-        times = drive(day, Route("", hub, legs), at_confidence(day))
-        _, arrives, delivered = times[legs.index(loaded)]
-        driving = sum(when.arrives - when.departs for when in times)
-        cost = day.parameters.costs.tractor_day + sum(leg_cost(day, leg) for leg in legs)
-        found.append(Trip(hub, arrives, delivered, times[-1].done, driving, cost))
-    return found
-
-
-def _minutes(hours: float) -> str:
-    minutes = math.ceil(hours * 60 - TOLERANCE_HOURS)
-    return f"{minutes} min" if minutes < 120 else f"{minutes // 60} h {minutes % 60:02} min"
+def _least_part(order: Order, left: int) -> int:
+    return 1 if order.splittable else left
 
 
 class _Diagnosis:
     def __init__(self, day: Day, solution: Solution) -> None:
         self.day = day
-        self.edited = solution.ending == "edited"
-        self.carried: Counter[DepartureId] = Counter()
-        for load in solution.plan.loads:
-            self.carried[load.departure] += load.containers
-        self.tractors_out = Counter(route.home_hub for route in solution.plan.routes)
-        self.trains_to = defaultdict(list)
-        for train in day.departures.values():
-            self.trains_to[train.terminal].append(train)
+        self.ending = solution.ending
+        self.openings = Openings(day, solution.plan)
+        self.fleet = self.openings.fleet
 
     def of(self, order: Order, left: int) -> Reason:
-        if self.day.is_export(order):
-            return self._export(order, left)
-        return self._road_order(order, left)
+        if not self.day.is_export(order):
+            return self._road_order(order, left)
+        trains = self._timely_trains(order)
+        if isinstance(trains, Reason):
+            return trains
+        trains = self._roomy_trains(order, left, trains)
+        if isinstance(trains, Reason):
+            return trains
+        return self._export(order, left, trains)
 
     def _road_order(self, order: Order, left: int) -> Reason:
-        every = trips(self.day, order, order.destination)
-        if not every:
-            return self._no_connection(order, order.destination)
-        if not (possible := [trip for trip in every if self._overrun(trip) <= TOLERANCE_HOURS]):
-            return self._beyond_shift(every)
-        if not (timely := [t for t in possible if t.delivered <= order.due + TOLERANCE_HOURS]):
-            return self._due_too_early(order, min(trip.delivered for trip in possible))
-        return self._fleet(timely, order, left) or self._choice(
-            order, left, left * min(trip.cost for trip in timely)
-        )
+        quickest = self.openings.quickest_trip(order, order.destination)
+        if quickest is None:
+            return self._out_of_reach(order, [order.destination])
+        deadline = deliver_by(self.day, order)
+        if not quickest.in_time(deadline):
+            return self._due_too_early(order, order.due + quickest.arrives - deadline)
+        haul = self.fleet.haul(order, order.destination, deadline, left)
+        if missing := max(0, _least_part(order, left) - haul.containers):
+            return self._fleet_used_up(order, left, order.destination, deadline, missing)
+        return self._choice(order, *haul)
 
-    def _export(self, order: Order, left: int) -> Reason:
-        day = self.day
-        kind = day.stations[order.origin].kind
-        trains = self.trains_to[order.destination]
-        if kind == "hub":
+    def _timely_trains(self, order: Order) -> list[Departure] | Reason:
+        """The trains that an export can make and that arrive in time, or why there are none."""
+        trains = self.openings.trains_to[order.destination]
+        if self.day.stations[order.origin].kind == "hub":
             trains = [train for train in trains if train.hub == order.origin]
         if not trains:
-            start = f" from {order.origin}" if kind == "hub" else ""
-            days = day.parameters.horizon_days
-            return Reason(
-                "no_train",
-                f"No train leaves{start} for {order.destination} in the {days}-day horizon. "
-                "Add one to the timetable, or raise horizon_days.",
-            )
+            return self._no_train(order)
 
         hubs = list(dict.fromkeys(train.hub for train in trains))
-        ways: dict[str, list[Trip]] = {}
-        if kind == "road":
-            every = {hub: trips(day, order, hub) for hub in hubs}
-            for hub, found in every.items():
-                ways[hub] = [trip for trip in found if self._overrun(trip) <= TOLERANCE_HOURS]
-            if any(every.values()) and not any(ways.values()):
-                return self._beyond_shift([trip for found in every.values() for trip in found])
-            at_hub = {
-                hub: min((trip.arrives for trip in ways[hub]), default=math.inf) for hub in hubs
-            }
-        else:
-            at_hub = {hub: order.ready + hours_to_hub(day, order, hub) for hub in hubs}
+        at_hub = {hub: self.openings.at_hub(order, hub) for hub in hubs}
         if not (trains := [train for train in trains if math.isfinite(at_hub[train.hub])]):
-            return self._no_connection(order, " or ".join(hubs[:3]))
+            return self._out_of_reach(order, hubs)
 
-        def slack(train: Departure, arrival: float) -> float:
-            return train.closes - arrival - at_confidence(day)(day.stations[train.hub].transfer)
+        def late(train: Departure) -> float:
+            return at_hub[train.hub] - self.openings.arrive_by[train.id]
 
-        nearest = max(trains, key=lambda train: slack(train, at_hub[train.hub]))
-        if not (trains := [t for t in trains if slack(t, at_hub[t.hub]) >= -TOLERANCE_HOURS]):
-            return Reason(
-                "misses_cutoff",
-                f"It reaches {nearest.hub} at {self._clock(at_hub[nearest.hub])} at best, "
-                f"{_minutes(-slack(nearest, at_hub[nearest.hub]))} too late for {nearest.id}. "
-                "Have it ready earlier, or raise horizon_days.",
-            )
-        first = min(train.arrives for train in trains)
-        if not (trains := [t for t in trains if t.arrives <= order.due + TOLERANCE_HOURS]):
-            return self._due_too_early(order, first)
+        if not (in_reach := [train for train in trains if late(train) <= TOLERANCE_HOURS]):
+            nearest = min(trains, key=late)
+            return self._misses_cutoff(order, nearest, at_hub[nearest.hub], late(nearest))
+        timely = [train for train in in_reach if train.arrives <= order.due + TOLERANCE_HOURS]
+        return timely or self._due_too_early(order, min(train.arrives for train in in_reach))
 
-        seats = self._seats(order, left, trains)
-        if isinstance(seats, Reason):
-            return seats
-        if kind == "road":
-            timely = [
-                trip
-                for train in seats
-                for trip in ways[train.hub]
-                if slack(train, trip.arrives) >= -TOLERANCE_HOURS
-            ]
-            if reason := self._fleet(timely, order, left):
-                return reason
-
-        def offer(train: Departure) -> tuple[int, float]:
-            count = min(left, self._room(train))
-            road = min((trip.cost for trip in ways.get(train.hub, ())), default=0.0)
-            rail = sum(load_costs(day, Load(order.id, train.id, count)).values())
-            fixed = 0.0 if self.carried[train.id] else train_cost(day, train)
-            return count, count * road + rail + fixed
-
-        return self._choice(order, *min(map(offer, seats), key=lambda o: o[1] / o[0]))
-
-    def _seats(self, order: Order, left: int, trains: list[Departure]) -> list[Departure] | Reason:
+    def _roomy_trains(
+        self, order: Order, left: int, trains: list[Departure]
+    ) -> list[Departure] | Reason:
         """Those of an order's trains that could take it now, or why none can."""
-        need = 1 if order.splittable else left
+        need, room = _least_part(order, left), self.openings.room
         largest = max(self.day.capacity(train) for train in trains)
         if need > max(largest, 1):
             return Reason(
                 "larger_than_train",
                 f"It has {left} containers, and its largest train takes {largest}. "
                 "Mark it splittable, or divide it.",
+                SetOrder(order.id, "splittable", True),
             )
-        if not (roomy := [train for train in trains if self._room(train) >= need]):
+        if not (roomy := [train for train in trains if room[train.id] >= need]):
+            train = max(trains, key=lambda train: room[train.id])
             return Reason(
                 "trains_full",
                 f"It needs room for {need}, and the trains that it can make ({len(trains)}) have "
-                f"room for {max(map(self._room, trains))} at most. "
+                f"room for {max(0, room[train.id])} at most. "
                 "Add a train, raise horizon_days, or lower confidence.capacity.",
+                more_room(train, need - room[train.id]),
             )
-        runnable = [
-            train
-            for train in roomy
-            if train.booked
-            or self.carried[train.id] + min(left, self._room(train)) >= train.min_load
-        ]
-        if not runnable:
-            train = min(roomy, key=lambda train: train.min_load)
-            return Reason(
-                "below_min_load",
-                f"{train.id} has room for its {left}, but runs only with {train.min_load} "
-                "containers or more. Lower that min_load, or wait for more orders.",
-            )
-        return runnable
+        short = self.openings.short_of_min_load
+        if runnable := [train for train in roomy if not short(train, min(left, room[train.id]))]:
+            return runnable
+        train = min(roomy, key=lambda train: train.min_load)
+        return self._below_min_load(train, min(left, room[train.id]))
 
-    def _room(self, train: Departure) -> int:
-        return max(0, self.day.capacity(train) - train.booked - self.carried[train.id])
+    def _export(self, order: Order, left: int, trains: list[Departure]) -> Reason:
+        """Some trains could take the order. Can tractors bring it, and is it worth it?"""
+        openings = self.openings
+        fits = {train.id: min(left, openings.room[train.id]) for train in trains}
 
-    def _overrun(self, trip: Trip) -> float:
-        limit = self.day.parameters.tractors.max_driving_hours
-        return max(trip.driving - limit, trip.back - self.day.shift[1])
+        def cost_each(train: Departure) -> float:
+            return openings.rough_cost(order, train, fits[train.id]) / fits[train.id]
 
-    def _clock(self, hours: float) -> str:
-        return f"{self.day.local_time(hours):%Y-%m-%d %H:%M}"
+        shortfalls = []
+        for train in sorted(trains, key=cost_each):
+            brought, road = fits[train.id], 0.0
+            if openings.by_road(order):
+                deadline = openings.arrive_by[train.id]
+                brought, road = self.fleet.haul(order, train.hub, deadline, brought)
+            need = _least_part(order, left)
+            if not train.booked:
+                need = max(need, train.min_load - openings.carried[train.id])
+            if brought >= need:
+                return self._choice(
+                    order, brought, road + openings.rail_cost(order, train, brought)
+                )
+            shortfalls.append((need - brought, train))
+        missing, train = min(shortfalls, key=lambda shortfall: shortfall[0])
+        return self._fleet_used_up(order, left, train.hub, openings.arrive_by[train.id], missing)
 
-    def _no_connection(self, order: Order, goal: str) -> Reason:
+    def _no_train(self, order: Order) -> Reason:
+        start = f" from {order.origin}" if self.day.stations[order.origin].kind == "hub" else ""
         return Reason(
-            "no_connection",
-            f"No open way, from and back to a hub where a tractor is needed, links {order.origin} "
-            f"to {goal}. List the distances, or set distances.estimate_missing.",
+            "no_train",
+            f"No train leaves{start} for {order.destination} in the "
+            f"{self.day.parameters.horizon_days}-day horizon. "
+            "Add one to the timetable, or raise horizon_days.",
+            remedies.add_train(self.day, order, self.fleet.hubs),
         )
 
-    def _beyond_shift(self, every: list[Trip]) -> Reason:
-        trip = min(every, key=self._overrun)
+    def _out_of_reach(self, order: Order, goals: list[str]) -> Reason:
+        by_feeder = self.day.stations[order.origin].kind == "rail"
+        trips = [] if by_feeder else [t for goal in goals for t in self.fleet.trips(order, goal)]
+        if trips:
+            return self._beyond_shift(order, min(trips, key=lambda trip: trip.overrun))
+        way = "feeder line" if by_feeder else "round trip from a hub"
+        return Reason(
+            "no_connection",
+            f"No open {way} links {order.origin} to {' or '.join(goals[:3])}. "
+            "List the distances, or set distances.estimate_missing.",
+            remedies.open_way(self.day, order, goals, self.fleet.hubs),
+        )
+
+    def _beyond_shift(self, order: Order, trip: Trip) -> Reason:
         tractors = self.day.parameters.tractors
         if trip.driving > tractors.max_driving_hours + TOLERANCE_HOURS:
-            return Reason(
-                "beyond_shift",
+            detail = (
                 f"The round trip from {trip.home} takes {trip.driving:.1f} h of driving, and a "
                 f"tractor may drive {tractors.max_driving_hours:g} h. "
-                "Raise tractors.max_driving_hours, or send it another way.",
+                "Raise tractors.max_driving_hours, or send it another way."
             )
+        else:
+            detail = (
+                f"A tractor from {trip.home} would be back {missed_by(trip.overrun)} after the "
+                f"shift ends at {tractors.shift_end}. Have it ready earlier, or lengthen the shift."
+            )
+        return Reason("beyond_shift", detail, remedies.fit_shift(self.day, order, trip))
+
+    def _misses_cutoff(self, order: Order, train: Departure, at_hub: float, late: float) -> Reason:
+        by_road = self.openings.by_road(order)
+        trip = self.openings.quickest_trip(order, train.hub) if by_road else None
         return Reason(
-            "beyond_shift",
-            f"A tractor from {trip.home} would be back {_minutes(self._overrun(trip))} after the "
-            f"shift ends at {tractors.shift_end}. Have it ready earlier, or lengthen the shift.",
+            "misses_cutoff",
+            f"It reaches {train.hub} at {clock(self.day, at_hub)} at best, {missed_by(late)} too "
+            f"late for {train.id}. Have it ready earlier, or raise horizon_days.",
+            remedies.make_cutoff(self.day, order, train, late, trip),
         )
 
     def _due_too_early(self, order: Order, earliest: float) -> Reason:
         return Reason(
             "due_too_early",
-            f"It can reach {order.destination} by {self._clock(earliest)} at best, "
-            f"{_minutes(earliest - order.due)} after it is due. Agree a later due time.",
+            f"It can reach {order.destination} by {clock(self.day, earliest)} at best, "
+            f"{missed_by(earliest - order.due)} after it is due. Agree a later due time.",
+            SetOrder(order.id, "due", minutes_up(earliest) / 60),
         )
 
-    def _fleet(self, timely: list[Trip], order: Order, left: int) -> Reason | None:
-        fleets = {trip.home: self.day.stations[trip.home].tractors for trip in timely}
-        limits = {hub: fleet for hub, fleet in fleets.items() if fleet is not None}
-        idle = sum(fleet - self.tractors_out[hub] for hub, fleet in limits.items())
-        if len(limits) < len(fleets) or idle >= (1 if order.splittable else left):
-            return None
-        counts = ", ".join(f"{hub} {self.tractors_out[hub]} of {n}" for hub, n in limits.items())
+    def _below_min_load(self, train: Departure, containers: int) -> Reason:
+        return Reason(
+            "below_min_load",
+            f"{train.id} has room for its {containers}, but runs only with {train.min_load} "
+            "containers or more. Lower that min_load, or wait for more orders.",
+            SetTrain(train.id, "min_load", containers),
+        )
+
+    def _fleet_used_up(
+        self, order: Order, left: int, destination: str, deadline: float, missing: int
+    ) -> Reason:
+        fleet = self.fleet
+        timely = [trip for trip in fleet.trips(order, destination) if trip.in_time(deadline)]
+        sizes = {trip.home: self.day.stations[trip.home].tractors or 0 for trip in timely}
+        counts = ", ".join(f"{hub} {fleet.out[hub]} of {size}" for hub, size in sizes.items())
+        best = max(
+            (fleet.fullest(order, trip, deadline, missing) for trip in timely),
+            key=lambda trip: trip.containers,
+        )
         return Reason(
             "fleet_used_up",
             f"The tractors that can reach it in time are out ({counts}), and it has {left} to "
             "move. Add tractors, or raise its unplanned_cost to put it ahead of other orders.",
+            SetFleet(best.home, sizes[best.home] + math.ceil(missing / best.containers)),
         )
 
     def _choice(self, order: Order, containers: int, cost: float) -> Reason:
         """Nothing stops the order: either it is not worth moving, or the plan could be better."""
-        currency = self.day.parameters.currency
         penalty = containers * penalty_each(self.day, order)
         figures = (
-            f"Moving {containers} would cost about {cost:,.0f} {currency}, against a penalty of "
-            f"{penalty:,.0f} {currency} for waiting."
+            f"Moving {containers} would cost about {money(self.day, cost)}, against a penalty of "
+            f"{money(self.day, penalty)} for waiting."
         )
         if penalty <= cost:
-            return Reason("cheaper_to_leave", f"{figures} Raise its unplanned_cost to move it.")
-        if self.edited:
-            return Reason("not_placed", f"The edited plan leaves it out. {figures}")
+            change = remedies.outweigh(self.day, order, cost / containers)
+            return Reason(
+                "cheaper_to_leave", f"{figures} Raise its unplanned_cost to move it.", change
+            )
+        if self.ending == "edited":
+            return Reason("not_placed", f"The edited plan leaves it out. {figures}", None)
         return Reason(
             "not_placed",
             f"The search ended before placing it. {figures} "
             "Raise solver.time_limit_seconds, or lower solver.gap.",
+            remedies.search_further(self.day, self.ending),
         )

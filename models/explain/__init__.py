@@ -1,0 +1,1 @@
+"""Answers to "why?" about a plan. Times and costs are the checker's."""

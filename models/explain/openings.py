@@ -1,0 +1,69 @@
+"""What a plan leaves open to an order: the trains that it could make, and at what cost."""
+
+import math
+from collections import Counter, defaultdict
+
+from landbridge.models.check.costs import load_costs, train_cost
+from landbridge.models.check.timing import at_confidence, hours_to_hub
+from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, DepartureId, Order
+from landbridge.models.explain.trips import Fleet, Trip
+from landbridge.models.plan import Load, Plan
+
+
+def arrive_by(day: Day, train: Departure) -> float:
+    """The last moment at which a container can reach the hub and be on the train."""
+    return train.closes - at_confidence(day)(day.stations[train.hub].transfer)
+
+
+def deliver_by(day: Day, order: Order) -> float:
+    """The last moment at which a tractor can arrive with a road order's container."""
+    return order.due - at_confidence(day)(day.stations[order.destination].unload)
+
+
+class Openings:
+    def __init__(self, day: Day, plan: Plan) -> None:
+        self.day = day
+        self.fleet = Fleet(day, plan)
+        self.carried: Counter[DepartureId] = Counter()
+        for load in plan.loads:
+            self.carried[load.departure] += load.containers
+        self.trains_to: dict[str, list[Departure]] = defaultdict(list)
+        for train in day.departures.values():
+            self.trains_to[train.terminal].append(train)
+        self.arrive_by = {key: arrive_by(day, train) for key, train in day.departures.items()}
+        # Negative where earlier days booked more than a train now takes.
+        self.room = {
+            key: day.capacity(train) - train.booked - self.carried[key]
+            for key, train in day.departures.items()
+        }
+
+    def by_road(self, order: Order) -> bool:
+        return self.day.stations[order.origin].kind == "road"
+
+    def possible_trips(self, order: Order, destination: str) -> list[Trip]:
+        return [t for t in self.fleet.trips(order, destination) if t.overrun <= TOLERANCE_HOURS]
+
+    def quickest_trip(self, order: Order, destination: str) -> Trip | None:
+        return min(self.possible_trips(order, destination), key=lambda t: t.arrives, default=None)
+
+    def at_hub(self, order: Order, hub: str) -> float:
+        """The earliest that an export can be at a hub; infinite if it cannot get there."""
+        if not self.by_road(order):
+            return order.ready + hours_to_hub(self.day, order, hub)
+        quickest = self.quickest_trip(order, hub)
+        return quickest.arrives if quickest else math.inf
+
+    def short_of_min_load(self, train: Departure, containers: int) -> bool:
+        return not train.booked and self.carried[train.id] + containers < train.min_load
+
+    def rail_cost(self, order: Order, train: Departure, containers: int) -> float:
+        """What `containers` more on a train would add, their road legs apart."""
+        running = 0.0 if self.carried[train.id] else train_cost(self.day, train)
+        return running + sum(load_costs(self.day, Load(order.id, train.id, containers)).values())
+
+    def rough_cost(self, order: Order, train: Departure, containers: int) -> float:
+        """The same with the road legs, as if each container had a tractor to itself."""
+        trips = self.fleet.trips(order, train.hub) if self.by_road(order) else []
+        timely = (trip for trip in trips if trip.in_time(self.arrive_by[train.id]))
+        trip = next(timely, trips[0] if trips else None)
+        return self.rail_cost(order, train, containers) + (containers * trip.cost if trip else 0.0)
