@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 _KM_PER_DEGREE = 111.2
 # Nearer than this, a city would send its containers by road.
-_LEAST_FEEDER_KM = 300
+_FEEDER_KM = 300
 
 
 class Place(NamedTuple):
@@ -41,11 +41,14 @@ def real(kind: str) -> tuple[Place, ...]:
 
 
 def feeder_cities(hubs: Sequence[Place], count: int) -> list[Place]:
-    """The cities nearest to the hubs that are too far for a tractor."""
+    """The nearest cities that are too far for a tractor, and nearer ones if those run out."""
     cities = [place for place in (*real("rail"), *real("hub"), *real("road")) if place not in hubs]
-    far = {city: km for city in cities if (km := city.km(city.nearest(hubs))) >= _LEAST_FEEDER_KM}
-    chosen = sorted(far, key=lambda city: (city.kind == "road", far[city]))[:count]
-    return [city._replace(kind="rail") for city in chosen]
+    km = {city: city.km(city.nearest(hubs)) for city in cities}
+    far = sorted(
+        (c for c in cities if km[c] >= _FEEDER_KM), key=lambda c: (c.kind == "road", km[c])
+    )
+    near = sorted((c for c in cities if km[c] < _FEEDER_KM), key=lambda c: -km[c])
+    return [city._replace(kind="rail") for city in (*far, *near)][:count]
 
 
 def real_towns(hub: Place, hubs: Sequence[Place], reach_km: float) -> list[Place]:
