@@ -6,6 +6,7 @@ from typing import Any
 _ENDINGS = {
     "time_limit": "The search stopped at its time limit.",
     "interrupted": "The search was interrupted: this is the best plan found until then.",
+    "arcs_solved": "The arcs formulation solved its narrower problem.",
     "edited": "This plan was edited by hand.",
 }
 

@@ -36,8 +36,9 @@ class Plan:
     loads: tuple[Load, ...] = ()
 
 
-# Why the search ended. "edited" is a plan that a person made.
-Ending = Literal["optimal", "gap", "time_limit", "interrupted", "edited"]
+# Why the search ended. "edited" is a plan that a person made. "arcs_solved" is the end of
+# the `arcs` formulation's narrower problem, which proves nothing about the whole.
+Ending = Literal["optimal", "gap", "time_limit", "interrupted", "edited", "arcs_solved"]
 
 
 @dataclass(frozen=True)
