@@ -2,6 +2,7 @@
 
 import logging
 import os
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -24,16 +25,19 @@ logging.getLogger("great_expectations").setLevel(logging.WARNING)
 
 # Data Docs put values into HTML as they are. Escaping both sides changes no verdict.
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;"}
+# Great Expectations keeps its current context in a global.
+_ONE_CONTEXT = threading.Lock()
 _RESULT_FORMAT = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
 
 
 def failing_rows(suites: Sequence[Suite], data_docs: Path | None) -> list[list[list[int]]]:
     """For each rule of each suite, the positions of the rows that break it."""
-    context = _context(data_docs)
-    source = context.data_sources.add_pandas("inputs")
-    failures = [_run(suite, context, source) for suite in suites]
-    if data_docs:
-        context.build_data_docs()
+    with _ONE_CONTEXT:
+        context = _context(data_docs)
+        source = context.data_sources.add_pandas("inputs")
+        failures = [_run(suite, context, source) for suite in suites]
+        if data_docs:
+            context.build_data_docs()
     return failures
 
 

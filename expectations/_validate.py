@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from landbridge._intake import Inputs
+from landbridge._intake.collector import collector_paused
 from landbridge._intake.grid import shown
 from landbridge._intake.stations import StationIndex
 from landbridge._problems import InputError, Problem
@@ -68,7 +69,8 @@ def validate(
     Raises `InputError`, with every error, for bad stations, timetable or distances. A bad order is
     set aside, unless `strict`.
     """
-    from landbridge.expectations._runner import failing_rows
+    with collector_paused():
+        from landbridge.expectations._runner import failing_rows
 
     index = StationIndex(inputs.stations)
     suites = [

@@ -78,7 +78,7 @@ def test_broken_toml_and_a_missing_folder_are_explained(tmp_path):
 
 
 def test_a_password_in_the_settings_is_refused_without_being_repeated(tmp_path):
-    source = ["sources.demand.database=postgresql://u:hunter2@db/x", "sources.demand.query=q"]
+    source = ["sources.demand.database=postgresql://u:hunter2/x@db/x", "sources.demand.query=q"]
     [problem] = problems(tmp_path, *source)
     assert "must not hold a password" in problem.cause
     assert "hunter2" not in str(problem)

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 import typer
 
 from landbridge._cli.options import Overrides, PlanDate, Strict, Workspace
+from landbridge._problems import InputError, Problem
 
 if TYPE_CHECKING:
     from landbridge._intake import Reading
@@ -53,11 +54,11 @@ def validate(
     for reading in inputs.readings:
         typer.echo("\n".join(_describe(reading)))
 
-    site = workspace / _DATA_DOCS if data_docs else None
+    site = _folder(workspace / _DATA_DOCS) if data_docs else None
     try:
         validation = expectations.validate(inputs, settings, date, strict, data_docs=site)
     finally:
-        if site and site.exists():
+        if site:
             typer.echo(f"Data Docs: {site / 'index.html'}")
     for problem in validation.warnings:
         typer.echo(f"Warning: {problem}", err=True)
@@ -71,6 +72,15 @@ def validate(
             )
         )
     typer.echo(f"The inputs can be planned for {date}.")
+
+
+def _folder(path: Path) -> Path:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = f"cannot be made ({error.strerror})"
+        raise InputError([Problem(str(path), cause, "Check the folder's permissions")]) from error
+    return path
 
 
 def _describe(reading: Reading) -> Iterator[str]:

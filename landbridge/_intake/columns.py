@@ -131,7 +131,7 @@ STATIONS = Table("stations", "a place", ("station", "站点", "车站", "Station
                    "transfer, transfer time, 换装时间, Umschlagzeit")),
 ))
 
-TIMETABLE = Table("timetable", "a train service", ("trains", "时刻表", "班列", "Fahrplan"), (
+TIMETABLE = Table("timetable", "a train service", ("时刻表", "班列", "Fahrplan"), (
     Column("train_id", "id", "May repeat, in rows that never fall on the same date",
            "train, train no, train number, service, id, 车次, 班列号, Zug, Zugnummer",
            required=True),

@@ -13,13 +13,17 @@ _Value = TypeVar("_Value", bound=Hashable)
 Readings = Mapping[Cell, Mapping[str, _Value]]
 
 
-def in_doubt(readings: Readings[_Value], among: set[str] | None = None) -> list[Cell]:
+def in_doubt(readings: Readings[_Value]) -> list[Cell]:
     """The cells whose value depends on which convention is meant."""
-    return [
-        cell
+    return [cell for cell, values in readings.items() if len(set(values.values())) > 1]
+
+
+def chosen(readings: Readings[_Value], convention: str | None) -> dict[Cell, _Value]:
+    """Each cell's value under `convention`, or else the only one that it has."""
+    return {
+        cell: values.get(convention or "", next(iter(values.values())))
         for cell, values in readings.items()
-        if len({value for name, value in values.items() if among is None or name in among}) > 1
-    ]
+    }
 
 
 @dataclass(frozen=True)
@@ -34,36 +38,32 @@ class Conventions:
         """Those under which every cell of these columns can be read."""
         return set(self.names).intersection(*(v for column in columns for v in column.values()))
 
-    def settle(self, readings: Readings[_Value], hints: Iterable[set[str]]) -> str | None:
-        """The one to read doubtful cells with, or None if that would be a guess.
+    def settle(
+        self, column: FileColumn, readings: Readings[_Value], hints: Iterable[set[str]]
+    ) -> str | None:
+        """The one to read a column's doubtful cells with. If that would be a guess, it is an error.
 
         The column's own cells rule some out, and the setting chooses among the rest. With no
         setting each hint narrows them, until those left agree on every cell.
         """
         possible = self.fitting(readings)
         if self.setting != "auto":
-            return self.setting if self.setting in possible else None
+            possible &= {self.setting}
         for hint in hints:
             possible = (possible & hint) or possible
-        return min(possible) if possible and not in_doubt(readings, possible) else None
-
-    def apply(
-        self, column: FileColumn, readings: Readings[_Value], chosen: str | None
-    ) -> dict[Cell, _Value]:
-        """Each cell's value. Doubt that nothing has settled is an error of the whole file."""
-        possible = self.fitting(readings)
-        if doubtful := in_doubt(readings, possible) or in_doubt(readings):
-            options = readings[doubtful[0]]
-            if chosen:
-                column.note(f"{doubtful[0]} is read as {shown(options[chosen])}")
-            else:
-                cause = "could be " + " or ".join(dict.fromkeys(map(shown, options.values())))
-                remedy = f"Set input.{self.key} to " + " or ".join(f'"{o}"' for o in options)
-                if self.setting != "auto" or not possible:
-                    cause += f", and other cells contradict each other or input.{self.key}"
-                    remedy = "Write the whole column in one way"
-                column.findings.errors.append(column.problem(doubtful[0], cause, remedy))
-        return {
-            cell: values.get(chosen or "", next(iter(values.values())))
-            for cell, values in readings.items()
+        left = {
+            cell: {name: values[name] for name in possible} for cell, values in readings.items()
         }
+        cell = (in_doubt(left) or in_doubt(readings))[0]
+        values = set(left[cell].values())
+        if len(values) == 1:
+            column.note(f"{cell} is read as {shown(values.pop())}")
+            return min(possible)
+
+        cause = "could be " + " or ".join(dict.fromkeys(map(shown, readings[cell].values())))
+        remedy = f"Set input.{self.key} to " + " or ".join(f'"{name}"' for name in readings[cell])
+        if not possible:
+            cause += f", and other cells contradict each other or input.{self.key}"
+            remedy = "Write the whole column in one way"
+        column.findings.errors.append(column.problem(cell, cause, remedy))
+        return None

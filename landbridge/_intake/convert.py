@@ -96,6 +96,8 @@ def _extra(header: Header, body: Body) -> list[str | None]:
         if i not in header.matches:
             label = labels.get(i) or f"column {i + 1}"
             names[i] = f"{label} {i + 1}" if label in names.values() else label
+    if not names:
+        return [None] * len(body.records)
     kept = (
         {name: str(record[i]) for i, name in names.items() if record[i] is not None}
         for record in body.records

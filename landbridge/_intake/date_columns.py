@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from zoneinfo import ZoneInfo
 
-from landbridge._intake.conventions import Conventions, in_doubt
+from landbridge._intake.conventions import Conventions, chosen, in_doubt
 from landbridge._intake.file_column import FileColumn
 from landbridge._intake.grid import Cell, Grid
 from landbridge._intake.options import Formats
@@ -25,10 +25,13 @@ def read_dates(
         if column.declared.type in ("date", "date or time")
     }
     for column, readings in all_readings.items():
-        hints = [orders.fitting(*all_readings.values())]
-        if all(str(cell).count(".") >= 2 for cell in in_doubt(readings)):
-            hints.append({"dmy", "ymd"})  # nobody writes the month first with dots
-        moments = orders.apply(column, readings, orders.settle(readings, hints))
+        order = None
+        if doubtful := in_doubt(readings):
+            hints = [orders.fitting(*all_readings.values())]
+            if all(str(cell).count(".") >= 2 for cell in doubtful):
+                hints.append({"dmy", "ymd"})  # nobody writes the month first with dots
+            order = orders.settle(column, readings, hints)
+        moments = chosen(readings, order)
         if grid.separator is None:
             _warn_of_half_conversion(column, moments)
         if column.declared.type == "date":
@@ -71,9 +74,9 @@ def _in_utc(
     """Across a clock change, the cautious choice keeps the plan valid whichever was meant."""
     values = {}
     for cell, moment in moments.items():
-        earlier, later = instants(moment, zone)
-        values[cell], taken = (earlier, "earlier") if take_earlier else (later, "later")
-        if earlier != later:
+        meanings = instants(moment, zone)
+        values[cell], taken = (meanings[0], "earlier") if take_earlier else (meanings[-1], "later")
+        if len(meanings) > 1:
             cause = f"is skipped or repeated by a clock change, so the {taken} time is taken"
             column.warn(cell, cause, "Add its offset from UTC, such as +01:00")
     return values

@@ -3,6 +3,7 @@
 import io
 
 import polars as pl
+import polars.selectors as cs
 
 from landbridge._intake import limits
 from landbridge._intake.columns import TABLES, Table
@@ -42,8 +43,11 @@ def read_grid(data: bytes, file: str, headers: Headers, encoding: str) -> Grid:
 
 def frame_grid(frame: pl.DataFrame, file: str, format: str) -> Grid:
     limits.enforce_shape(file, *frame.shape)
-    # By way of text, so that a single-precision 0.1 stays 0.1.
-    frame = frame.with_columns(pl.col(pl.Float32).cast(pl.String).cast(pl.Float64))
+    frame = frame.with_columns(
+        # By way of text, so that a single-precision 0.1 stays 0.1.
+        cs.by_dtype(pl.Float32).cast(pl.String).cast(pl.Float64),
+        (cs.date() | cs.datetime()).dt.to_string("iso"),
+    )
     return typed_grid(file, format, frame.columns, frame.iter_rows())
 
 

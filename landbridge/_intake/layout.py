@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from landbridge._intake.file_column import Findings
 from landbridge._intake.grid import Cell, Grid, folded, tidy
@@ -31,7 +32,7 @@ def find_body(grid: Grid, header: Header, findings: Findings) -> Body:
         findings.warnings.append(Problem(grid.file, cause, "Nothing needs doing", number))
 
     for number, row in enumerate(rows, start=header.row + 1):
-        cells = [tidy(cell) or None if isinstance(cell, str) else cell for cell in row]
+        cells = list(map(_tidied, row))
         if cells.count(None) == len(cells):
             continue
         record = cells[:width] + [None] * (width - len(cells))
@@ -59,6 +60,11 @@ def find_body(grid: Grid, header: Header, findings: Findings) -> Body:
         remedy = "Delete rows that do not count"
         findings.warnings.append(Problem(grid.file, cause, remedy, hidden[0]))
     return body
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _tidied(cell: Cell) -> Cell:
+    return (tidy(cell) or None) if isinstance(cell, str) else cell
 
 
 def _lacks_keys(record: list[Cell], required: list[int]) -> bool:

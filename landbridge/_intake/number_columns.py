@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from landbridge._intake.conventions import Conventions, Readings, in_doubt
+from landbridge._intake.conventions import Conventions, Readings, chosen, in_doubt
 from landbridge._intake.file_column import FileColumn
 from landbridge._intake.grid import Cell, Grid
 from landbridge._intake.numbers import DECIMAL_MARKS, number_readings
@@ -26,14 +26,15 @@ def read_numbers(
             hints = [marks.fitting(*all_readings.values())]
             if column.declared.unit == "km":
                 hints.append(_marks_by_geography(column, readings, columns, stations))
-            mark = marks.settle(readings, hints)
-            if mark is None and decimal == "auto" and _is_standard(grid, readings):
-                mark = "."
+            unsettled = decimal == "auto" and all(len(hint) != 1 for hint in hints)
+            if unsettled and _is_standard(grid, readings) and len(marks.fitting(readings)) > 1:
+                hints.append({"."})
                 remedy = 'Set input.decimal to "." to confirm, or to "," if it is thousands'
                 column.warn(doubtful[0], "is read as a decimal, not as thousands", remedy)
+            mark = marks.settle(column, readings, hints)
         if column.factor != 1:
             column.note(f"converted to {column.declared.unit}")
-        values = marks.apply(column, readings, mark)
+        values = chosen(readings, mark)
         yield column, _whole(column, values) if column.declared.type == "whole number" else values
 
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from landbridge._intake import limits
+from landbridge._intake.collector import collector_paused
 from landbridge._intake.columns import DEMAND, STATIONS, TABLES, Table, TableName
 from landbridge._intake.convert import file_columns, read_columns, typed_frame
 from landbridge._intake.file_column import Findings
@@ -87,6 +88,7 @@ class _Intake:
         self._readings: list[Reading] = []
         self._stations = StationIndex(STATIONS.schema.to_frame())
 
+    @collector_paused()
     def read(self, parts: Callable[[Headers], _Parts]) -> Inputs:
         frames = {name: self._table(table, parts) for name, table in TABLES.items()}
         if self._errors:

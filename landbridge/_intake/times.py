@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -38,7 +39,7 @@ _CLOCK = re.compile(
     r" ?(?P<after>[ap]\.?m\.?|uhr)?"
 )
 _OFFSET = re.compile(r" ?(?:z|utc|gmt|(?:utc|gmt)? ?([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?)$")
-_EXCEL_EPOCH = dt.datetime(1899, 12, 30)
+_EXCEL_EPOCH = dt.date(1899, 12, 30)
 _EXCEL_SERIALS = (36_526, 73_051)  # the years 2000 to 2099
 
 
@@ -51,10 +52,6 @@ class Moment(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.date.day} {self.date:%B %Y}"
-
-    @property
-    def local(self) -> dt.datetime:
-        return dt.datetime.combine(self.date, dt.time()) + dt.timedelta(seconds=self.seconds or 0)
 
 
 def read_time_of_day(cell: Cell) -> float:
@@ -73,41 +70,58 @@ def read_time_of_day(cell: Cell) -> float:
 
 def moment_readings(cell: Cell) -> dict[str, Moment]:
     """The cell's date and time under each order of day, month and year that it can be read in."""
-    text = _WEEKDAY.sub("", folded(cell)).strip().removeprefix("'")
-    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+    text = folded(cell).removeprefix("'")
+    if not text.isascii() or text[:1].isalpha():
+        text = _WEEKDAY.sub("", text).strip()
+    if match := _DATE.match(text):
+        dates, time = _dates(match[0]), _time(text[match.end() :])
+        if dates and time:
+            return {order: Moment(date, *time) for order, date in dates.items()}
+    elif re.fullmatch(r"\d{5}([.,]\d+)?", text):
         serial = float(text.replace(",", "."))
         if _EXCEL_SERIALS[0] <= serial < _EXCEL_SERIALS[1]:
-            date = (_EXCEL_EPOCH + dt.timedelta(days=int(serial))).date()
+            date = _EXCEL_EPOCH + dt.timedelta(days=int(serial))
             return dict.fromkeys(DATE_ORDERS, Moment(date, round(serial % 1 * 86_400) or None))
+    raise UnreadableError("is not a date", "Write it like 2027-01-04 or 2027-01-04 08:05")
 
-    error = UnreadableError("is not a date", "Write it like 2027-01-04 or 2027-01-04 08:05")
-    if not (match := _DATE.match(text)):
-        raise error
-    seconds = offset = None
-    if clock := text[match.end() :].lstrip("t, "):
-        if zone := _OFFSET.search(clock):
-            offset = dt.timedelta(hours=int(zone[2] or 0), minutes=int(zone[3] or 0))
-            offset, clock = -offset if zone[1] == "-" else offset, clock[: zone.start()]
-        if (seconds := _seconds(clock)) is None:
-            raise error
-    readings = {}
-    for order, (year, month, day) in _date_parts(match).items():
+
+def instants(moment: Moment, zone: ZoneInfo) -> list[dt.datetime]:
+    """What it can mean in UTC, earliest first: two times, where a clock change is in the way."""
+    local = dt.datetime.combine(moment.date, dt.time(), dt.UTC)
+    local += dt.timedelta(seconds=moment.seconds or 0)
+    if moment.offset is not None:
+        return [local - moment.offset]
+    offsets = {zone.utcoffset(local), zone.utcoffset(local.replace(fold=1))}
+    return sorted(local - offset for offset in offsets if offset is not None)
+
+
+# A long column has few distinct dates and times of day, though many pairs of them.
+@lru_cache(maxsize=4096)
+def _dates(text: str) -> dict[str, dt.date]:
+    dates = {}
+    for order, (year, month, day) in _date_parts(text).items():
         with suppress(ValueError):
-            readings[order] = Moment(dt.date(_year(year), int(month), int(day)), seconds, offset)
-    if not readings:
-        raise error
-    return readings
+            dates[order] = dt.date(_year(year), int(month), int(day))
+    return dates
 
 
-def instants(moment: Moment, zone: ZoneInfo) -> tuple[dt.datetime, dt.datetime]:
-    """The earliest and latest that it can mean, in UTC: they differ across a clock change."""
-    tzinfo = zone if moment.offset is None else dt.timezone(moment.offset)
-    one, other = (moment.local.replace(tzinfo=tzinfo, fold=f).astimezone(dt.UTC) for f in (0, 1))
-    return min(one, other), max(one, other)
+@lru_cache(maxsize=4096)
+def _time(text: str) -> tuple[int | None, dt.timedelta | None] | None:
+    """The seconds and the offset that follow a date; None if they cannot be read."""
+    if not (clock := text.lstrip("t, ")):
+        return None, None
+    offset = None
+    if zone := _OFFSET.search(clock):
+        offset = dt.timedelta(hours=int(zone[2] or 0), minutes=int(zone[3] or 0))
+        offset, clock = -offset if zone[1] == "-" else offset, clock[: zone.start()]
+    seconds = _seconds(clock)
+    return None if seconds is None else (seconds, offset)
 
 
-def _date_parts(match: re.Match[str]) -> dict[str, tuple[str, str | int, str]]:
+def _date_parts(text: str) -> dict[str, tuple[str, str | int, str]]:
     """Year, month and day, under each order."""
+    match = _DATE.match(text)
+    assert match
     parts: tuple[str, str | int, str]
     if digits := match["compact"]:
         parts = (digits[:4], digits[4:6], digits[6:])

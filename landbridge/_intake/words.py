@@ -20,6 +20,8 @@ _BLANKS = {"-", "--", "–", "—", "——", "/", "n/a", "n.a.", "null", "\\n"}
 # These could be somebody's id or name.
 _BLANK_VALUES = _BLANKS | {"na", "none", "无", "k.a."}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|WERT|BEZUG)!|NAME\?|#+)")
+_ROUNDED_ID = re.compile(r"\d[.,]\d+[eE]\+\d\d")
+_DRESSED_ID = re.compile(r"""(\d+)\.0|'(\d+)|="(.+)\"""")
 _PLAIN_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 _WEEKDAYS = {
@@ -68,10 +70,10 @@ def refuse_errors(cell: Cell) -> None:
 def read_id(cell: Cell) -> str:
     """An id as it was typed, less what spreadsheets add to it."""
     text = str(cell) if str(cell).isascii() else str(cell).translate(_PLAIN_WIDTH)
-    if re.fullmatch(r"\d[.,]\d+[eE]\+\d\d", text):
+    if _ROUNDED_ID.fullmatch(text):
         remedy = "Format the column as text, and enter the id again"
         raise UnreadableError("is an id whose digits a spreadsheet has rounded away", remedy)
-    dressed = re.fullmatch(r"""(\d+)\.0|'(\d+)|="(.+)\"""", text)
+    dressed = _DRESSED_ID.fullmatch(text)
     return dressed[dressed.lastindex or 0] if dressed else text
 
 

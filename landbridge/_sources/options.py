@@ -12,7 +12,7 @@ from landbridge.models.parameters import Section
 PLACEHOLDER = re.compile(r"\$\{(secret:)?([\w.-]+)\}")
 REDACTED = "***"
 
-_PASSWORD = re.compile(r"://[^/@:]*:([^/]*)@|[?&;](?:password|pwd)=([^&;]*)", re.IGNORECASE)
+_PASSWORD = re.compile(r"://[^/@:]*:(?!\d+/)([^@]*)@|[?&;](?:password|pwd)=([^&;]*)", re.IGNORECASE)
 _USE_PLACEHOLDER = (
     "write ${NAME} for an environment variable, or ${secret:name} for a Prefect block"
 )

@@ -1,0 +1,35 @@
+"""The column tables of docs/inputs.md. After changing a column: `python <this file>`."""
+
+import re
+from pathlib import Path
+
+from landbridge._intake.columns import FUZZY_ENDS, TABLES
+
+PAGE = Path(__file__).parents[2] / "docs" / "inputs.md"
+
+
+def with_current_tables(page):
+    generated = r"(?s)(<!-- columns: (\w+) -->\n).*?(<!-- end -->)"
+    return re.sub(generated, lambda m: m[1] + _table(TABLES[m[2]]) + m[3], page)
+
+
+def _table(table):
+    lines = [
+        f"One row is {table.one_row}. It may also be called {', '.join(table.sheet_names)}.",
+        "",
+    ]
+    lines += ["| Column | Type | Meaning | Other headers |", "|---|---|---|---|"]
+    for column in table.columns:
+        name = f"**`{column.name}`**" if column.required else f"`{column.name}`"
+        kind = column.type + (
+            ", {:,.0f} to {:,.0f}".format(*column.bounds) if column.bounds else ""
+        )
+        is_end = column.name.endswith(tuple(f"_{end}" for end in FUZZY_ENDS))
+        lines.append(
+            f"| {name} | {kind} | {column.meaning} | {'' if is_end else column.synonyms} |"
+        )
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(with_current_tables(PAGE.read_text(encoding="utf-8")), encoding="utf-8")
