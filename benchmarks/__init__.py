@@ -1,0 +1,1 @@
+"""Measurements of speed, memory and cost. docs/benchmarks.md gives the method."""

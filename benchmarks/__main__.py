@@ -1,0 +1,8 @@
+"""`make bench`: the solver's benchmarks, one after another. Run it on an otherwise idle machine."""
+
+from benchmarks import roads, scale
+
+if __name__ == "__main__":
+    scale.main()
+    print()
+    roads.main()

@@ -1,0 +1,20 @@
+"""The benchmarks' days: synthetic ones from a family and a seed, or a workspace of one's own."""
+
+import tempfile
+import warnings
+from pathlib import Path
+
+import landbridge
+from landbridge._generate import PLAN_DATE, generate
+
+
+def read(name: str, seconds: float, gap: float) -> landbridge.Day:
+    """`name` is a workspace's path, or a family and a seed such as `region-1`."""
+    settings = {"solver.time_limit_seconds": seconds, "solver.gap": gap}
+    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
+        warnings.simplefilter("ignore", landbridge.InputWarning)
+        workspace = Path(name)
+        if not workspace.is_dir():
+            family, seed = name.rsplit("-", 1)
+            generate(workspace := Path(scratch, name), family, int(seed))
+        return landbridge.read_day(workspace, PLAN_DATE, settings=settings)

@@ -1,0 +1,62 @@
+"""Gap, time and memory on days of each shape. Each run has a process to itself.
+
+python -m benchmarks.scale [DAY ...] [--runs N]
+"""
+
+import argparse
+import multiprocessing
+import resource
+import statistics
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import landbridge
+from benchmarks import days
+
+# By shape: the gap to stop at, and the time limit in seconds.
+TARGETS = {
+    "region": (0.002, 10),
+    "roads": (0.003, 10),
+    "nation": (0.005, 60),
+    "metro": (0.02, 60),
+    "tight": (0.05, 60),
+    "tenfold": (0.02, 600),
+}
+DAYS = [f"{shape}-{seed}" for shape in TARGETS for seed in (1, 2, 3)[: 1 if shape == "tenfold" else 3]]
+
+
+def measure(name: str, to_limit: bool) -> dict[str, float]:
+    gap, seconds = TARGETS[Path(name).name.rsplit("-", 1)[0]]
+    kpis = landbridge.solve(days.read(name, seconds, 0.001 if to_limit else gap)).kpis
+    row = kpis.row(0, named=True)
+    return {
+        "containers": row["containers_planned"] + row["containers_unplanned"],
+        "objective": row["objective"],
+        "gap": float("inf") if row["gap"] is None else row["gap"],
+        "seconds": row["solve_seconds"],
+        "gigabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20,
+    }
+
+
+def main(names: list[str] = DAYS, runs: int = 1, to_limit: bool = False) -> None:
+    print("| Day | Containers | Objective | Gap | Solve time | Peak memory |\n" + "|---" * 6 + "|")
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
+        for name in names:
+            results = list(pool.map(measure, [name] * runs, [to_limit] * runs))
+            mid = {key: statistics.median(result[key] for result in results) for key in results[0]}
+            print(
+                f"| `{Path(name).name}` | {mid['containers']:,.0f} | {mid['objective']:,.0f} | "
+                f"{mid['gap']:.2%} | {mid['seconds']:.1f} s | {mid['gigabytes']:.1f} GB |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=DAYS, metavar="DAY")
+    parser.add_argument("--runs", type=int, default=1, help="report the median of this many")
+    parser.add_argument(
+        "--to-limit", action="store_true", help="stop at the default gap, not at the shape's target"
+    )
+    main(**vars(parser.parse_args()))
