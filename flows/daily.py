@@ -61,6 +61,7 @@ def plan_day(
             solution = planning.solve_day(case)
             result = planning.check_plan(case, solution)
             for run in planning.store_plan(job, case, result):
+                planning.write_report(job.workspace, run)
                 planning.publish_results(run)
     return [run.kpis for run in job.stored]
 

@@ -11,8 +11,12 @@ class ServerError(Exception):
     """Prefect's server cannot be started or reached. The message says what to do."""
 
 
+class ReportError(Exception):
+    """A report's file cannot be written. The stored plan is unharmed."""
+
+
 # Their messages are written for the user.
-EXPECTED = (InputError, WarehouseError, ServerError)
+EXPECTED = (InputError, WarehouseError, ServerError, ReportError)
 
 
 def in_words(error: BaseException) -> str:

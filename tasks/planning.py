@@ -55,6 +55,11 @@ def store_plan(job: Job, case: Case, result: Result) -> list[Run]:
     return steps.store(job, case, result)
 
 
+@step("Write the report")
+def write_report(workspace: Path, run: Run) -> None:
+    steps.report(workspace, run)
+
+
 @step("Publish results")
 def publish_results(run: Run) -> None:
     artifacts.results(run)

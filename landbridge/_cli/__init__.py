@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from landbridge._cli import inputs, planning, serving, warehouse
+from landbridge._cli import inputs, planning, reports, serving, warehouse
 from landbridge._errors import EXPECTED
 from landbridge._problems import InputError
 
@@ -24,6 +24,9 @@ for command in (
     inputs.init,
     inputs.validate,
     planning.plan,
+    reports.report,
+    reports.explain,
+    reports.check,
     warehouse.sql,
     serving.serve,
     planning.replay,

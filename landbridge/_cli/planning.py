@@ -106,15 +106,15 @@ def _plan(request: Request, direct: bool, as_json: bool) -> None:
                 plan(request)
         finally:  # a range that fails midway has stored its first days
             for run in runs:
-                _report(run, as_json)
+                _report(request.workspace, run, as_json)
     if not as_json:
         folder = shlex.quote(str(request.workspace))
         print(f"The results are in {request.workspace / 'landbridge.duckdb'}. For example:")
         print(f'  landbridge sql {folder} "SELECT * FROM train_loads"')
 
 
-def _report(run: "Run", as_json: bool) -> None:
-    from landbridge._cli.summary import print_summary, print_warnings
+def _report(workspace: Path, run: "Run", as_json: bool) -> None:
+    from landbridge._cli.summary import print_report_files, print_summary, print_warnings
 
     print_warnings(run.case)
     if run.kpis["ending"] == "interrupted":
@@ -123,6 +123,7 @@ def _report(run: "Run", as_json: bool) -> None:
         _print_json(run)
     else:
         print_summary(run)
+        print_report_files(workspace, run)
 
 
 def _print_json(run: "Run") -> None:

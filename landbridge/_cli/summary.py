@@ -1,6 +1,7 @@
 """The closing summary of a plan, for a planner."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import polars as pl
 from rich.console import Console
@@ -8,6 +9,7 @@ from rich.padding import Padding
 from rich.table import Table
 
 from landbridge._cli.terminal import console, printable, warn
+from landbridge._report.files import ReportFolder
 from landbridge._result import Case, Run
 from landbridge._words import count, figures
 
@@ -22,7 +24,7 @@ def print_summary(run: Run, title: str | None = None) -> None:
     rows = figures(run.kpis, case.settings.currency)
     if case.moved_earlier:
         rows["Containers"] += f"; {case.moved_earlier:,} more were moved by earlier days' plans"
-    _grid(screen, list(rows.items()))
+    print_grid(screen, list(rows.items()))
 
     trains = run.result.trains.filter(pl.col("containers") > 0)
     if trains.height:
@@ -36,7 +38,7 @@ def print_summary(run: Run, title: str | None = None) -> None:
             )
             for row in trains.iter_rows(named=True)
         ]
-        _grid(screen, lines, MAX_TRAINS, "trains")
+        print_grid(screen, lines, MAX_TRAINS, "trains")
 
     unplanned = run.result.unplanned.sort("penalty", descending=True, maintain_order=True)
     if unplanned.height:
@@ -45,7 +47,13 @@ def print_summary(run: Run, title: str | None = None) -> None:
             (row["order_id"], count(row["containers"], "container"), row["detail"])
             for row in unplanned.iter_rows(named=True)
         ]
-        _grid(screen, left, MAX_LINES, "unplanned")
+        print_grid(screen, left, MAX_LINES, "unplanned")
+
+
+def print_report_files(workspace: Path, run: Run) -> None:
+    folder = ReportFolder(workspace, run.case.day.date)
+    for file in folder.files_of(run.result.run_id):
+        print(f"The {'report' if file == folder.page else 'workbook'} is {printable(str(file))}")
 
 
 def print_warnings(case: Case) -> None:
@@ -60,7 +68,7 @@ def print_warnings(case: Case) -> None:
             warn(f"... and {len(messages) - MAX_LINES:,} more, in the table {table}.")
 
 
-def _grid(
+def print_grid(
     screen: Console, rows: Sequence[Sequence[str]], limit: int | None = None, table: str = ""
 ) -> None:
     grid = Table.grid(padding=(0, 2))

@@ -34,7 +34,8 @@ def _plan_dates(job: Job, dates: Iterable[dt.date], strict: bool) -> None:
         case = steps.build(validation, job.settings, date, job.history(date))
         solution = steps.solve(case.day)
         result = steps.check(case.day, solution)
-        steps.store(job, case, result)
+        for run in steps.store(job, case, result):
+            steps.report(job.workspace, run)
 
 
 def read_case(
@@ -71,6 +72,7 @@ def publish_edit(
             raise InputError([Problem("landbridge.duckdb", cause, "Edit the current plan instead")])
         dates = job.dates()
         next(dates)
-        steps.store(job, case, result)
+        for run in steps.store(job, case, result):
+            steps.report(job.workspace, run)
         _plan_dates(job, dates, strict=False)
     return job.stored

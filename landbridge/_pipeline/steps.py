@@ -6,13 +6,15 @@ from collections.abc import Callable
 from pathlib import Path
 
 from landbridge import _intake, expectations
+from landbridge._errors import in_words
 from landbridge._history import History
 from landbridge._intake import Inputs
 from landbridge._pipeline import staging
 from landbridge._pipeline.building import build_case
 from landbridge._pipeline.job import Job
 from landbridge._problems import InputError, Problem
-from landbridge._progress import Stage, tell
+from landbridge._progress import Alert, Stage, tell
+from landbridge._report.writing import write_report
 from landbridge._result import Case, Notice, Result, Run, checked
 from landbridge._settings import Settings
 from landbridge.expectations import Validation
@@ -64,3 +66,12 @@ def check(day: Day, solution: Solution) -> Result:
 def store(job: Job, case: Case, result: Result) -> list[Run]:
     tell(Stage(f"Storing the plan for {case.day.date}"))
     return job.store(case, result)
+
+
+def report(workspace: Path, run: Run) -> None:
+    tell(Stage(f"Writing the report for {run.case.day.date}"))
+    try:
+        write_report(workspace, run)
+    except Exception as error:  # the plan is stored, and later dates must still be planned
+        for cause in in_words(error).splitlines():
+            tell(Alert(f"The plan is stored, but its report is not complete. {cause}"))

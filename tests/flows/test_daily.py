@@ -24,6 +24,7 @@ TASKS = [
     "Solve",
     "Check the plan",
     "Store the plan",
+    "Write the report",
     "Publish results",
 ]
 

@@ -1,0 +1,169 @@
+"""The commands that show, question and change a stored plan."""
+
+import datetime as dt
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from landbridge._cli.options import LaterPlans, PlanDate, Workspace
+from landbridge._cli.terminal import live_progress, printable, warn
+from landbridge._pipeline.request import require_workspace, today
+from landbridge._problems import InputError, Problem
+
+if TYPE_CHECKING:
+    from landbridge._pipeline.stored import StoredRun
+    from landbridge._schedule import Later
+
+INVALID = 2
+
+
+def report(workspace: Workspace, date: PlanDate = None) -> None:
+    """Write a planned day's page and workbook again.
+
+    They go to WORKSPACE/reports/DATE/. A workbook that has been edited is kept under a new name.
+    """
+    with live_progress():
+        from landbridge._report.writing import write_report
+
+        written = write_report(workspace, _current_run(workspace, date))
+    for file in written:
+        print(printable(str(file)))
+
+
+def explain(
+    workspace: Workspace,
+    order: Annotated[str, typer.Argument(metavar="ORDER", help="An order_id.")],
+    date: PlanDate = None,
+    estimate: Annotated[
+        bool, typer.Option("--estimate", help="Do not solve again to verify a suggested change.")
+    ] = False,
+) -> None:
+    """Tell one order's story.
+
+    Shows its legs, times, slack and cost, and why it is on no other train. For an unplanned order,
+    finds the smallest change that would move it, and solves the changed day to verify that.
+    Stores nothing.
+    """
+    from landbridge._cli.story import tell_story
+
+    tell_story(workspace, _current_run(workspace, date), order, estimate)
+
+
+def check(
+    workspace: Workspace,
+    workbook: Annotated[
+        Path | None, typer.Argument(metavar="[WORKBOOK]", help="An edited workbook.")
+    ] = None,
+    date: PlanDate = None,
+    publish: Annotated[
+        bool, typer.Option("--publish", help="Store a valid WORKBOOK as the day's current plan.")
+    ] = False,
+    later: LaterPlans = "refuse",
+) -> None:
+    """Judge a stored plan, or an edited workbook.
+
+    Lists every broken rule, and the cost beside the solver's. Exit status 0 if the plan is valid,
+    2 if not. A workbook names its own date.
+    """
+    if workbook is not None:
+        valid = _check_workbook(workspace, workbook, date, later if publish else None)
+    elif publish:
+        remedy = "Name it: `landbridge check WORKSPACE WORKBOOK --publish`"
+        raise InputError([Problem("--publish", "needs the edited workbook", remedy)])
+    else:
+        valid = _check_stored(workspace, _current_run(workspace, date))
+    if not valid:
+        raise typer.Exit(INVALID)
+
+
+def _check_stored(workspace: Path, run: "StoredRun") -> bool:
+    from landbridge._cli.verdict import print_verdict
+    from landbridge._report.files import ReportFolder
+    from landbridge.models.check import check
+
+    day = run.case.day
+    folder = ReportFolder(workspace, day.date)
+    if folder.workbook_is_edited:
+        command = shlex.join(["landbridge", "check", str(workspace), str(folder.workbook)])
+        warn(f"This checks the stored plan. Its workbook has been edited; to check that: {command}")
+    subject = f"The plan for {day.date} (run {run.run_id})"
+    return print_verdict(subject, check(day, run.solution.plan), run, _solved(workspace, run))
+
+
+def _check_workbook(
+    workspace: Path, path: Path, date: dt.date | None, publish: "Later | None"
+) -> bool:
+    from landbridge._cli.verdict import print_verdict
+    from landbridge._pipeline.stored import load_run
+    from landbridge._report.edits import EditedWorkbook
+    from landbridge.models.check import check
+
+    require_workspace(workspace)
+    book = EditedWorkbook(path)
+    run_id, written_for = book.origin()
+    run = load_run(workspace, run_id)
+    day, original = run.case.day, run.solution.plan
+    if date not in (None, written_for):
+        raise InputError([Problem(book.name, f"is for {written_for}", "Leave out --date")])
+    if day.date != written_for:
+        cause = f"is for run {run_id} of {written_for}, but that run is of {day.date} here"
+        raise InputError([Problem(book.name, cause, "Name the workspace that it came from")])
+    if not publish and _current_runs(workspace).get(day.date) != run_id:
+        warn(f"Run {run_id} is no longer the current plan, so this workbook cannot be published.")
+
+    edit = book.edit_of(day, original)
+    subject = f"{book.name} (from run {run_id} of {day.date})"
+    if not print_verdict(subject, check(day, edit.plan), run, _solved(workspace, run), edit):
+        if publish:
+            warn("Nothing is published.")
+        return False
+    if (set(edit.plan.routes), set(edit.plan.loads)) == (set(original.routes), set(original.loads)):
+        print(f"It is the same plan as run {run_id}, so there is nothing to publish.")
+    elif publish:
+        from landbridge._cli.summary import print_report_files, print_warnings
+        from landbridge._pipeline.direct import publish_edit
+
+        with live_progress():
+            edited, *replanned = publish_edit(workspace, run, edit.plan, publish)
+        print(f"Published as run {edited.result.run_id}, the current plan of {day.date}.")
+        print_report_files(workspace, edited)
+        for again in replanned:
+            print_warnings(again.case)
+            print(f"Planned {again.case.day.date} again, as run {again.result.run_id}.")
+    else:
+        print("Nothing is stored. Add --publish to make it the day's current plan.")
+    return True
+
+
+def _current_runs(workspace: Path) -> dict[dt.date, int]:
+    from landbridge._warehouse import reading
+    from landbridge._warehouse.history import current_runs
+
+    with reading(workspace) as db:
+        return current_runs(db)
+
+
+def _current_run(workspace: Path, date: dt.date | None) -> "StoredRun":
+    from landbridge._pipeline.stored import load_run
+    from landbridge._settings import load_settings
+
+    require_workspace(workspace)
+    date = date or today(load_settings(workspace))
+    current = _current_runs(workspace)
+    if current and date not in current:
+        remedy = f"Plan it, or name a planned date: the latest is `--date {max(current)}`"
+        raise InputError([Problem("landbridge.duckdb", f"has no plan for {date}", remedy)])
+    return load_run(workspace, date)
+
+
+def _solved(workspace: Path, run: "StoredRun") -> dict[str, float]:
+    """The KPIs of the solver's plan: this run's, or those of the run that its edits began from."""
+    from landbridge import sql
+    from landbridge._warehouse import reading
+    from landbridge._warehouse.engine import select
+
+    with reading(workspace) as db:
+        found = select(db, sql.text("report/solver_kpis.sql"), {"run_id": run.run_id})
+    return found.row(0, named=True)

@@ -1,0 +1,160 @@
+"""One order's story, for a planner."""
+
+import difflib
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from landbridge._cli.summary import print_grid
+from landbridge._cli.terminal import console, live_progress, printable
+from landbridge._pipeline.stored import StoredRun
+from landbridge._problems import InputError, Problem
+from landbridge._report.labels import REASONS
+from landbridge._warehouse import reading
+from landbridge._words import count
+from landbridge.models.day import TOLERANCE_HOURS, Day
+from landbridge.models.explain.story import Story, story
+from landbridge.models.explain.suggest import Trial, suggest, verify
+from landbridge.models.explain.words import clock, duration, minutes_down, missed_by, money
+from landbridge.models.plan import Solution
+
+Rows = Iterator[tuple[str, ...]]
+
+
+def tell_story(workspace: Path, run: StoredRun, order_id: str, estimate: bool) -> None:
+    day, solution = run.case.day, run.solution
+    if order_id not in day.orders:
+        raise InputError([_not_open(workspace, run, order_id)])
+    told = story(day, solution, order_id)
+    _section(f"Order {order_id} in the plan for {day.date} (run {run.run_id})", _facts(day, told))
+    _section("By tractor", _drives(day, told))
+    _section("By train", _rides(day, told))
+    _section("Slack", _slack(day, told))
+    _section(f"Other trains to {told.order.destination}", _other_trains(day, told))
+    if told.reason:
+        _heading(f"Why it waits: {REASONS[told.reason.code].lower()} ({told.reason.code})")
+        print_grid(console(), [(told.reason.detail,)])
+        advice = _advice(run, solution, told, estimate)
+        _section("The smallest change found that would move it", ((line,) for line in advice))
+
+
+def _heading(text: str) -> None:
+    console().print(printable(text), style="bold")
+
+
+def _section(title: str, rows: Rows) -> None:
+    if lines := list(rows):
+        _heading(title)
+        print_grid(console(), lines)
+
+
+def _time(day: Day, hours: float) -> str:
+    """The time of day, with its date unless that is the plan date."""
+    return clock(day, hours).removeprefix(f"{day.date} ")
+
+
+def _facts(day: Day, told: Story) -> Rows:
+    order, cost = told.order, told.cost
+    whole = "splittable" if order.splittable else "not splittable"
+    size = count(order.containers, "container")
+    yield "Order", f"{size} from {order.origin} to {order.destination}, {whole}"
+    waited = f", after waiting {count(order.days_waiting, 'day')}" if order.days_waiting else ""
+    yield "Ready", clock(day, order.ready) + waited
+    if math.isfinite(order.due):
+        yield "Due", clock(day, order.due)
+    yield "Planned", f"{order.containers - told.left} of {order.containers}"
+    if told.left < order.containers:
+        labels = ("share of tractors", "feeder, transfer and waiting", "share of trains")
+        parts = [f"{label} {part:,.0f}" for label, part in zip(labels, cost, strict=True) if part]
+        yield "Cost", "; ".join([money(day, sum(cost)), *parts])
+
+
+def _drives(day: Day, told: Story) -> Rows:
+    for tractor, number, leg, times in told.drives:
+        yield (
+            f"{tractor}, leg {number}",
+            f"{leg.origin} {_time(day, times.departs)}",
+            f"to {leg.destination} {_time(day, times.arrives)}",
+            f"{day.km(leg.origin, leg.destination):,.0f} km",
+            f"for {leg.departure.train_id}" if leg.departure else "",
+        )
+
+
+def _rides(day: Day, told: Story) -> Rows:
+    order = told.order
+    for train, containers, feeder_arrives in told.rides:
+        size = count(containers, "container")
+        if feeder_arrives is not None:
+            start, end = _time(day, order.ready), _time(day, feeder_arrives)
+            yield "Feeder", f"{order.origin} {start}", f"to {train.hub} {end}", size
+        start, end = _time(day, train.departs), _time(day, train.arrives)
+        yield train.id.train_id, f"{train.hub} {start}", f"to {train.terminal} {end}", size
+
+
+def _slack(day: Day, told: Story) -> Rows:
+    for each in told.connections:
+        event = f"{each.departure.train_id} closes" if each.departure else "it is due"
+        worst = duration(minutes_down(each.worst_slack))
+        if each.worst_slack < -TOLERANCE_HOURS:
+            worst = f"{missed_by(-each.worst_slack)} late"
+        yield (
+            f"{duration(minutes_down(each.slack))} before {event} at {_time(day, each.deadline)}; "
+            f"{worst} if all handling takes its longest",
+        )
+    if math.isfinite(due := told.order.due):
+        for train, *_ in told.rides:
+            spare = duration(minutes_down(due - train.arrives))
+            yield (f"{spare} between the arrival of {train.id.train_id} and the due time",)
+
+
+def _other_trains(day: Day, told: Story) -> Rows:
+    for train, why_not in told.other_trains:
+        yield train.id.train_id, f"{train.hub} {_time(day, train.departs)}", why_not
+
+
+def _advice(run: StoredRun, solution: Solution, told: Story, estimate: bool) -> Sequence[str]:
+    suggestion = suggest(run.case.day, solution, told.order.id)
+    if suggestion is None:
+        return ["None: no change of times, limits or capacities fits it into one day."]
+    outcome = (
+        "This is an estimate, with the rest of the plan as it is: the day was not solved again."
+    )
+    if not estimate:
+        from landbridge._pipeline import steps
+
+        with live_progress():
+            trial = verify(suggestion, told.order.id, told.left, steps.solve)
+        suggestion, outcome = trial.suggestion, _outcome(run, told, trial)
+    return [*(suggestion.sentences or ["Plan the day again, with nothing changed."]), outcome]
+
+
+def _outcome(run: StoredRun, told: Story, trial: Trial) -> str:
+    if not trial.moved:
+        return (
+            "This is only an estimate: the changed day was solved again, and the order still "
+            "waited. Raise its unplanned_cost too, to put it ahead of other orders."
+        )
+    extra = trial.verdict.total_cost - run.kpis["total_cost"]
+    left = sum(trial.verdict.bill.left.values())
+    return (
+        f"Verified by solving again: that moves {trial.moved} of {told.left}. The day then costs "
+        f"{money(run.case.day, abs(extra))} {'more' if extra >= 0 else 'less'}, and leaves "
+        f"{count(left, 'container')} unplanned in place of {run.kpis['containers_unplanned']}."
+    )
+
+
+def _not_open(workspace: Path, run: StoredRun, order_id: str) -> Problem:
+    day = run.case.day
+    with reading(workspace) as db:
+        query = "SELECT plan_date FROM main.orders WHERE order_id = ? ORDER BY plan_date"
+        dates = [date for (date,) in db.execute(query, [order_id]).fetchall()]
+    if dates:
+        remedy = f"It is in the plan for {dates[-1]}: add `--date {dates[-1]}`"
+    elif order_id in run.case.inputs.demand["order_id"]:
+        remedy = "It is in the demand, and takes part from the day that it is ready"
+    else:
+        nearest = difflib.get_close_matches(order_id, day.orders, n=1)
+        remedy = f"The nearest id is {nearest[0]}" if nearest else "Check the id"
+        if run.case.rejected:
+            remedy += "; it may also be among the rows set aside, in the table rejected_rows"
+    return Problem("ORDER", f"is not an open order of {day.date}", remedy, value=order_id)

@@ -1,0 +1,239 @@
+"""A workbook read back as a plan, with the row that each decision came from."""
+
+import datetime as dt
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from landbridge._intake import limits
+from landbridge._intake.grid import Cell, Grid, shown, squashed, tidy
+from landbridge._intake.workbook import NO_STORED_VALUE, Workbook
+from landbridge._problems import InputError, Problem
+from landbridge._report import workbook as layout
+from landbridge._report.sheets import Column
+from landbridge.models.check import Violation
+from landbridge.models.day import Day, DepartureId
+from landbridge.models.plan import Leg, Load, Plan, Route
+
+_START_AGAIN = "Start from the workbook that `landbridge report` writes"
+_EXCEL_EPOCH = dt.date(1899, 12, 30)
+
+
+class Place(NamedTuple):
+    sheet: str
+    row: int
+
+
+@dataclass(frozen=True)
+class Edit:
+    plan: Plan
+    load_rows: list[int]  # as `plan.loads`
+    leg_rows: dict[str, list[int]]  # by tractor, as its legs
+    followed: int  # legs whose train was changed to agree with the manifests
+
+    def places(self, violation: Violation) -> list[Place]:
+        """The rows that a broken rule is about."""
+        if violation.tractor_id is not None:
+            rows = self.leg_rows[violation.tractor_id]
+            legs = [Place(layout.RUN_SHEETS, rows[(violation.leg or 1) - 1])]
+            return self._loads(violation) + legs if violation.departure else legs
+        if violation.order_id is None and violation.departure is None:
+            return self._beyond_fleet(violation)
+        loads = self._loads(violation)
+        return loads + self._legs(violation) if violation.rule == "delivery" or not loads else loads
+
+    def _loads(self, violation: Violation) -> list[Place]:
+        return [
+            Place(layout.MANIFESTS, row)
+            for load, row in zip(self.plan.loads, self.load_rows, strict=True)
+            if _concerns(violation, load)
+        ]
+
+    def _legs(self, violation: Violation) -> list[Place]:
+        return [
+            Place(layout.RUN_SHEETS, row)
+            for route in self.plan.routes
+            for leg, row in zip(route.legs, self.leg_rows[route.tractor_id], strict=True)
+            if _concerns(violation, leg)
+        ]
+
+    def _beyond_fleet(self, violation: Violation) -> list[Place]:
+        """The first row of the hub's last tractor. The checker names the hub only in its words."""
+        routes = self.plan.routes
+        based = [r for r in routes if violation.message.startswith(f"{r.home_hub} sends out")]
+        return [Place(layout.RUN_SHEETS, self.leg_rows[r.tractor_id][0]) for r in based[-1:]]
+
+
+def _concerns(violation: Violation, part: Leg | Load) -> bool:
+    same_order = violation.order_id in (None, part.order_id)
+    return same_order and violation.departure in (None, part.departure)
+
+
+class EditedWorkbook:
+    def __init__(self, path: Path) -> None:
+        self.name = path.name
+        try:
+            limits.enforce(self.name, path.stat().st_size, limits.MAX_FILE_BYTES, "bytes")
+            self._book = Workbook(path.read_bytes(), self.name)
+        except OSError as error:
+            cause = f"cannot be read ({error.strerror})"
+            raise InputError([Problem(str(path), cause, "Check the path")]) from None
+        self._problems: list[Problem] = []
+
+    def origin(self) -> tuple[int, dt.date]:
+        """The run that the workbook was written from, and its plan date."""
+        grid = self._grid(layout.SUMMARY)
+        said = {row[0]: row[1] for row in grid.rows if len(row) > 1}
+        run_id, date = said.get(layout.RUN_LABEL), _date(said.get(layout.DATE_LABEL))
+        if not isinstance(run_id, int) or not 0 < run_id < 2**31 or date is None:
+            cause = f"has lost its {layout.RUN_LABEL!r} or its {layout.DATE_LABEL!r}"
+            raise InputError([Problem(grid.file, cause, _START_AGAIN)])
+        return run_id, date
+
+    def edit_of(self, day: Day, original: Plan) -> Edit:
+        """The workbook's plan. Raises `InputError` with every cell that cannot be read."""
+        self._problems = []
+        loads = list(self._loads(day))
+        routes = self._routes(day)
+        if self._problems:
+            raise InputError(self._problems)
+        plan = Plan(tuple(route for route, _ in routes), tuple(load for load, _ in loads))
+        plan, followed = _follow_manifests(plan, original)
+        leg_rows = {route.tractor_id: rows for route, rows in routes}
+        return Edit(plan, [row for _, row in loads], leg_rows, followed)
+
+    def _loads(self, day: Day) -> Iterator[tuple[Load, int]]:
+        seen: dict[tuple[str, DepartureId], int] = {}
+        for row in self._rows(layout.MANIFESTS, layout.MANIFEST_COLUMNS):
+            order_id, train = row.text("order_id"), row.departure(day)
+            load = Load(order_id, train, int(row.number("containers", whole=True)))
+            if (first := seen.setdefault((order_id, train), row.position)) != row.position:
+                cause = f"is on this train in row {first} too"
+                row.refuse("order_id", cause, "Put the two counts in one row")
+            yield load, row.position
+
+    def _routes(self, day: Day) -> list[tuple[Route, list[int]]]:
+        homes: dict[str, str] = {}
+        legs: dict[str, list[tuple[float, int, Leg]]] = defaultdict(list)
+        for row in self._rows(layout.RUN_SHEETS, layout.RUN_SHEET_COLUMNS):
+            tractor, home = row.text("tractor_id"), row.text("home_hub")
+            if tractor and home and homes.setdefault(tractor, home) != home:
+                cause = f"differs from {homes[tractor]}, where an earlier row bases {tractor}"
+                row.refuse("home_hub", cause, "Give a tractor one home hub")
+            order_id = row.text("order_id") if row.has("order_id") else None
+            train = row.departure(day) if row.has("train_id") else None
+            leg = Leg(row.text("origin"), row.text("destination"), order_id, train)
+            legs[tractor].append((row.number("leg", whole=False), row.position, leg))
+        routes = []
+        for tractor, home in sorted(homes.items()):
+            _, rows, driven = zip(*sorted(legs[tractor], key=lambda leg: leg[:2]), strict=True)
+            routes.append((Route(tractor, home, driven), list(rows)))
+        return routes
+
+    def _grid(self, sheet: str) -> Grid:
+        if sheet not in self._book.sheet_names:
+            raise InputError([Problem(self.name, f"has no visible sheet {sheet!r}", _START_AGAIN)])
+        return self._book.grid(sheet)
+
+    def _rows(self, sheet: str, columns: Sequence[Column]) -> Iterator["_Row"]:
+        grid = self._grid(sheet)
+        titles = {column.name: column.title for column in columns if column.editable}
+        header = [squashed(cell) for cell in grid.rows[0]] if grid.rows else []
+        if lost := [title for title in titles.values() if header.count(squashed(title)) != 1]:
+            remedy = "Restore the headings in row 1"
+            cause = "is missing, or is there twice"
+            self._problems += (Problem(grid.file, cause, remedy, 1, title) for title in lost)
+            return
+        where = {name: header.index(squashed(title)) for name, title in titles.items()}
+        for position, cells in enumerate(grid.rows[1:], start=2):
+            values = {name: cells[i] if i < len(cells) else None for name, i in where.items()}
+            row = _Row(grid.file, position, values, titles, self._problems)
+            if any(map(row.has, titles)):
+                yield row
+
+
+@dataclass
+class _Row:
+    """A row's decisions. A cell that cannot be read adds a problem, and gives a stand-in."""
+
+    file: str
+    position: int
+    cells: dict[str, Cell]
+    titles: dict[str, str]
+    problems: list[Problem]
+
+    def refuse(self, name: str, cause: str, remedy: str) -> None:
+        value = shown(self.cells[name]) if self.has(name) else None
+        self.problems.append(
+            Problem(self.file, cause, remedy, self.position, self.titles[name], value)
+        )
+
+    def has(self, name: str) -> bool:
+        return self.cells[name] is not None and bool(str(self.cells[name]).strip())
+
+    def text(self, name: str) -> str:
+        if not self.has(name):
+            self.refuse(name, "is blank", "Fill it in, or delete the row")
+            return ""
+        if self.cells[name] == NO_STORED_VALUE:
+            self.refuse(name, "is a formula with no stored value", "Type the value itself")
+        return tidy(shown(self.cells[name]))
+
+    def number(self, name: str, *, whole: bool) -> float:
+        try:
+            value = float(str(self.cells[name]))
+        except ValueError:
+            value = math.nan
+        if not 0 <= value <= limits.MAX_CONTAINERS or (whole and (value < 1 or value % 1)):
+            kind = "a whole number" if whole else "a number"
+            cause = f"is not {kind} from {int(whole)} to {limits.MAX_CONTAINERS:,}"
+            self.refuse(name, cause, "Correct it, or delete the row")
+            return 1
+        return value
+
+    def departure(self, day: Day) -> DepartureId:
+        date = _date(self.cells["train_date"]) if self.has("train_date") else day.date
+        if date is None:
+            self.refuse("train_date", "is not a date", f"Write it as {day.date}")
+        return DepartureId(self.text("train_id"), date or day.date)
+
+
+def _date(cell: Any) -> dt.date | None:
+    try:
+        if isinstance(cell, int | float):
+            return _EXCEL_EPOCH + dt.timedelta(days=cell)
+        return dt.datetime.fromisoformat(str(cell).strip()).date()
+    except (ValueError, OverflowError):
+        return None
+
+
+def _follow_manifests(plan: Plan, original: Plan) -> tuple[Plan, int]:
+    """Send legs after containers that the manifests have moved, so that one edit is enough.
+
+    Only a leg with no train, or one of the original plan's that its train no longer takes, follows.
+    """
+    taken, before = _taken(plan), _taken(original)
+    brought = Counter((leg.order_id, leg.departure) for r in plan.routes for leg in r.legs)
+    waiting: dict[str | None, list[DepartureId | None]] = defaultdict(list)
+    for (order_id, train), containers in (taken - brought).items():
+        waiting[order_id] += [train] * containers
+    spare, followed = brought - taken, 0
+
+    def follow(leg: Leg) -> Leg:
+        nonlocal followed
+        key = (leg.order_id, leg.departure)
+        if not (waiting[leg.order_id] and spare[key] and (before[key] or not leg.departure)):
+            return leg
+        spare[key] -= 1
+        followed += 1
+        return replace(leg, departure=waiting[leg.order_id].pop(0))
+
+    routes = tuple(replace(route, legs=tuple(map(follow, route.legs))) for route in plan.routes)
+    return replace(plan, routes=routes), followed
+
+
+def _taken(plan: Plan) -> Counter[tuple[str | None, DepartureId | None]]:
+    return Counter({(load.order_id, load.departure): load.containers for load in plan.loads})

@@ -1,0 +1,54 @@
+"""What the page, the workbook and the commands call things."""
+
+from typing import Literal, NamedTuple
+
+from landbridge.models.reasons import Code
+
+Unit = Literal["money", "count", "km", "share", "seconds"]
+
+
+class Kpi(NamedTuple):
+    label: str
+    unit: Unit
+
+
+COST_TERMS = {
+    "train_cost": Kpi("Intercontinental trains", "money"),
+    "loaded_leg_cost": Kpi("Loaded road legs", "money"),
+    "empty_leg_cost": Kpi("Empty road legs", "money"),
+    "feeder_cost": Kpi("Feeder trains", "money"),
+    "transfer_cost": Kpi("Transfers at hubs", "money"),
+    "tractor_cost": Kpi("Tractor days", "money"),
+    "waiting_cost": Kpi("Waiting for trains", "money"),
+}
+KPIS = {
+    "containers_planned": Kpi("Containers planned", "count"),
+    "containers_unplanned": Kpi("Containers unplanned", "count"),
+    "trains": Kpi("Trains loaded", "count"),
+    "load_factor": Kpi("Load factor", "share"),
+    "tractors": Kpi("Tractors", "count"),
+    "loaded_km": Kpi("Driven loaded", "km"),
+    "empty_km": Kpi("Driven empty", "km"),
+    **COST_TERMS,
+    "total_cost": Kpi("Total cost", "money"),
+    "collection_cost": Kpi("Collection cost (all but the trains)", "money"),
+    "penalty": Kpi("Penalty for what is unplanned", "money"),
+    "objective": Kpi("Objective (cost and penalty)", "money"),
+    "lower_bound": Kpi("Lower bound", "money"),
+    "gap": Kpi("Gap", "share"),
+    "solve_seconds": Kpi("Solving time", "seconds"),
+}
+
+REASONS: dict[Code, str] = {
+    "no_train": "No train",
+    "no_connection": "No connection",
+    "beyond_shift": "Beyond a shift",
+    "misses_cutoff": "Misses the cut-off",
+    "due_too_early": "Due too early",
+    "larger_than_train": "Larger than a train",
+    "trains_full": "Trains full",
+    "below_min_load": "Below minimum load",
+    "fleet_used_up": "Fleet used up",
+    "cheaper_to_leave": "Cheaper to leave",
+    "not_placed": "Not placed",
+}

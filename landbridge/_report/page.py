@@ -1,0 +1,92 @@
+"""The page: one HTML file that holds its styles, scripts, map and data, and loads nothing."""
+
+import json
+from functools import cache
+from importlib.metadata import version
+from importlib.resources import files
+
+import jinja2
+import polars as pl
+
+from landbridge._report.data import page_data
+from landbridge._report.labels import COST_TERMS, REASONS
+from landbridge._result import Run
+from landbridge._words import count, quality
+from landbridge.models.explain.slack import connections
+from landbridge.models.explain.words import duration, minutes_down, minutes_up
+from landbridge.models.tables import plan_from_tables
+
+STYLES = ("base.css", "sections.css", "charts.css", "print.css")
+# They share one scope, in this order.
+SCRIPTS = (
+    "base.js",
+    "plan.js",
+    "picking.js",
+    "map.js",
+    "trains.js",
+    "gantt.js",
+    "tables.js",
+    "trend.js",
+)
+
+
+def render_page(run: Run, workspace_name: str, earlier_days: pl.DataFrame) -> str:
+    day, result = run.case.day, run.result
+    plan = plan_from_tables(result.routes, result.train_loads)
+    tightest = connections(day, plan)
+    data = page_data(run, plan, tightest, earlier_days)
+    unplanned = result.unplanned.sort("penalty", descending=True, maintain_order=True)
+    template = _templates().get_template("page.html")
+    return template.render(
+        workspace=workspace_name,
+        day=day,
+        case=run.case,
+        kpis=run.kpis,
+        currency=day.parameters.currency,
+        quality=quality(run.kpis, day.parameters.currency),
+        unplanned=unplanned.to_dicts(),
+        rejected_rows=len({(problem.file, problem.row) for problem in run.case.rejected}),
+        connections=tightest,
+        on_map=data["onMap"],
+        earlier_days=earlier_days.height,
+        data=_for_script(data),
+        basemap=_asset("vendor/basemap.json") if data["onMap"] else "null",
+    )
+
+
+def _for_script(data: object) -> str:
+    """JSON in which no text can end the element that holds it."""
+    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"), default=str)
+    return text.replace("<", "\\u003c")
+
+
+@cache
+def _asset(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: _asset(f"web/{name}")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(
+        whole="{:,.0f}".format,
+        percent="{:.0%}".format,
+        count=count,
+        spare=lambda hours: duration(minutes_down(hours)),
+        late=lambda hours: duration(minutes_up(-hours)),
+    )
+    templates.globals.update(
+        COST_TERMS=COST_TERMS,
+        REASONS=REASONS,
+        version=version("landbridge"),
+        styles="\n".join(_asset(f"web/{name}") for name in STYLES),
+        scripts="\n".join(_asset(f"web/{name}") for name in SCRIPTS),
+        echarts=_asset("vendor/echarts.min.js"),
+    )
+    return templates

@@ -1,0 +1,109 @@
+"""Tables as worksheets that are typed, filtered, frozen and ready to print."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import polars as pl
+
+INK, RULE, INPUT = "#16263D", "#B8C2CF", "#FFF6D9"
+MAX_PAGE_BREAKS = 1023  # Excel's limit for one sheet
+_EPOCH = dt.datetime(1899, 12, 30)
+_A4 = 9
+
+
+class Column(NamedTuple):
+    name: str  # in the frame
+    title: str
+    width: float
+    number_format: str = "@"
+    editable: bool = False  # `check` reads it back
+    wrap: bool = False
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
+    """Write a string that stays one, whatever it looks like."""
+    if text.startswith("<r>"):  # XlsxWriter would take this for rich text's own XML
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *filter(None, [style]))
+    else:
+        sheet.write_string(row, column, text, style)
+
+
+def add_sheet(book: Any, name: str, caption: str) -> Any:
+    sheet = book.add_worksheet(name)
+    sheet.set_paper(_A4)
+    sheet.fit_to_pages(1, 0)
+    sheet.set_margins(left=0.5, right=0.5)
+    sheet.set_header(f"&L&B&A&R{caption}")
+    sheet.set_footer("&RPage &P of &N")
+    return sheet
+
+
+def add_table(
+    book: Any,
+    name: str,
+    caption: str,
+    columns: Sequence[Column],
+    frame: pl.DataFrame,
+    page_for_each: Sequence[str] = (),
+) -> None:
+    """A sheet of one table. Rows that share `page_for_each` are ruled off, and print on one page."""
+    sheet = add_sheet(book, name, caption)
+    sheet.set_landscape()
+    sheet.repeat_rows(0)
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, frame.height, len(columns) - 1)
+    sheet.ignore_errors({"number_stored_as_text": "A:Z"})
+    sheet.set_row(0, 32)
+    for i, column in enumerate(columns):
+        # A column's own format keeps a newly typed id such as 007 as text.
+        sheet.set_column(i, i, column.width, book.add_format({"num_format": column.number_format}))
+        sheet.write_string(0, i, column.title, book.add_format(_header_style(column)))
+
+    starts = _group_starts(frame, page_for_each)
+    if len(starts) <= MAX_PAGE_BREAKS:
+        sheet.set_h_pagebreaks([row + 1 for row in starts])
+    plain, ruled = ([book.add_format(_style(c, rule)) for c in columns] for rule in (False, True))
+    values = frame.select(_as_cell(frame[column.name]) for column in columns)
+    writers: list[Callable[..., None]] = [
+        partial(write_text, sheet) if kind == pl.String else sheet.write_number
+        for kind in values.dtypes
+    ]
+    for row, cells in enumerate(values.iter_rows()):
+        styles = ruled if row in starts else plain
+        for i, value in enumerate(cells):
+            if value is None:
+                sheet.write_blank(row + 1, i, None, styles[i])
+            else:
+                writers[i](row + 1, i, value, styles[i])
+
+
+def _group_starts(frame: pl.DataFrame, keys: Sequence[str]) -> set[int]:
+    if not keys or frame.is_empty():
+        return set()
+    return set(frame.select(pl.struct(keys).is_first_distinct()).to_series().arg_true()) - {0}
+
+
+def _as_cell(values: pl.Series) -> pl.Series:
+    """Dates and times as Excel's day numbers, which is much faster than one cell at a time."""
+    if values.dtype.is_temporal():
+        return (values.cast(pl.Datetime("us")) - _EPOCH).dt.total_seconds() / 86_400
+    return values
+
+
+def _alignment(column: Column) -> dict[str, object]:
+    is_amount = column.number_format[0] in "#0"
+    return {"align": "right" if is_amount else "left", "indent": 2 if is_amount else 0}
+
+
+def _header_style(column: Column) -> dict[str, object]:
+    look = {"bold": True, "font_color": "white", "bg_color": INK, "text_wrap": True}
+    return {**look, "valign": "vcenter", **_alignment(column)}
+
+
+def _style(column: Column, ruled: bool) -> dict[str, object]:
+    style = {"num_format": column.number_format, "valign": "top", "text_wrap": column.wrap}
+    fill = {"bg_color": INPUT} if column.editable else {}
+    rule = {"top": 1, "top_color": RULE} if ruled else {}
+    return {**style, **_alignment(column), **fill, **rule}

@@ -1,0 +1,155 @@
+// The tractors' days, a page of them at a time, so that a fleet of any size draws at once.
+
+const ROW_HEIGHT = 28;
+const INKS = Object.fromEntries(
+  ["ink", "muted", "road", "picked", "handling", "late"].map((name) => [name, colour(name)]),
+);
+const ganttPager = new Pager(20, drawGantt);
+const ganttStart = 60 * Math.floor(data.shiftStart / 60);
+const busiestFirst = [...tractors].sort((a, b) => b.legs.length - a.legs.length);
+let chosenTractors;
+let ganttItems = { legs: [], cutoffs: [] };
+
+function legShape({ dataIndex }, api) {
+  const leg = ganttItems.legs[dataIndex];
+  const x = (minutes) => api.coord([minutes, api.value(0)])[0];
+  const y = api.coord([0, api.value(0)])[1] - 2;
+  const opacity = picked?.legs.length && !isPicked(leg) ? 0.35 : 1;
+  const box = (from, to, height, style) => {
+    const shape = { x: x(from), y: y - height / 2, width: Math.max(0, x(to) - x(from)), height };
+    return { type: "rect", shape, style: { opacity, ...style } };
+  };
+  const line = (points, style) => {
+    return { type: "polyline", shape: { points }, style: { fill: "none", opacity, ...style } };
+  };
+
+  const children = [];
+  if (leg.loading > leg.waitsFrom) {
+    const wait = [leg.waitsFrom, leg.loading].map((minutes) => [x(minutes), y]);
+    children.push(line(wait, { stroke: INKS.muted, lineWidth: 1.5, lineDash: [1.5, 3] }));
+  }
+  if (leg.order) {
+    const fill = isPicked(leg) ? INKS.picked : INKS.road;
+    const driving = box(leg.departs, leg.arrives, 14, { fill, stroke: isPicked(leg) ? INKS.ink : "none" });
+    if (driving.shape.width > 6.5 * leg.order.id.length + 8) {
+      driving.textContent = { style: { text: leg.order.id, fill: "#fff", fontSize: 10.5, fontFamily: theme.fontFamily } };
+      driving.textConfig = { position: "inside" };
+    }
+    children.push(
+      driving,
+      box(leg.loading, leg.departs, 17, { fill: INKS.handling }),
+      box(leg.arrives, leg.done, 17, { fill: INKS.handling }),
+    );
+  } else {
+    children.push(box(leg.departs, leg.arrives, 6, { fill: "#fff", stroke: INKS.muted, lineWidth: 1 }));
+  }
+  if (leg.latest > leg.earliest) {
+    const [from, to, under] = [x(leg.earliest), x(leg.latest), y + 12];
+    const serif = (at) => [under, under - 2.5, under + 2.5, under].map((height) => [at, height]);
+    children.push(line([...serif(from), ...serif(to)], { stroke: INKS.ink, lineWidth: 1 }));
+  }
+  return { type: "group", children };
+}
+
+function aboutLeg(leg) {
+  const cargo = leg.order ? leg.order.id + (leg.train ? ` for ${nameOf(leg.train)}` : "") : "Empty";
+  const range = leg.latest > leg.earliest ? ` (${clock(leg.earliest)} to ${clock(leg.latest)})` : "";
+  return [
+    `${leg.tractor.id}, leg ${leg.number}: ${cargo}`,
+    `${wayOf(leg)}, ${whole(leg.km)} km`,
+    leg.loading > leg.waitsFrom && `Waits ${duration(leg.loading - leg.waitsFrom)} for the order`,
+    `Departs ${clock(leg.departs)}, arrives ${clock(leg.arrives)}${range}`,
+    leg.train && `The train closes at ${clock(leg.train.closes)}`,
+  ];
+}
+
+function cutoffMark({ train, row }, end) {
+  return {
+    value: [Math.min(train.closes, end), row],
+    symbolRotate: train.closes > end ? -90 : 180, // points on to a later day
+    itemStyle: { color: INKS.late, opacity: 1, borderColor: "#fff", borderWidth: 1 },
+  };
+}
+
+function drawGantt() {
+  const some = chosenTractors();
+  const shown = ganttPager.slice(some);
+  $("gantt").hidden = !shown.length;
+  const none = emptyState(tractors.length ? "No tractor is out." : "No tractor leaves its hub.");
+  $("gantt-foot").replaceChildren(shown.length ? ganttPager.controls(some.length, "tractor") : none);
+  if (!shown.length) return;
+
+  const fed = (tractor) => unique(tractor.legs.map((leg) => leg.train).filter(Boolean));
+  ganttItems = {
+    legs: shown.flatMap((tractor) => tractor.legs),
+    cutoffs: shown.flatMap((tractor, row) => fed(tractor).map((train) => ({ train, row }))),
+  };
+  const last = Math.max(
+    ...ganttItems.legs.map((leg) => Math.max(leg.done, leg.latest)),
+    ...ganttItems.cutoffs.map(({ train }) => Math.min(train.closes, DAY)),
+  );
+  const narrow = $("gantt").clientWidth < 600;
+  const step = narrow ? 360 : 120;
+  const end = ganttStart + step * Math.max(1, Math.ceil((last - ganttStart) / step));
+  const lines = ({ seriesIndex, dataIndex }) => {
+    if (seriesIndex === 0) return aboutLeg(ganttItems.legs[dataIndex]);
+    const { train } = ganttItems.cutoffs[dataIndex];
+    return [`${nameOf(train)} closes at ${clock(train.closes)}`, wayOf(train)];
+  };
+
+  const height = shown.length * ROW_HEIGHT + 28;
+  $("gantt").style.height = `${height}px`;
+  ganttChart.resize();
+  const option = {
+    ...CHART,
+    tooltip: tooltip(lines),
+    grid: { left: 0, right: 18, top: 26, bottom: 2 },
+    xAxis: {
+      ...AXIS,
+      ...{ position: "top", min: ganttStart, max: end, interval: step },
+      axisLabel: { ...AXIS_LABEL, formatter: (minutes) => timeOfDay(minutes > DAY ? minutes - DAY : minutes) },
+    },
+    yAxis: {
+      ...AXIS,
+      ...{ type: "category", inverse: true, data: shown.map((tractor) => tractor.id) },
+      axisLabel: { color: INKS.ink, fontSize: narrow ? 10 : 12, interval: 0 },
+      splitArea: { show: true, interval: 0, areaStyle: { color: ["#f4f6f9aa", "#fff0"] } },
+    },
+    series: [
+      {
+        type: "custom",
+        renderItem: legShape,
+        encode: { y: 0, x: 1 },
+        data: ganttItems.legs.map((leg) => [shown.indexOf(leg.tractor), leg.departs]),
+      },
+      {
+        ...{ type: "scatter", symbol: "triangle", symbolSize: 11, symbolOffset: [0, -9], z: 5 },
+        data: ganttItems.cutoffs.map((cutoff) => cutoffMark(cutoff, end)),
+      },
+    ],
+  };
+  ganttChart.setOption(option, { notMerge: true });
+}
+
+function showFirstTractors() {
+  ganttPager.page = 0;
+  drawGantt();
+}
+
+$("gantt").style.height = `${ROW_HEIGHT}px`;
+const ganttChart = chartIn($("gantt"), drawGantt);
+ganttChart.on("click", ({ seriesIndex, dataIndex }) => {
+  const thing = seriesIndex ? ganttItems.cutoffs[dataIndex].train : ganttItems.legs[dataIndex].order;
+  if (thing) pick(thing);
+});
+$("tractor-filter").addEventListener("change", showFirstTractors);
+$("tractors").querySelector(".controls").hidden = !tractors.length;
+onPick(() => {
+  const choices = new Map([
+    ...(picked?.legs.length ? [[`Serving ${nameOf(picked)}`, tractorsOf(picked)]] : []),
+    ["All, busiest first", busiestFirst],
+    ...hubs.map((hub) => [`Based at ${hub.name}`, tractors.filter((each) => each.hub === hub)]),
+  ]);
+  chosenTractors = offer($("tractor-filter"), choices);
+  showFirstTractors();
+});

@@ -1,0 +1,60 @@
+// The embedded tables as objects that refer to each other.
+
+const data = JSON.parse($("data").textContent);
+const DAY = 24 * 60;
+
+function records({ columns, rows }, links = {}) {
+  return rows.map((row) => {
+    const record = {};
+    columns.forEach((name, i) => (record[name] = name in links ? links[name][row[i]] : row[i]));
+    return record;
+  });
+}
+
+const stations = records(data.stations);
+const hubs = stations.filter((station) => station.kind === "hub");
+const ends = { origin: stations, destination: stations };
+const orders = records(data.orders, ends);
+const trains = records(data.trains, { hub: stations, terminal: stations });
+const tractors = records(data.tractors, { hub: stations });
+const loads = records(data.loads, { order: orders, train: trains });
+const legs = records(data.legs, { ...ends, tractor: tractors, order: orders, train: trains });
+
+for (const each of [...orders, ...trains, ...tractors]) Object.assign(each, { loads: [], legs: [] });
+for (const load of loads) {
+  load.order.loads.push(load);
+  load.train.loads.push(load);
+}
+for (const leg of legs) {
+  leg.waitsFrom = leg.tractor.legs.at(-1)?.done ?? data.shiftStart;
+  leg.number = leg.tractor.legs.push(leg);
+  leg.order?.legs.push(leg);
+  leg.train?.legs.push(leg);
+}
+for (const order of orders) order.kind = "order";
+for (const train of trains) {
+  train.kind = "train";
+  train.aboard = train.booked + sum(train.loads, (load) => load.containers);
+}
+trains.sort((a, b) => a.departs - b.departs);
+
+const dayAndMonth = new Intl.DateTimeFormat("en-GB", {
+  day: "numeric",
+  month: "short",
+  timeZone: "UTC",
+});
+const dateAfter = (days) => dayAndMonth.format(Date.parse(data.date) + days * DAY * 60_000);
+const timeOfDay = (minutes) => `${twoDigits(Math.floor(minutes / 60))}:${twoDigits(minutes % 60)}`;
+
+/** A time, with its date unless that is the plan date. */
+function clock(minutes) {
+  const days = Math.floor(minutes / DAY);
+  const time = timeOfDay(minutes - days * DAY);
+  return days ? `${dateAfter(days)} ${time}` : time;
+}
+
+/** An order's id; a train's, with its date unless that is the plan date. */
+const nameOf = (thing) => (thing.day ? `${thing.id} (${dateAfter(thing.day)})` : thing.id);
+const way = (from, to) => `${from.name} → ${to.name}`;
+const wayOf = (thing) => way(thing.origin ?? thing.hub, thing.destination ?? thing.terminal);
+const tractorsOf = (thing) => unique(thing.legs.map((leg) => leg.tractor));

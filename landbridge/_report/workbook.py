@@ -1,0 +1,154 @@
+"""The workbook for dispatch. Its shaded columns are the plan's decisions, which `check` reads."""
+
+import io
+from typing import Any
+
+import polars as pl
+import xlsxwriter
+
+from landbridge._report.labels import KPIS, REASONS
+from landbridge._report.sheets import INK, RULE, Column, add_sheet, add_table, write_text
+from landbridge._result import Run
+from landbridge._words import quality
+
+SUMMARY, MANIFESTS, RUN_SHEETS = "Summary", "Manifests", "Run sheets"
+RUN_LABEL, DATE_LABEL = "Run", "Plan date"
+
+_DATE, _TIME, _WHOLE, _MONEY = "yyyy-mm-dd", "yyyy-mm-dd hh:mm", "#,##0", "#,##0.00"
+_UNITS = {"money": _MONEY, "count": _WHOLE, "km": _WHOLE, "share": "0.00%", "seconds": "0.0"}
+
+MANIFEST_COLUMNS = (
+    Column("train_id", "Train", 12, editable=True),
+    Column("train_date", "Train date", 13, _DATE, editable=True),
+    Column("order_id", "Order", 20, editable=True),
+    Column("containers", "Containers", 14, _WHOLE, editable=True),
+    Column("origin_name", "Origin", 26),
+    Column("access", "Comes by", 12),
+    Column("hub_name", "Hub", 22),
+    Column("terminal_name", "Terminal", 26),
+    Column("closes_at", "Closes", 17, _TIME),
+    Column("departs_at", "Departs", 17, _TIME),
+    Column("cost", "Cost", 14, _MONEY),
+)
+RUN_SHEET_COLUMNS = (
+    Column("tractor_id", "Tractor", 18, editable=True),
+    Column("home_hub", "Home hub", 15, editable=True),
+    Column("leg", "Leg", 9, "0", editable=True),
+    Column("origin", "From", 18, editable=True),
+    Column("destination", "To", 18, editable=True),
+    Column("order_id", "Order", 20, editable=True),
+    Column("train_id", "Train", 12, editable=True),
+    Column("train_date", "Train date", 13, _DATE, editable=True),
+    Column("departs_at", "Departs", 17, _TIME),
+    Column("arrives_at", "Arrives", 17, _TIME),
+    Column("km", "km", 10, "#,##0.0"),
+    Column("cost", "Cost", 13, _MONEY),
+)
+_TRAIN_COLUMNS = (
+    Column("train_id", "Train", 12),
+    Column("train_date", "Train date", 13, _DATE),
+    Column("hub_name", "Hub", 22),
+    Column("terminal_name", "Terminal", 26),
+    Column("closes_at", "Closes", 17, _TIME),
+    Column("departs_at", "Departs", 17, _TIME),
+    Column("containers", "Containers", 14, _WHOLE),
+    Column("booked_earlier", "Booked earlier", 12, _WHOLE),
+    Column("capacity", "Capacity", 12, _WHOLE),
+    Column("room", "Room", 10, _WHOLE),
+    Column("cost", "Cost", 17, _MONEY),
+)
+_UNPLANNED_COLUMNS = (
+    Column("order_id", "Order", 20),
+    Column("containers", "Containers", 14, _WHOLE),
+    Column("origin_name", "Origin", 24),
+    Column("destination_name", "Destination", 24),
+    Column("reason", "Reason", 20),
+    Column("detail", "Detail", 70, wrap=True),
+)
+_HOW_TO_EDIT = (
+    f"To change the plan, edit the shaded columns of {MANIFESTS} and {RUN_SHEETS}; the other "
+    "columns are worked out again. To move an order to another train from the same hub, change "
+    f"its row in {MANIFESTS} alone. Then save, and run: landbridge check WORKSPACE THIS-FILE. "
+    "Add --publish to make it the day's plan."
+)
+
+
+def render_workbook(run: Run, workspace_name: str) -> bytes:
+    day, result = run.case.day, run.result
+    names = {station.id: station.name or station.id for station in day.stations.values()}
+
+    def named(frame: pl.DataFrame, *columns: str) -> pl.DataFrame:
+        return frame.with_columns(pl.col(columns).replace(names).name.suffix("_name"))
+
+    orders = named(run.case.orders, "origin", "destination").drop("containers")
+    room = pl.col("capacity") - pl.col("containers") - pl.col("booked_earlier")
+    trains = named(result.trains, "hub", "terminal").with_columns(room=room)
+    manifests = (
+        result.train_loads.join(trains, on=["train_id", "train_date"], suffix="_of_train")
+        .join(orders, on="order_id")
+        .with_columns(pl.col("access").replace({"rail": "feeder", "hub": "at the hub"}))
+        .sort("departs_at", "train_id", "order_id")
+    )
+    unplanned = (
+        result.unplanned.join(orders, on="order_id")
+        .with_columns(pl.col("reason").replace(REASONS))
+        .sort("penalty", "order_id", descending=[True, False])
+    )
+    legs = result.routes.sort("tractor_id", "leg")
+
+    file, caption = io.BytesIO(), f"Plan for {day.date}, run {result.run_id}"
+    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        book.set_properties({"title": caption})
+        _summary(book, run, workspace_name, caption)
+        add_table(book, "Trains", caption, _TRAIN_COLUMNS, trains.sort("departs_at", "train_id"))
+        add_table(book, MANIFESTS, caption, MANIFEST_COLUMNS, manifests, ["train_id", "train_date"])
+        add_table(book, RUN_SHEETS, caption, RUN_SHEET_COLUMNS, legs, ["tractor_id"])
+        add_table(book, "Unplanned", caption, _UNPLANNED_COLUMNS, unplanned)
+    return file.getvalue()
+
+
+def _summary(book: Any, run: Run, workspace_name: str, caption: str) -> None:
+    day, kpis, currency = run.case.day, run.kpis, run.case.settings.currency
+    sheet = add_sheet(book, SUMMARY, caption)
+    sheet.hide_gridlines(2)
+    sheet.freeze_panes(1, 0)
+    for column, width in enumerate((36, 22, 9, 24)):
+        sheet.set_column(column, column, width)
+
+    def style(**more: object) -> Any:
+        return book.add_format({"bottom": 4, "bottom_color": RULE, **more})
+
+    title = book.add_format({"bold": True, "font_size": 16, "font_color": INK})
+    sheet.set_row(0, 28)
+    sheet.write_string(0, 0, f"Plan for {day.date:%A} {day.date.day} {day.date:%B %Y}", title)
+    for row, (label, value, number_format) in enumerate(
+        (
+            ("Workspace", workspace_name, "@"),
+            (DATE_LABEL, day.date, _DATE),
+            (RUN_LABEL, kpis["run_id"], "0"),
+            ("Time zone", day.parameters.timezone, "@"),
+        ),
+        start=1,
+    ):
+        sheet.write_string(row, 0, label, style())
+        if isinstance(value, str):
+            write_text(sheet, row, 1, value, style(align="right"))
+        else:
+            sheet.write(row, 1, value, style(num_format=number_format))
+
+    for column, heading in enumerate(("KPI", "Value", "Unit", "Column in kpis")):
+        side = {"align": "right"} if column == 1 else {"indent": int(column == 2)}
+        sheet.write(6, column, heading, style(bold=True, font_color="white", bg_color=INK, **side))
+    units = {"money": currency, "km": "km", "seconds": "s"}
+    for row, (name, kpi) in enumerate(KPIS.items(), start=7):
+        bold = name == "total_cost"
+        sheet.write_string(row, 0, kpi.label, style(bold=bold))
+        sheet.write(row, 1, kpis[name], style(bold=bold, num_format=_UNITS[kpi.unit]))
+        write_text(sheet, row, 2, units.get(kpi.unit, ""), style(indent=1))
+        sheet.write_string(row, 3, name, style(font_color="#5B6878"))
+
+    note = book.add_format({"text_wrap": True, "valign": "top"})
+    notes = ((quality(kpis, currency), 36), (_HOW_TO_EDIT, 66))
+    for row, (text, height) in enumerate(notes, start=8 + len(KPIS)):
+        sheet.set_row(row, height)
+        sheet.merge_range(row, 0, row, 3, text, note)

@@ -1,0 +1,40 @@
+"""Writing a stored run's report."""
+
+from pathlib import Path
+
+import polars as pl
+
+from landbridge import sql
+from landbridge._errors import ReportError
+from landbridge._report.files import ReportFolder
+from landbridge._report.page import render_page
+from landbridge._report.workbook import render_workbook
+from landbridge._result import Run
+from landbridge._warehouse import reading
+from landbridge._warehouse.engine import select
+
+TREND_DAYS = 28
+
+
+def write_report(workspace: Path, run: Run) -> list[Path]:
+    """Write the page and the workbook. Where one cannot be written, the other still is."""
+    folder, name = ReportFolder(workspace, run.case.day.date), workspace.resolve().name
+    contents = {
+        folder.page: lambda: render_page(run, name, _earlier_days(workspace, run)).encode(),
+        folder.workbook: lambda: render_workbook(run, name),
+    }
+    failures = []
+    for file, content in contents.items():
+        try:
+            folder.write(file, run.result.run_id, content)
+        except ReportError as error:
+            failures.append(str(error))
+    if failures:
+        raise ReportError("\n".join(failures))
+    return list(contents)
+
+
+def _earlier_days(workspace: Path, run: Run) -> pl.DataFrame:
+    bounds = {"plan_date": run.case.day.date, "days": TREND_DAYS - 1}
+    with reading(workspace) as db:
+        return select(db, sql.text("report/earlier_days.sql"), bounds)
