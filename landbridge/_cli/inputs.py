@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 import typer
 
 from landbridge._cli.options import Overrides, PlanDate, Strict, Workspace
+from landbridge._cli.terminal import printable
 from landbridge._problems import InputError, Problem
 
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ def validate(
     date = date or dt.datetime.now(ZoneInfo(settings.timezone)).date()
     inputs = read_inputs(workspace, settings, _secret_block)
     for reading in inputs.readings:
-        typer.echo("\n".join(_describe(reading)))
+        typer.echo("\n".join(map(printable, _describe(reading))))
 
     site = _folder(workspace / _DATA_DOCS) if data_docs else None
     try:
@@ -61,9 +62,9 @@ def validate(
         if site:
             typer.echo(f"Data Docs: {site / 'index.html'}")
     for problem in validation.warnings:
-        typer.echo(f"Warning: {problem}", err=True)
+        typer.echo(printable(f"Warning: {problem}"), err=True)
     for problem in validation.rejected:
-        typer.echo(f"Set aside: {problem}", err=True)
+        typer.echo(printable(f"Set aside: {problem}"), err=True)
     for suite in validation.suites:
         typer.echo(
             "{table:<10} rows read: {rows:,}; set aside: {rejected_rows:,}; "

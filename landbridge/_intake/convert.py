@@ -17,6 +17,7 @@ from landbridge._intake.layout import Body
 from landbridge._intake.number_columns import read_numbers
 from landbridge._intake.options import Formats
 from landbridge._intake.stations import StationIndex
+from landbridge._intake.text import is_garbled
 from landbridge._intake.times import read_time_of_day
 from landbridge._problems import Problem
 from landbridge.models.parameters import Parameters
@@ -58,8 +59,16 @@ def read_columns(
     for column in columns:
         if column.declared.type in readers:
             yield column, column.read(readers[column.declared.type])
+        if column.declared.type in ("id", "text"):
+            _warn_if_garbled(column)
     yield from read_numbers(columns, grid, formats.decimal, parameters.currency, stations)
     yield from read_dates(columns, grid, formats, ZoneInfo(parameters.timezone))
+
+
+def _warn_if_garbled(column: FileColumn) -> None:
+    if cell := next((c for c in column.cells if isinstance(c, str) and is_garbled(c)), None):
+        cause = "looks garbled, as if a UTF-8 file had been opened in another encoding"
+        column.warn(cell, cause, "Import the original as UTF-8, and save it again")
 
 
 def typed_frame(

@@ -45,6 +45,18 @@ def decode(data: bytes, file: str, encoding: str = "auto") -> Decoded:
     return Decoded(text, chosen, guessed)
 
 
+def is_garbled(text: str) -> bool:
+    """Whether `text` is UTF-8 that some program has read as Windows-1252: Ã¼ for ü."""
+    if text.isascii():
+        return False
+    try:
+        # The five bytes that Windows-1252 leaves undefined pass through such programs unchanged.
+        b"".join(c.encode("latin-1" if c <= "\xff" else "cp1252") for c in text).decode("utf-8")
+    except UnicodeError:
+        return False
+    return True
+
+
 def _guess(data: bytes) -> str | None:
     # General detectors are unreliable on a table that is ASCII but for a few names.
     head = data[:4096]

@@ -142,6 +142,11 @@ def test_a_damaged_byte_in_utf8_is_located_rather_than_read_as_another_encoding(
     assert refusal(tmp_path).startswith("stations.csv, row 4: is not valid utf-8")
 
 
+def test_text_that_a_spreadsheet_garbled_before_saving_is_warned_of(tmp_path):
+    write(tmp_path, stations=rows("stations", name={4: "NÃ¼rnberg"}))
+    assert "row 6, name = 'NÃ¼rnberg': looks garbled" in warned(tmp_path)
+
+
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 def test_the_sample_saved_by_libreoffice(tmp_path):
     sample, saved = tmp_path / "sample", tmp_path / "saved"
