@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from landbridge._cli import inputs, planning, reports, serving, warehouse
+from landbridge._cli import inputs, planning, reports, research, serving, sweeping, warehouse
 from landbridge._errors import EXPECTED
 from landbridge._problems import InputError
 
@@ -29,6 +29,11 @@ for command in (
     reports.check,
     warehouse.sql,
     serving.serve,
+    sweeping.simulate,
+    sweeping.sweep,
+    research.generate,
+    research.study,
+    research.export_model,
     planning.replay,
     warehouse.store,
 ):

@@ -2,6 +2,8 @@
 
 import datetime as dt
 import random
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from landbridge._generate import networks, paper
@@ -25,6 +27,19 @@ def write_shape(
 ) -> None:
     workspace = shape.build(date, random.Random(f"{name}/{seed}"))
     workspace.write(directory, f"Family {name}, seed {seed}", str(date))
+
+
+@contextmanager
+def new_folder(directory: Path) -> Iterator[None]:
+    """Refuse to write over anyone's files, and put a failure to write in plain words."""
+    remedy = "Name a new folder"
+    try:
+        if directory.exists() and any(directory.iterdir()):
+            raise InputError([Problem(str(directory), "holds other files", remedy)])
+        yield
+    except OSError as error:
+        cause = f"cannot be written ({error.strerror})"
+        raise InputError([Problem(str(directory), cause, remedy)]) from None
 
 
 def shape_of(family: str) -> Shape:

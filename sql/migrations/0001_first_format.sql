@@ -227,3 +227,91 @@ CREATE TABLE history.notices (
     train_id VARCHAR,
     train_date DATE
 );
+
+-- Sweeps and simulations. No plan depends on them.
+
+CREATE TABLE main.sweeps (
+    sweep_id INTEGER NOT NULL,
+    plan_date DATE NOT NULL,
+    vary VARCHAR NOT NULL,
+    points INTEGER NOT NULL,
+    draws BIGINT NOT NULL,
+    seed BIGINT NOT NULL,
+    started_at TIMESTAMP NOT NULL,
+    settings VARCHAR NOT NULL,
+    version VARCHAR NOT NULL,
+    fingerprint VARCHAR NOT NULL
+);
+
+CREATE TABLE main.sweep_points (
+    sweep_id INTEGER NOT NULL,
+    point INTEGER NOT NULL,
+    varied VARCHAR NOT NULL,
+    error VARCHAR,
+    objective DOUBLE,
+    lower_bound DOUBLE,
+    gap DOUBLE,
+    total_cost DOUBLE,
+    collection_cost DOUBLE,
+    penalty DOUBLE,
+    containers_planned BIGINT,
+    containers_unplanned BIGINT,
+    trains BIGINT,
+    load_factor DOUBLE,
+    tractors BIGINT,
+    solve_seconds DOUBLE,
+    ending VARCHAR,
+    chance_trouble DOUBLE,
+    expected_left_behind DOUBLE,
+    left_behind_error DOUBLE,
+    expected_late_for_train DOUBLE,
+    expected_bumped DOUBLE,
+    expected_late_by_road DOUBLE,
+    expected_shifts_overrun DOUBLE
+);
+
+CREATE TABLE main.simulations (
+    simulation_id INTEGER NOT NULL,
+    run_id INTEGER NOT NULL,
+    plan_date DATE NOT NULL,
+    draws BIGINT NOT NULL,
+    seed BIGINT NOT NULL,
+    simulated_at TIMESTAMP NOT NULL,
+    chance_trouble DOUBLE NOT NULL,
+    expected_left_behind DOUBLE NOT NULL,
+    left_behind_error DOUBLE NOT NULL,
+    expected_late_for_train DOUBLE NOT NULL,
+    expected_bumped DOUBLE NOT NULL,
+    expected_late_by_road DOUBLE NOT NULL,
+    expected_shifts_overrun DOUBLE NOT NULL
+);
+
+CREATE TABLE main.simulated_moves (
+    simulation_id INTEGER NOT NULL,
+    order_id VARCHAR NOT NULL,
+    train_id VARCHAR,
+    train_date DATE,
+    tractor_id VARCHAR,
+    leg BIGINT,
+    containers BIGINT NOT NULL,
+    slack_hours DOUBLE,
+    chance_late DOUBLE NOT NULL,
+    chance_left_behind DOUBLE NOT NULL
+);
+
+CREATE TABLE main.simulated_trains (
+    simulation_id INTEGER NOT NULL,
+    train_id VARCHAR NOT NULL,
+    train_date DATE NOT NULL,
+    containers BIGINT NOT NULL,
+    chance_overflow DOUBLE NOT NULL,
+    expected_late DOUBLE NOT NULL,
+    expected_bumped DOUBLE NOT NULL
+);
+
+CREATE TABLE main.simulated_shifts (
+    simulation_id INTEGER NOT NULL,
+    tractor_id VARCHAR NOT NULL,
+    slack_hours DOUBLE NOT NULL,
+    chance_overrun DOUBLE NOT NULL
+);

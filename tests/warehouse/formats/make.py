@@ -15,8 +15,11 @@ HERE = Path(__file__).resolve().parent
 def main():
     sys.path.insert(0, str(HERE.parents[1]))
     from landbridge._problems import InputError
+    from landbridge._simulate import simulate_run
+    from landbridge._sweep.grid import SweepRequest
+    from landbridge._sweep.running import sweep_directly
     from landbridge._warehouse.schema import MIGRATIONS
-    from support.workspaces import Depot
+    from support.workspaces import MONDAY, Depot
 
     with tempfile.TemporaryDirectory() as folder:
         # Synthetic days that leave rows in every table.
@@ -28,6 +31,8 @@ def main():
         depot.order("bad", -1)
         depot.plan(0)
         depot.plan(0, "horizon_days=2")
+        simulate_run(depot.path, None, draws=100, seed=0)
+        sweep_directly(SweepRequest(depot.path, ["horizon_days=1,2"], MONDAY, draws=100), jobs=1)
         depot.cancel("T1")
         depot.train("T2")
         with contextlib.suppress(InputError):

@@ -1,0 +1,95 @@
+"""The commands for the paper's instances, its study and its model."""
+
+import datetime as dt
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from landbridge._cli.options import Overrides, PlanDate, Workspace, parse_date
+from landbridge._cli.sweeping import Jobs, progress_bar
+from landbridge._cli.terminal import live_progress, warn
+from landbridge._problems import InputError, Problem
+
+InstanceSeed = Annotated[int, typer.Option("--seed", help="The same seed gives the same files.")]
+
+
+def generate(
+    directory: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    family: Annotated[
+        str,
+        typer.Argument(
+            metavar="FAMILY",
+            help="One of the paper's: a1, b1 to b5, c1 to c5, d1 to d5. Or a network: region, "
+            "roads, nation, metro, tight, tenfold. Or a number of orders.",
+        ),
+    ],
+    seed: InstanceSeed = 1,
+    date: Annotated[
+        dt.date | None,
+        typer.Option(
+            parser=parse_date,
+            metavar="YYYY-MM-DD",
+            help="The date on which the orders are ready.",
+            show_default="2027-01-04",
+        ),
+    ] = None,
+) -> None:
+    """Write a seeded, synthetic workspace."""
+    from landbridge import _generate
+
+    date = date or _generate.PLAN_DATE
+    with _generate.new_folder(directory):
+        _generate.generate(directory, family, seed, date)
+    print(f"The synthetic workspace is in {directory}. Plan it with:")
+    print(f"  landbridge plan {shlex.quote(str(directory))} --date {date}")
+
+
+def study(
+    directory: Annotated[
+        Path, typer.Argument(metavar="[DIR]", help="Where to write the days and the figures.")
+    ] = Path("study"),
+    seed: InstanceSeed = 1,
+    jobs: Jobs = None,
+) -> None:
+    """Run the paper's experiments, and draw its figures.
+
+    Generates its 16 instances, and sweeps the trains a day, μ and λ, each point to a proven
+    optimum. After an interruption, the same command goes on.
+    """
+    with progress_bar():
+        from landbridge._study import run_study
+        from landbridge._sweep.workers import cores
+
+        report = run_study(directory, seed, jobs or cores())
+    print(report)
+    print(f"This text and its figures are in {directory}.")
+
+
+def export_model(
+    workspace: Workspace,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Ends in .lp or .mps.")],
+    date: PlanDate = None,
+    overrides: Overrides = None,
+) -> None:
+    """Write a day's MILP for CPLEX, Gurobi or another solver.
+
+    Add --set solver.formulation=arcs for the paper's own formulation.
+    """
+    if file.suffix.lower() not in (".lp", ".mps"):
+        raise InputError([Problem(str(file), "is of no known format", "End it in .lp or .mps")])
+    with live_progress():
+        from landbridge._cli.summary import print_warnings
+        from landbridge._export import key_of, write_model
+        from landbridge._pipeline.direct import read_case
+
+        case = read_case(workspace, date, overrides or ())
+        complete = write_model(case.day, file)
+    print_warnings(case)
+    if not complete:
+        warn(
+            "This day has too many routes to list. The file has those that the search found, so "
+            "its optimum is a valid plan's cost, and its bound holds for those routes only."
+        )
+    print(f"The model is in {file}, and what its indices stand for in {key_of(file)}.")

@@ -1,0 +1,1 @@
+"""Solving one day at every point of a grid of settings."""

@@ -1,0 +1,49 @@
+"""Worker processes on this machine, which never outlive the command."""
+
+import atexit
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from multiprocessing.connection import Connection, wait
+
+from landbridge._errors import ServerError
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def worker_processes(count: int) -> Iterator[ProcessPoolExecutor]:
+    """Leaving the block ends the workers at once, even in the middle of a search."""
+    context = multiprocessing.get_context("spawn")
+    watched, held = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(count, context, initializer=_follow_parent, initargs=(watched,))
+    try:
+        yield pool
+    except BrokenProcessPool:
+        raise ServerError(
+            "A worker process died, perhaps for lack of memory. The finished points are stored: "
+            "run the same command to go on, with fewer --jobs."
+        ) from None
+    finally:
+        held.close()
+        pool.shutdown(cancel_futures=True)
+        watched.close()
+
+
+def _follow_parent(watched: "Connection[None, None]") -> None:
+    # Ctrl-C is for the parent: here it would pass off half a search as the point's result.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def exit_when_closed() -> None:
+        wait([watched])
+        atexit._run_exitfuncs()  # frees the semaphores that libraries made
+        os._exit(0)
+
+    threading.Thread(target=exit_when_closed, daemon=True).start()

@@ -1,0 +1,11 @@
+"""The `arcs` formulation: the paper's own MILP, with a copy of each arc for each tractor.
+
+Its variables keep a tractor from visiting a station twice and from leaving a hub loaded. Every
+plan of it is valid, but its optimum and its bound are those of that narrower problem.
+"""
+
+from landbridge.models.arcs.graph import Graph, graph_of
+from landbridge.models.arcs.model import arcs_model
+from landbridge.models.arcs.solving import solve_arcs, solve_narrow
+
+__all__ = ["Graph", "arcs_model", "graph_of", "solve_arcs", "solve_narrow"]

@@ -1,0 +1,205 @@
+"""A plan replayed under random handling times and capacities.
+
+Each fuzzy (a, b, c) is drawn from the triangular distribution with those corners, independently
+for every operation and every train. That is an assumption: credibility is not probability.
+Nobody intervenes, so a tractor keeps to its route and a train leaves on time.
+"""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from landbridge.models.check.timing import hours_to_hub
+from landbridge.models.day import TOLERANCE_HOURS, Day, DepartureId
+from landbridge.models.fuzzy import Triangle
+from landbridge.models.plan import Load, Plan, Route
+
+Draws = NDArray[np.float64]
+
+# Memory grows with this times the plan's containers, and not with the number of draws.
+_DRAWS_AT_ONCE = 2_500
+
+
+class Move(NamedTuple):
+    """Containers that share their fate: a tractor's load, or an order's that needs no tractor."""
+
+    order_id: str
+    departure: DepartureId | None  # None for a road order
+    tractor_id: str | None
+    leg: int | None
+    containers: int
+
+
+class MoveRisk(NamedTuple):
+    slack_hours: float | None  # the mean time in hand; None where there is no deadline
+    chance_late: float
+    chance_left_behind: float  # late for its train, or bumped off it
+
+
+class TrainRisk(NamedTuple):
+    containers: int  # today's and those booked earlier
+    chance_overflow: float
+    expected_late: float
+    expected_bumped: float
+
+
+class ShiftRisk(NamedTuple):
+    slack_hours: float
+    chance_overrun: float
+
+
+class Totals(NamedTuple):
+    chance_trouble: float  # that anything at all is late, overflows or overruns
+    expected_left_behind: float
+    left_behind_error: float  # the standard error of that mean
+    expected_late_for_train: float
+    expected_bumped: float
+    expected_late_by_road: float
+    expected_shifts_overrun: float
+
+
+@dataclass(frozen=True)
+class Risks:
+    totals: Totals
+    moves: dict[Move, MoveRisk]
+    trains: dict[DepartureId, TrainRisk]
+    shifts: dict[str, ShiftRisk]
+
+
+def simulate(day: Day, plan: Plan, draws: int, seed: int) -> Risks:
+    """The risks of a plan that the checker has passed. The same seed gives the same figures."""
+    rng, tally = np.random.default_rng(seed), _Tally(day)
+    for first in range(0, draws, _DRAWS_AT_ONCE):
+        tally.add(_Replay(day, plan, rng, min(_DRAWS_AT_ONCE, draws - first)))
+    return tally.risks()
+
+
+class _Replay:
+    """The hours in hand at every deadline, and every train's capacity, in each of some draws."""
+
+    def __init__(self, day: Day, plan: Plan, rng: np.random.Generator, draws: int) -> None:
+        self._day, self._rng, self.draws = day, rng, draws
+        self.slack: dict[Move, Draws] = {}
+        self.shift_slack = {route.tractor_id: self._drive(route) for route in plan.routes}
+        for load in _merged(plan):
+            order, train = day.orders[load.order_id], day.departures[load.departure]
+            if day.stations[order.origin].kind != "road":
+                move = Move(order.id, train.id, None, None, load.containers)
+                at_hub = order.ready + hours_to_hub(day, order, train.hub)
+                self.slack[move] = self._before_closing(train.id, at_hub)
+        self.capacity = {
+            train: np.floor(self._draw(day.departures[train].capacity) + 1e-6)
+            for train in dict.fromkeys(load.departure for load in plan.loads)
+        }
+
+    def _draw(self, value: Triangle) -> Draws:
+        if value.low == value.high:
+            return np.full(self.draws, float(value.low))
+        return self._rng.triangular(*value, self.draws)
+
+    def _before_closing(self, departure: DepartureId, at_hub: Draws | float) -> Draws:
+        train = self._day.departures[departure]
+        return train.closes - at_hub - self._draw(self._day.stations[train.hub].transfer)
+
+    def _drive(self, route: Route) -> Draws:
+        day, tractors = self._day, self._day.parameters.tractors
+        clock = np.full(self.draws, day.shift[0])
+        for number, leg in enumerate(route.legs, start=1):
+            km = day.km(leg.origin, leg.destination)
+            if leg.order_id is None:
+                clock = clock + km / tractors.empty_kmh
+                continue
+            order = day.orders[leg.order_id]
+            departs = np.maximum(clock, order.ready) + self._draw(day.stations[leg.origin].load)
+            arrives = departs + km / tractors.loaded_kmh
+            clock = arrives + self._draw(day.stations[leg.destination].unload)
+            self.slack[Move(order.id, leg.departure, route.tractor_id, number, 1)] = (
+                self._before_closing(leg.departure, arrives) if leg.departure else order.due - clock
+            )
+        return day.shift[1] - clock
+
+
+def _merged(plan: Plan) -> list[Load]:
+    """One load for each order and train, which an edited plan need not have."""
+    containers: Counter[tuple[str, DepartureId]] = Counter()
+    for load in plan.loads:
+        containers[load.order_id, load.departure] += load.containers
+    return [Load(*key, count) for key, count in containers.items()]
+
+
+class _Tally:
+    """Sums over the draws so far, each in the order of the fields that it becomes."""
+
+    def __init__(self, day: Day) -> None:
+        self._day, self._draws = day, 0
+        self._moves: dict[Move, Draws] = defaultdict(lambda: np.zeros(3))
+        self._trains: dict[DepartureId, Draws] = defaultdict(lambda: np.zeros(4))
+        self._shifts: dict[str, Draws] = defaultdict(lambda: np.zeros(2))
+        self._trouble, self._left_squared = 0, 0.0
+
+    def add(self, replay: _Replay) -> None:
+        trouble, left = np.zeros(replay.draws, bool), np.zeros(replay.draws)
+        bound_for: dict[DepartureId, dict[Move, NDArray[np.bool_]]] = defaultdict(dict)
+        for move, slack in replay.slack.items():
+            late = slack < -TOLERANCE_HOURS
+            trouble |= late
+            self._moves[move][:2] += slack.sum(), late.sum()
+            if move.departure:
+                bound_for[move.departure][move] = late
+        for train, moves in bound_for.items():
+            left += self._load(train, moves, replay.capacity[train])
+        for tractor, slack in replay.shift_slack.items():
+            overrun = slack < -TOLERANCE_HOURS
+            trouble |= overrun
+            self._shifts[tractor] += slack.sum(), overrun.sum()
+        self._draws += replay.draws
+        self._trouble += int((trouble | (left > 0)).sum())
+        self._left_squared += float(left @ left)
+
+    def _load(
+        self, train: DepartureId, moves: dict[Move, NDArray[np.bool_]], capacity: Draws
+    ) -> Draws:
+        """The containers that a train leaves behind. Earlier days' go aboard first."""
+        planned, booked = sum(m.containers for m in moves), self._day.departures[train].booked
+        missing = np.sum([move.containers * late for move, late in moves.items()], axis=0)
+        present = planned - missing
+        bumped: Draws = np.clip(present + booked - capacity, 0, present)
+        # Each container that is there is as likely as any other to be the one that stays.
+        share = bumped / np.maximum(present, 1)
+        for move, late in moves.items():
+            self._moves[move][2] += np.where(late, 1, share).sum()
+        overflows = (present + booked > capacity).sum()
+        aboard = (planned + booked) * len(capacity)
+        self._trains[train] += aboard, overflows, missing.sum(), bumped.sum()
+        return np.asarray(missing + bumped)
+
+    def risks(self) -> Risks:
+        def mean(sums: Draws) -> list[float]:
+            return [float(value) for value in sums / self._draws]
+
+        moves, trains = {}, {}
+        for move, sums in self._moves.items():
+            slack, *chances = mean(sums)
+            moves[move] = MoveRisk(slack if math.isfinite(slack) else None, *chances)
+        for train, sums in self._trains.items():
+            containers, *figures = mean(sums)
+            trains[train] = TrainRisk(round(containers), *figures)
+        shifts = {tractor: ShiftRisk(*mean(sums)) for tractor, sums in self._shifts.items()}
+
+        late = math.fsum(risk.expected_late for risk in trains.values())
+        bumped = math.fsum(risk.expected_bumped for risk in trains.values())
+        variance = max(0.0, self._left_squared / self._draws - (late + bumped) ** 2)
+        totals = Totals(
+            self._trouble / self._draws,
+            late + bumped,
+            math.sqrt(variance / self._draws),
+            late,
+            bumped,
+            math.fsum(risk.chance_late for move, risk in moves.items() if not move.departure),
+            math.fsum(risk.chance_overrun for risk in shifts.values()),
+        )
+        return Risks(totals, moves, trains, shifts)

@@ -1,0 +1,82 @@
+"""The steps of a sweep as tasks, and the two places where its points can run."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+from prefect.task_runners import ThreadPoolTaskRunner
+from prefect.utilities.annotations import opaque
+
+from landbridge._errors import ServerError
+from landbridge._problems import InputError, Problem
+from landbridge._progress import Alert, tell
+from landbridge._sweep import points
+from landbridge._sweep.grid import SweepRequest
+from landbridge._sweep.points import Row, Work
+from landbridge._sweep.running import Pending, Sweep
+from landbridge._sweep.workers import worker_processes
+from landbridge.tasks.common import started, step
+from landbridge.tasks.planning import secret_block
+
+CONNECT_SECONDS = 10
+
+
+class Workers(NamedTuple):
+    submit: Callable[[Work], Pending]
+    at_once: int  # more than can run, so that none of them waits for its next day
+
+
+@step("Open the sweep")
+def open_sweep(request: SweepRequest) -> Sweep:
+    return Sweep(request, secret_block)
+
+
+@task(name="Solve a point", cache_policy=NO_CACHE, persist_result=False)
+def solve_point(work: Work, pool: Executor | None) -> Row:
+    """In one of the pool's processes, or right here on a cluster's worker."""
+    return pool.submit(points.solve_point, work).result() if pool else points.solve_point(work)
+
+
+@contextmanager
+def local_workers(jobs: int) -> Iterator[Workers]:
+    with ThreadPoolTaskRunner[Any](jobs) as runner, worker_processes(jobs) as pool:
+        yield Workers(lambda work: _submit(runner, work, pool), 2 * jobs)
+
+
+@contextmanager
+def dask_workers(address: str) -> Iterator[Workers]:
+    try:
+        from distributed import KilledWorker
+        from distributed.client import ClosedClientError, FutureCancelledError
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        remedy = 'Install it with `pip install "landbridge[dask]"`'
+        raise InputError([Problem("--scheduler", "needs prefect-dask", remedy)]) from None
+
+    with DaskTaskRunner(address=address, client_kwargs={"timeout": CONNECT_SECONDS}) as runner:
+        try:
+            threads = sum(runner.client.nthreads().values())
+        except (OSError, ValueError):
+            remedy = "Give the address that `dask scheduler` prints, as in tcp://127.0.0.1:8786"
+            problem = Problem("--scheduler", "is no Dask scheduler", remedy, value=address)
+            raise InputError([problem]) from None
+        if not threads:
+            tell(Alert(f"The scheduler at {address} has no workers yet. Waiting for one."))
+        try:
+            yield Workers(lambda work: _submit(runner, work, None), max(8, 2 * threads))
+        except (KilledWorker, ClosedClientError, FutureCancelledError) as error:
+            raise ServerError(
+                f"The Dask cluster gave up on a point ({type(error).__name__}). The finished "
+                "points are stored: mend the cluster, and run the same command to go on."
+            ) from None
+
+
+def _submit(runner: Any, work: Work, pool: Executor | None) -> Pending:
+    # Prefect would search every order of the day for futures.
+    future = runner.submit(solve_point, {"work": opaque(work), "pool": opaque(pool)})
+    started.append(future.task_run_id)
+    pending: Pending = future
+    return pending
