@@ -1,5 +1,6 @@
 """Phrases that the terminal, the log and Prefect's artifacts share."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -22,7 +23,7 @@ def quality(kpis: Mapping[str, Any], currency: str) -> str:
     elif kpis["gap"] == 0:
         claim = "No plan is cheaper: this one is proven optimal."
     else:
-        saving = max(1, round(kpis["objective"] - kpis["lower_bound"]))
+        saving = math.ceil(kpis["objective"] - kpis["lower_bound"])
         share = "" if kpis["gap"] is None else f" ({kpis['gap']:.2%} of the collection cost)"
         claim = f"No plan can be more than {saving:,} {currency} cheaper{share}."
     return f"{_ENDINGS.get(kpis['ending'], '')} {claim}".strip()
@@ -30,7 +31,7 @@ def quality(kpis: Mapping[str, Any], currency: str) -> str:
 
 def figures(kpis: Mapping[str, Any], currency: str) -> dict[str, str]:
     """A day's main figures, by their labels."""
-    full = "" if kpis["load_factor"] is None else f", {kpis['load_factor']:.0%} full"
+    full = "" if kpis["load_factor"] is None else f" ({kpis['load_factor']:.0%} full)"
     return {
         "Containers": f"{kpis['containers_planned']:,} planned, "
         f"{kpis['containers_unplanned']:,} unplanned",

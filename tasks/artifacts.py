@@ -67,8 +67,10 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:,.4g}" if abs(value) < 1 else f"{value:,.2f}"
     text = "" if value is None else " ".join(str(value).split())
+    # An invisible joiner keeps an address from being made a link.
+    text = re.sub(r"(?i)(?=://)|(?<=www)(?=\.)|(?=@\S+\.\w)", "\N{WORD JOINER}", text)
     # Character references, unlike backslashes, mean the same to every Markdown renderer.
-    return re.sub(r"[\\`*_\[\]<>|&~$@:]|(?<=www)\.", lambda match: f"&#{ord(match[0])};", text)
+    return re.sub(r"[\\`*_\[\]<>|&~$]", lambda match: f"&#{ord(match[0])};", text)
 
 
 def _frame(frame: pl.DataFrame) -> str:

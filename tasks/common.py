@@ -13,8 +13,7 @@ from prefect.runtime import task_run
 from prefect.utilities.annotations import opaque
 
 from landbridge._errors import EXPECTED
-from landbridge._progress import Alert, News, describe
-from landbridge.models.plan import Progress
+from landbridge._progress import Alert, News, Stage, describe
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -51,7 +50,7 @@ def step(name: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
 
 
 class RunLog:
-    """A listener that puts alerts, and now and then the search's progress, in the run's log."""
+    """A listener that logs alerts, stages and, now and then, the search's progress."""
 
     def __init__(self) -> None:
         self._logged_at = 0.0
@@ -59,7 +58,9 @@ class RunLog:
     def __call__(self, news: News) -> None:
         if isinstance(news, Alert):
             get_run_logger().warning("%s", news)
-        elif isinstance(news, Progress):
+        elif isinstance(news, Stage):
+            get_run_logger().info("%s", news)
+        else:
             self._logged_at = min(self._logged_at, news.seconds)  # a new search starts from 0
             if news.seconds >= self._logged_at + LOG_EVERY_SECONDS:
                 self._logged_at = news.seconds

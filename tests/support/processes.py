@@ -31,9 +31,7 @@ def running(*command, **options):
 def start(function, *arguments):
     """Runs a function in a new process, which has the slow imports done already."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(
-        ["great_expectations", "landbridge._pipeline.direct", "landbridge.models.solve"]
-    )
+    context.set_forkserver_preload(["landbridge._pipeline.direct", "landbridge.models.solve"])
     process = context.Process(target=function, args=arguments)
     process.start()
     return process

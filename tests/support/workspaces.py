@@ -65,6 +65,9 @@ class Depot:
 
         return direct.plan(self.request(offset, *overrides, **options))[0]
 
+    def plan_trusted(self, offset=0, *overrides, **options):
+        return plan_trusted(self.request(offset, *overrides, **options))[0]
+
     def rows(self, query):
         return rows(self.path, query)
 
@@ -77,6 +80,20 @@ class Depot:
                 writer = csv.DictWriter(file, columns)
                 writer.writeheader()
                 writer.writerows(records.values())
+
+
+def plan_trusted(request):
+    """Plans inputs that are known to be sound: validation is most of a small day's time."""
+    from landbridge._pipeline import steps
+    from landbridge._pipeline.building import build_case
+    from landbridge._pipeline.job import open_job
+
+    with open_job(request) as job:
+        inputs = steps.read(job.workspace, job.settings)
+        for date in job.dates():
+            case = build_case(inputs, job.settings, date, job.history(date))
+            steps.store(job, case, steps.check(case.day, steps.solve(case.day)))
+    return job.stored
 
 
 def rows(workspace, query):
