@@ -120,7 +120,7 @@ class _Replay:
             self.slack[Move(order.id, leg.departure, route.tractor_id, number, 1)] = (
                 self._before_closing(leg.departure, arrives) if leg.departure else order.due - clock
             )
-        return day.shift[1] - clock
+        return np.subtract(day.shift[1], clock)
 
 
 def _merged(plan: Plan) -> list[Load]:

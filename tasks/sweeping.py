@@ -51,7 +51,7 @@ def dask_workers(address: str) -> Iterator[Workers]:
     try:
         from distributed import KilledWorker
         from distributed.client import ClosedClientError, FutureCancelledError
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         remedy = 'Install it with `pip install "landbridge[dask]"`'
         raise InputError([Problem("--scheduler", "needs prefect-dask", remedy)]) from None

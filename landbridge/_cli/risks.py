@@ -17,8 +17,8 @@ _ASSUMPTION = (
 
 def print_sweep(swept: Swept) -> None:
     marks = {point["point"]: "*" for point in frontier(swept.solved)}
-    columns = ("objective", "gap", "total_cost", "trains", "tractors", "containers_unplanned")
-    columns += ("expected_left_behind",)
+    columns = ["objective", "gap", "total_cost", "trains", "tractors"]
+    columns += ["containers_unplanned", "expected_left_behind"]
     rows = [
         [*point["varied"].values(), *(point[name] for name in columns), marks.get(point["point"])]
         for point in swept.solved

@@ -1,6 +1,5 @@
 """Worker processes on this machine, which never outlive the command."""
 
-import atexit
 import multiprocessing
 import os
 import signal
@@ -40,10 +39,12 @@ def worker_processes(count: int) -> Iterator[ProcessPoolExecutor]:
 def _follow_parent(watched: "Connection[None, None]") -> None:
     # Ctrl-C is for the parent: here it would pass off half a search as the point's result.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Nothing is forked here. But a lock that Pyomo makes under "spawn" would outlive a hard exit.
+    if "fork" in multiprocessing.get_all_start_methods():
+        multiprocessing.set_start_method("fork", force=True)
 
     def exit_when_closed() -> None:
         wait([watched])
-        atexit._run_exitfuncs()  # frees the semaphores that libraries made
         os._exit(0)
 
     threading.Thread(target=exit_when_closed, daemon=True).start()
