@@ -24,7 +24,7 @@ def print_verdict(
     solver: Mapping[str, float],
     edit: "Edit | None" = None,
 ) -> bool:
-    """Print what is wrong with a stored or an edited plan and what it costs. True if it is valid."""
+    """Print a stored or an edited plan's faults and cost. True if it is valid."""
     faults = [
         f"{_rows(edit.places(broken))}: {broken.message}" if edit else broken.message
         for broken in verdict.violations

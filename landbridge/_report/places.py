@@ -9,6 +9,7 @@ from landbridge.models.day import Day, Station
 Point = tuple[float, float]
 
 LOCATED_SHARE = 0.8  # of the stations, and every hub, for a map to be worth drawing
+_STRETCH = 1.6  # to the shape of a screen
 _RING = {"road": 0.3, "rail": 0.44}  # distance from the hub, where hubs are 1 apart
 
 
@@ -35,7 +36,7 @@ def _of_kind(day: Day, kind: str) -> list[str]:
 
 
 def _diagram(day: Day, hubs: list[str]) -> dict[str, Point]:
-    """Terminals down the left, hubs in staggered columns, and the rest fanned out from the nearest."""
+    """Terminals down the left, hubs in staggered columns, and the rest around the nearest hub."""
     rows = max(1, round(math.sqrt(len(hubs))), min(len(hubs), 2))
     points: dict[str, Point] = {
         hub: (i // rows + i % rows / 3, -(i % rows)) for i, hub in enumerate(hubs)
@@ -53,7 +54,7 @@ def _diagram(day: Day, hubs: list[str]) -> dict[str, Point]:
         x, y = (0, 0) if home is None else points[home]
         for i, station in enumerate(stations):
             # The fan leaves the left open for the trunk lines.
-            angle = 1.5 * math.pi * (0.5 - (i + 0.5) / len(stations))
+            angle = 1.3 * math.pi * (0.5 - (i + 0.5) / len(stations))
             radius = _RING[station.kind]
             points[station.id] = (x + radius * math.cos(angle), y + radius * math.sin(angle))
-    return points
+    return {station: (x * _STRETCH, y) for station, (x, y) in points.items()}

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 INK, RULE, INPUT = "#16263D", "#B8C2CF", "#FFF6D9"
+ROW_POINTS = 17
 MAX_PAGE_BREAKS = 1023  # Excel's limit for one sheet
 _EPOCH = dt.datetime(1899, 12, 30)
 _A4 = 9
@@ -48,13 +49,14 @@ def add_table(
     frame: pl.DataFrame,
     page_for_each: Sequence[str] = (),
 ) -> None:
-    """A sheet of one table. Rows that share `page_for_each` are ruled off, and print on one page."""
+    """A sheet of one table. Rows that share `page_for_each` are ruled off and start a page."""
     sheet = add_sheet(book, name, caption)
     sheet.set_landscape()
     sheet.repeat_rows(0)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, frame.height, len(columns) - 1)
     sheet.ignore_errors({"number_stored_as_text": "A:Z"})
+    sheet.set_default_row(ROW_POINTS * (3 if any(column.wrap for column in columns) else 1))
     sheet.set_row(0, 32)
     for i, column in enumerate(columns):
         # A column's own format keeps a newly typed id such as 007 as text.
@@ -94,7 +96,7 @@ def _as_cell(values: pl.Series) -> pl.Series:
 
 def _alignment(column: Column) -> dict[str, object]:
     is_amount = column.number_format[0] in "#0"
-    return {"align": "right" if is_amount else "left", "indent": 2 if is_amount else 0}
+    return {"align": "right" if is_amount else "left", "indent": int(is_amount)}
 
 
 def _header_style(column: Column) -> dict[str, object]:
@@ -103,7 +105,7 @@ def _header_style(column: Column) -> dict[str, object]:
 
 
 def _style(column: Column, ruled: bool) -> dict[str, object]:
-    style = {"num_format": column.number_format, "valign": "top", "text_wrap": column.wrap}
+    style = {"num_format": column.number_format, "valign": "vcenter", "text_wrap": column.wrap}
     fill = {"bg_color": INPUT} if column.editable else {}
     rule = {"top": 1, "top_color": RULE} if ruled else {}
     return {**style, **_alignment(column), **fill, **rule}

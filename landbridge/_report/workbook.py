@@ -116,7 +116,7 @@ def _summary(book: Any, run: Run, workspace_name: str, caption: str) -> None:
         sheet.set_column(column, column, width)
 
     def style(**more: object) -> Any:
-        return book.add_format({"bottom": 4, "bottom_color": RULE, **more})
+        return book.add_format({"bottom": 1, "bottom_color": RULE, **more})
 
     title = book.add_format({"bold": True, "font_size": 16, "font_color": INK})
     sheet.set_row(0, 28)

@@ -16,7 +16,7 @@ def minutes_down(hours: float) -> int:
 
 
 def duration(minutes: int) -> str:
-    if minutes < 120:
+    if minutes < 60:
         return f"{minutes} min"
     if minutes < 48 * 60:
         return f"{minutes // 60} h {minutes % 60:02} min"

@@ -96,7 +96,7 @@ def test_each_other_train_has_its_reason():
     assert [(ride.train.id.train_id, ride.containers) for ride in told.rides] == [("TAKEN", 2)]
     assert {other.id.train_id: why for other, why in told.other_trains} == {
         "EARLY": "closes too early, by 40 min",
-        "SLOW": "arrives 60 min after the order is due",
+        "SLOW": "arrives 1 h 00 min after the order is due",
         "FULL": "full",
         "TIGHT": "too full: room for 1, and it needs 2",
         "FEW": "does not run: it needs 5 containers, and this is 2",

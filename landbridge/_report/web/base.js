@@ -28,7 +28,9 @@ const count = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "
 const twoDigits = (number) => String(number).padStart(2, "0");
 
 function duration(minutes) {
-  if (minutes < 120) return `${minutes} min`;
+  if (minutes < 60) return `${minutes} min`;
+  const hours = Math.round(minutes / 60);
+  if (minutes >= 48 * 60) return `${Math.floor(hours / 24)} days ${hours % 24} h`;
   return `${Math.floor(minutes / 60)} h ${twoDigits(minutes % 60)} min`;
 }
 
@@ -84,11 +86,14 @@ function chartIn(element, draw) {
   return chart;
 }
 
-function fitCharts(printing) {
+let printing = false;
+
+function fitCharts(forPrint) {
+  printing = forPrint;
   document.body.classList.toggle("printing", printing);
   redraws.forEach((redraw) => redraw());
 }
-addEventListener("resize", () => fitCharts(document.body.classList.contains("printing")));
+addEventListener("resize", () => fitCharts(printing));
 addEventListener("beforeprint", () => fitCharts(true));
 addEventListener("afterprint", () => fitCharts(false));
 

@@ -30,9 +30,14 @@ function legShape({ dataIndex }, api) {
   }
   if (leg.order) {
     const fill = isPicked(leg) ? INKS.picked : INKS.road;
-    const driving = box(leg.departs, leg.arrives, 14, { fill, stroke: isPicked(leg) ? INKS.ink : "none" });
+    const driving = box(leg.departs, leg.arrives, 14, {
+      fill,
+      stroke: isPicked(leg) ? INKS.ink : "none",
+    });
     if (driving.shape.width > 6.5 * leg.order.id.length + 8) {
-      driving.textContent = { style: { text: leg.order.id, fill: "#fff", fontSize: 10.5, fontFamily: theme.fontFamily } };
+      driving.textContent = {
+        style: { text: leg.order.id, fill: "#fff", fontSize: 10.5, fontFamily: theme.fontFamily },
+      };
       driving.textConfig = { position: "inside" };
     }
     children.push(
@@ -41,7 +46,9 @@ function legShape({ dataIndex }, api) {
       box(leg.arrives, leg.done, 17, { fill: INKS.handling }),
     );
   } else {
-    children.push(box(leg.departs, leg.arrives, 6, { fill: "#fff", stroke: INKS.muted, lineWidth: 1 }));
+    children.push(
+      box(leg.departs, leg.arrives, 6, { fill: "#fff", stroke: INKS.muted, lineWidth: 1 }),
+    );
   }
   if (leg.latest > leg.earliest) {
     const [from, to, under] = [x(leg.earliest), x(leg.latest), y + 12];
@@ -53,7 +60,8 @@ function legShape({ dataIndex }, api) {
 
 function aboutLeg(leg) {
   const cargo = leg.order ? leg.order.id + (leg.train ? ` for ${nameOf(leg.train)}` : "") : "Empty";
-  const range = leg.latest > leg.earliest ? ` (${clock(leg.earliest)} to ${clock(leg.latest)})` : "";
+  const range =
+    leg.latest > leg.earliest ? ` (${clock(leg.earliest)} to ${clock(leg.latest)})` : "";
   return [
     `${leg.tractor.id}, leg ${leg.number}: ${cargo}`,
     `${wayOf(leg)}, ${whole(leg.km)} km`,
@@ -74,9 +82,12 @@ function cutoffMark({ train, row }, end) {
 function drawGantt() {
   const some = chosenTractors();
   const shown = ganttPager.slice(some);
+  ganttChart.clear(); // or resizing would draw the old rows from the new items
   $("gantt").hidden = !shown.length;
-  const none = emptyState(tractors.length ? "No tractor is out." : "No tractor leaves its hub.");
-  $("gantt-foot").replaceChildren(shown.length ? ganttPager.controls(some.length, "tractor") : none);
+  const none = emptyState("No tractor leaves its hub.");
+  $("gantt-foot").replaceChildren(
+    shown.length ? ganttPager.controls(some.length, "tractor") : none,
+  );
   if (!shown.length) return;
 
   const fed = (tractor) => unique(tractor.legs.map((leg) => leg.train).filter(Boolean));
@@ -89,8 +100,7 @@ function drawGantt() {
     ...ganttItems.cutoffs.map(({ train }) => Math.min(train.closes, DAY)),
   );
   const narrow = $("gantt").clientWidth < 600;
-  const step = narrow ? 360 : 120;
-  const end = ganttStart + step * Math.max(1, Math.ceil((last - ganttStart) / step));
+  const end = ganttStart + 120 * Math.max(1, Math.ceil((last - ganttStart) / 120));
   const lines = ({ seriesIndex, dataIndex }) => {
     if (seriesIndex === 0) return aboutLeg(ganttItems.legs[dataIndex]);
     const { train } = ganttItems.cutoffs[dataIndex];
@@ -106,8 +116,12 @@ function drawGantt() {
     grid: { left: 0, right: 18, top: 26, bottom: 2 },
     xAxis: {
       ...AXIS,
-      ...{ position: "top", min: ganttStart, max: end, interval: step },
-      axisLabel: { ...AXIS_LABEL, formatter: (minutes) => timeOfDay(minutes > DAY ? minutes - DAY : minutes) },
+      ...{ position: "top", min: ganttStart, max: end, interval: narrow ? 360 : 120 },
+      axisLabel: {
+        ...AXIS_LABEL,
+        showMaxLabel: !narrow,
+        formatter: (minutes) => timeOfDay(minutes > DAY ? minutes - DAY : minutes),
+      },
     },
     yAxis: {
       ...AXIS,
@@ -128,7 +142,7 @@ function drawGantt() {
       },
     ],
   };
-  ganttChart.setOption(option, { notMerge: true });
+  ganttChart.setOption(option);
 }
 
 function showFirstTractors() {
@@ -139,7 +153,9 @@ function showFirstTractors() {
 $("gantt").style.height = `${ROW_HEIGHT}px`;
 const ganttChart = chartIn($("gantt"), drawGantt);
 ganttChart.on("click", ({ seriesIndex, dataIndex }) => {
-  const thing = seriesIndex ? ganttItems.cutoffs[dataIndex].train : ganttItems.legs[dataIndex].order;
+  const thing = seriesIndex
+    ? ganttItems.cutoffs[dataIndex].train
+    : ganttItems.legs[dataIndex].order;
   if (thing) pick(thing);
 });
 $("tractor-filter").addEventListener("change", showFirstTractors);

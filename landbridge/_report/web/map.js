@@ -1,7 +1,7 @@
 // Stations and flows, on a Mercator map or in a diagram.
 
 const FLOWS = {
-  trunk: { title: "Trunk", colour: "ink", width: 5, opacity: 0.25, curveness: -0.12 },
+  trunk: { title: "Trunk", colour: "ink", width: 5, opacity: 0.18, curveness: -0.12 },
   feeder: { title: "Feeder", colour: "feeder", width: 3.5, opacity: 0.8, type: [5, 4] },
   road: { title: "Road", colour: "road", width: 4.5, opacity: 0.6 },
   waiting: { title: "Unplanned", colour: "picked", width: 2, opacity: 1, type: [2, 4] },
@@ -67,8 +67,11 @@ function pickedFlows() {
 const endsOf = (flows) => unique(flows.flatMap((flow) => [flow.from, flow.to]));
 const withoutTerminals = (some) => some.filter((station) => station.kind !== "terminal");
 
-for (const station of stations) station.xy = station.at && (data.onMap ? mercator(station.at) : station.at);
-const drawnStations = stations.filter((station) => station.xy);
+for (const station of stations)
+  station.xy = station.at && (data.onMap ? mercator(station.at) : station.at);
+const drawnStations = stations
+  .filter((station) => station.xy)
+  .sort((a, b) => MARKS[a.kind].size - MARKS[b.kind].size || a.xy[0] - b.xy[0]); // large on top
 const allFlows = flowsOf(legs, loads);
 
 /** The corners of a view that has the map's own shape, and holds some stations with a margin. */
@@ -78,7 +81,7 @@ function frame(some) {
   const [[x, width], [y, height]] = [0, 1].map((axis) => {
     const values = points.length ? points.map((point) => point[axis]) : [0];
     const [low, high] = [Math.min(...values), Math.max(...values)];
-    return [(low + high) / 2, Math.max(high - low, data.onMap ? 2 : 0.5)];
+    return [(low + high) / 2, Math.max(high - low, data.onMap ? 3 : 0.5)];
   });
   const { clientWidth, clientHeight } = $("map");
   const scale = Math.max(width / (0.75 * clientWidth), height / (0.86 * clientHeight));
@@ -99,7 +102,9 @@ function flowSeries(flows, stress) {
       lines: [way(from, to), `${title}: ${count(containers, "container")}`],
       lineStyle: {
         color: colour(stress === "picked" ? "picked" : FLOWS[mode].colour),
-        width: (stress === "picked" ? 2 : 0.6) + (width - 0.6) * (containers / (most[mode] ?? containers)),
+        width:
+          (stress === "picked" ? 2 : 0.6) +
+          (width - 0.6) * (containers / (most[mode] ?? containers)),
         opacity: { picked: 1, faded: opacity / 4, plain: opacity }[stress],
         curveness: mode === "trunk" && !data.onMap ? 0.08 : curveness,
         type,
@@ -110,32 +115,42 @@ function flowSeries(flows, stress) {
   return { type: "lines", coordinateSystem: "geo", z: 2, data: drawn.map(line) };
 }
 
-function stationSeries(named) {
-  const mark = (station) => {
+/** Whether the nearest other hub lies below this one, where its name would cover it. */
+function hasHubBelow({ xy: [x, y] }) {
+  const apart = (hub) => Math.hypot(hub.xy[0] - x, hub.xy[1] - y);
+  const [, nearest] = [...hubs].sort((a, b) => apart(a) - apart(b));
+  return nearest?.xy[1] < y;
+}
+
+function stationSeries(named, zoomedOut) {
+  const mark = (station, i) => {
     const { title, symbol, size, fill, edge = "#fff" } = MARKS[station.kind];
     const major = size > 10;
+    // Terminals lie close together, so their names take turns above and below.
+    const above = station.kind === "hub" ? hasHubBelow(station) : i % 2;
+    const side = above ? "top" : "bottom";
+    const plate = { backgroundColor: "#ffffffd9", padding: [2, 4], borderRadius: 3 };
     return {
       value: station.xy,
       stationId: station.id,
       lines: [station.name, `${title} ${station.id}`],
       symbol,
-      symbolSize: size,
+      symbolSize: zoomedOut && !major ? 0.7 * size : size,
       itemStyle: { color: fill, borderColor: edge, borderWidth: 1.2, opacity: 1 },
       label: {
         show: major || named.has(station),
         formatter: () => station.name,
-        position: major ? "bottom" : "right",
-        color: colour(major ? "ink" : "muted"),
-        fontSize: major ? 13 : 11,
-        fontWeight: major ? 700 : 400,
+        ...(major
+          ? { position: side, color: colour("ink"), fontSize: 12, fontWeight: 700, ...plate }
+          : { position: "right", color: colour("muted"), fontSize: 11 }),
         textBorderColor: "#fff",
-        textBorderWidth: 3,
+        textBorderWidth: major ? 0 : 3,
       },
     };
   };
-  // Where labels collide, the larger mark keeps its own.
-  const labelLayout = { hideOverlap: true };
-  return { type: "scatter", coordinateSystem: "geo", z: 5, labelLayout, data: drawnStations.map(mark) };
+  const labelLayout = { hideOverlap: true }; // the larger mark keeps its name
+  const marks = drawnStations.map(mark);
+  return { type: "scatter", coordinateSystem: "geo", z: 5, labelLayout, data: marks };
 }
 
 function hubView(hub) {
@@ -155,7 +170,11 @@ function hubView(hub) {
 const inland = withoutTerminals(stations);
 const mapViews = [
   { title: "Collection area", about: count(inland.length, "station"), holds: inland },
-  { title: "Whole network", about: `with ${count(stations.length - inland.length, "terminal")}`, holds: stations },
+  {
+    title: "Whole network",
+    about: `with ${count(stations.length - inland.length, "terminal")}`,
+    holds: stations,
+  },
   ...hubs.map(hubView),
 ].slice(data.onMap ? 0 : 1);
 let mapView = mapViews[0];
@@ -171,10 +190,12 @@ function drawMap() {
   const stressed = picked ? pickedFlows() : mapView.flows;
   const named = stressed ? endsOf(stressed) : namedAtRest();
   const water = colour("water");
+  const corners = frame(mapView.holds);
+  const degreesAcross = corners[1][0] - corners[0][0];
   const geo = {
     map: "base",
     ...{ left: 0, right: 0, top: 0, bottom: 0, aspectScale: 1, silent: true },
-    boundingCoords: frame(mapView.holds),
+    boundingCoords: corners,
     roam: matchMedia("(pointer: fine)").matches && "move", // a finger or a wheel scrolls the page
     itemStyle: { areaColor: colour("land"), borderColor: "#b9cddd", borderWidth: 0.8 },
     regions: [
@@ -185,7 +206,7 @@ function drawMap() {
   const series = [
     flowSeries(allFlows, stressed ? "faded" : "plain"),
     flowSeries(stressed ?? [], picked ? "picked" : "plain"),
-    stationSeries(new Set(named)),
+    stationSeries(new Set(named), $("map").clientWidth / degreesAcross < 16),
   ];
   const backgroundColor = data.onMap ? water : "#fff";
   const tips = tooltip((about) => about.data.lines);
@@ -216,6 +237,6 @@ if (drawnStations.length < stations.length) {
   $("map-note").textContent = `Not drawn, for lack of coordinates: ${missing}.`;
 }
 onPick(() => {
-  if (picked && mapView.hub) mapView = mapViews[0]; // the pick may lie outside that hub's view
-  drawMap();
+  const ends = picked ? withoutTerminals(endsOf(pickedFlows())) : [];
+  zoomTo(data.onMap && ends.length ? { holds: ends } : mapViews[0]);
 });

@@ -27,7 +27,8 @@ const listed = (items) => items.flatMap((item, i) => (i ? [", ", ...item] : item
 function aboutOrder(order) {
   const due = order.due === null ? "" : `, due ${clock(order.due)}`;
   const rides = order.loads.map((load) => [`${load.containers} on `, link(load.train)]);
-  const byRoad = order.legs.length && `By road with ${count(tractorsOf(order).length, "tractor")}. `;
+  const byRoad =
+    order.legs.length && `By road with ${count(tractorsOf(order).length, "tractor")}. `;
   return [
     `${count(order.containers, "container")}, ready ${clock(order.ready)}${due}. `,
     byRoad || "",
@@ -71,8 +72,8 @@ onPick(() => {
 });
 
 for (const button of document.querySelectorAll("[data-order]")) {
-  const order = orders.find((each) => each.id === button.dataset.order);
-  button.addEventListener("click", () => pick(order));
+  const named = (order) => order.id === button.dataset.order;
+  button.addEventListener("click", () => pick(orders.find(named)));
 }
 
 function showFound() {

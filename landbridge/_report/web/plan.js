@@ -20,7 +20,8 @@ const tractors = records(data.tractors, { hub: stations });
 const loads = records(data.loads, { order: orders, train: trains });
 const legs = records(data.legs, { ...ends, tractor: tractors, order: orders, train: trains });
 
-for (const each of [...orders, ...trains, ...tractors]) Object.assign(each, { loads: [], legs: [] });
+for (const each of [...orders, ...trains, ...tractors])
+  Object.assign(each, { loads: [], legs: [] });
 for (const load of loads) {
   load.order.loads.push(load);
   load.train.loads.push(load);

@@ -136,7 +136,9 @@ function sorted(rows, { column, sign }) {
   const compare = column.style === "number" ? (a, b) => a - b : alphabet.compare;
   return rows
     .map((row) => [column.value(row), row])
-    .sort(([a], [b]) => (a === null || b === null ? (a === null) - (b === null) : sign * compare(a, b)))
+    .sort(([a], [b]) =>
+      a === null || b === null ? (a === null) - (b === null) : sign * compare(a, b),
+    )
     .map(([, row]) => row);
 }
 
@@ -162,14 +164,17 @@ function heading(column) {
 }
 
 function drawTable() {
-  [...$("tabs").children].forEach((tab, i) => tab.setAttribute("aria-pressed", TABLES[i] === table));
+  [...$("tabs").children].forEach((tab, i) =>
+    tab.setAttribute("aria-pressed", TABLES[i] === table),
+  );
   if (!listedRows.length) {
     const none = `There are no ${table.title.toLowerCase()} in this plan.`;
     $("table").replaceChildren(emptyState(table.rows.length ? "Nothing matches." : none));
     return;
   }
   const line = (row) => {
-    const cell = (column) => el("td", { class: column.style }, column.cell?.(row) ?? cellText(column, row));
+    const cell = (column) =>
+      el("td", { class: column.style }, column.cell?.(row) ?? cellText(column, row));
     return el("tr", { class: classes(ofPick(row) && "is-picked") }, table.columns.map(cell));
   };
   const head = el("thead", {}, el("tr", {}, table.columns.map(heading)));

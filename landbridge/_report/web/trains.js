@@ -67,10 +67,15 @@ const chosenTrains = offer($("train-filter"), trainChoices);
 
 function drawTrains() {
   const some = chosenTrains();
-  const rows = [...trainPager.slice(some).map(trainRow), trainPager.controls(some.length, "train")];
-  $("train-list").replaceChildren(...(some.length ? rows : [emptyState("No train is timetabled.")]));
+  const rows = printing
+    ? some.map(trainRow)
+    : [...trainPager.slice(some).map(trainRow), trainPager.controls(some.length, "train")];
+  $("train-list").replaceChildren(
+    ...(some.length ? rows : [emptyState("No train is timetabled.")]),
+  );
 }
 
+redraws.push(drawTrains);
 $("train-filter").addEventListener("change", () => {
   trainPager.page = 0;
   drawTrains();

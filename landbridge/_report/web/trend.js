@@ -6,7 +6,9 @@ const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignif
 function trendChart(id, series, format, tick = (value) => compact.format(value)) {
   const lines = (points) => [
     points[0].name,
-    ...points.map(({ seriesName, value }) => `${seriesName}: ${value == null ? "none" : format(value)}`),
+    ...points.map(
+      ({ seriesName, value }) => `${seriesName}: ${value == null ? "none" : format(value)}`,
+    ),
   ];
   const legend = { show: series.length > 1, top: 0, right: 0, itemWidth: 14, itemHeight: 10 };
   chartIn($(id), () => {}).setOption({
@@ -36,9 +38,13 @@ if (days.length > 1) {
   const stripes = { color: "#fff9", dashArrayX: [1, 0], dashArrayY: [2, 3], rotation: Math.PI / 4 };
   const containers = [
     bars("Planned", (day) => day.containers_planned, { color: colour("road") }),
-    bars("Unplanned", (day) => day.containers_unplanned, { color: colour("picked"), decal: stripes }),
+    bars("Unplanned", (day) => day.containers_unplanned, {
+      color: colour("picked"),
+      decal: stripes,
+    }),
   ];
-  const costEach = (day) => (day.containers_planned ? day.total_cost / day.containers_planned : null);
+  const costEach = (day) =>
+    day.containers_planned ? day.total_cost / day.containers_planned : null;
   trendChart("trend-containers", containers, whole);
   trendChart("trend-cost", [curve(data.currency, costEach)], whole);
   trendChart("trend-load", [curve("Load factor", (day) => day.load_factor)], percent, percent);
