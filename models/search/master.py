@@ -234,6 +234,7 @@ class Master:
             priced = self.pricer.improving(prices, self.room, self.hubs, STEPS, most)
             added = self.add(priced.tours)
             history.append(self.lp.solve())
+            if len(self.rows) > 5000: log.debug('    %d %.0f', added, history[-1])
             if not added:
                 break
         if rounds > 50: log.debug("  cg %d rounds, %d tours, %d rows, value %.1f", len(history), len(self.tours), len(self.rows), history[-1])

@@ -81,6 +81,8 @@ class Layout:
     trains_of_size: Ints  # by the first train of each group
     trains_from_hub: Ints
     slot_served: Ints  # rows from here on
+    train_capacity: Ints
+    train_min_load: Ints
     fleet: Ints
     order_needs_train: Ints
 
@@ -116,6 +118,8 @@ def to_matrix(model: Model) -> tuple[Program, Layout]:
         trains_of_size=positions(model.trains_of_size, len(model.runs)),
         trains_from_hub=positions(model.trains_from_hub, len(model.runs)),
         slot_served=positions(model.slot_served),
+        train_capacity=positions(model.train_capacity, len(model.runs)),
+        train_min_load=positions(model.train_min_load, len(model.runs)),
         fleet=positions(model.fleet),
         order_needs_train=positions(model.order_needs_train, len(model.rides)),
     )

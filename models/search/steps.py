@@ -9,12 +9,13 @@ from landbridge.models.search import exact, scarcity
 from landbridge.models.search.control import Control, in_parallel
 from landbridge.models.search.dive import dive
 from landbridge.models.search.greedy import first_plan, single_trips
+from landbridge.models.search.huge import is_huge
 from landbridge.models.search.master import Problem
 from landbridge.models.search.polish import Polisher
 from landbridge.models.search.prices import relax, rough_prices, safe_prices, whole_room
 from landbridge.models.search.pricing import Prices
 from landbridge.models.search.program import to_matrix
-from landbridge.models.search.trains import Choice, choose_trains, is_huge, narrowed
+from landbridge.models.search.trains import Choice, choose_trains, with_choice
 
 
 def search(network: Network, control: Control) -> None:
@@ -108,8 +109,8 @@ class _State:
         runs, closed = self.choice.runs, self.choice.closed
         new = runs.tobytes() not in self.priced_trains
         self.priced_trains.add(runs.tobytes())
-        fixed = narrowed(self.problem, self.choice)
-        hopeful = new and self.price(fixed) < self.control.best.objective
+        fixed = with_choice(self.problem, self.control, runs, self.prices[-1]) if new else None
+        hopeful = fixed is not None and self.price(fixed) < self.control.best.objective
 
         def bound() -> None:
             if new or not closed or turn == 0:

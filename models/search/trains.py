@@ -11,25 +11,25 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from landbridge.models.network import Floats, Ints, Network
+from landbridge.models.network import NONE, Floats, Ints
 from landbridge.models.search.control import Control, in_parallel, log
 from landbridge.models.search.highs import Lp
+from landbridge.models.search.huge import is_huge, shortlisted, with_postponing
 from landbridge.models.search.master import Problem
 from landbridge.models.search.pricing import Prices
 from landbridge.models.search.program import Program
 from landbridge.models.search.tree import Outcome, branch_and_bound
 
-# In a larger block, what whole orders cost is too small a share of the gap to branch for.
-MAX_COLUMNS_TO_PACK = 6000
-MAX_OPTIONS_IN_LP = 40_000
-SHORTLIST = 6  # options for each order, where there are more
-
 
 class Choice(NamedTuple):
-    bound: float  # for the whole day, if the prices were safe
-    closed: bool  # more nodes would not raise it
     runs: Ints
-    regret: Floats  # by option: its reduced cost for each container, with those trains
+    bound: float  # for the whole day
+    closed: bool  # more nodes would not raise it
+
+
+class _Block(NamedTuple):
+    columns: Ints
+    rows: Ints
 
 
 def choose_trains(
@@ -45,74 +45,78 @@ def choose_trains(
     """The cheapest trains when the roads cost the most that any of `prices` says they do.
 
     Terminals are solved apart, at the first prices alone, unless they are taken `together`.
+    Unless asked to `pack` them whole, it lets orders be split, which is quicker and weaker.
     """
     network, layout = problem.network, problem.layout
-    road_costs = [_road_cost(problem, each) for each in prices]
-    (road, constant), *others = road_costs
-    program = replace(problem.program, cost=problem.program.cost + road)
-    blocks = _blocks(problem)
-    if together:
-        blocks = [np.sort(np.concatenate(blocks))]
+    (road, constant), *others = (_road_cost(problem, each) for each in prices)
+    problem, added = _priced(problem, road), np.empty(0, np.int64)
+    groups = [layout.trains_of_size, layout.trains_from_hub, layout.runs]
+    if is_huge(network):
+        problem, added = with_postponing(problem)
+    elif pack:
+        groups += _whole_orders(problem)
+    blocks = _blocks(problem, together, added)
 
-    def solve(columns: Ints) -> Outcome:
-        # Rows that reach beyond the block are dropped, which only relaxes it.
-        others_rows = program.rows_of(np.setdiff1d(np.concatenate(blocks), columns))
-        outside = np.concatenate([others_rows, layout.slot_served])
-        block = program.part(columns, np.setdiff1d(program.rows_of(columns), outside))
+    def solve(block: _Block) -> Outcome:
+        program = problem.program.part(*block)
         if together:
-            cuts = [((cost - road)[columns], fixed - constant) for cost, fixed in others]
-            block = _with_excess(block, cuts)
-        groups = [layout.trains_of_size, layout.trains_from_hub, layout.runs]
-        if pack and len(columns) <= MAX_COLUMNS_TO_PACK:
-            groups += [layout.left[network.lot > 1], *by_lot_size(problem)]
-        levels = [np.flatnonzero(np.isin(columns, group)) for group in groups]
-        lp = Lp(block, control)
-        outcome = branch_and_bound(lp, levels, tolerance / len(blocks), max_nodes)
-        log.debug("    block %d bound %.0f gap %.0f", len(columns), outcome.bound, outcome.value - outcome.bound)
+            cuts = [((cost - road)[block.columns], fixed - constant) for cost, fixed in others]
+            program = _with_excess(program, cuts)
+        levels = _levels(block, groups)
+        o = branch_and_bound(Lp(program, control), levels, tolerance / len(blocks), max_nodes)
+        log.debug("    block %d bound %.0f gap %.0f", len(block.columns), o.bound, o.value - o.bound)
+        return o
+
+    outcomes, values = in_parallel(solve, blocks), np.zeros(len(problem.program.cost))
+    for block, outcome in zip(blocks, outcomes, strict=True):
         if outcome.values is not None:
-            values[columns] = outcome.values[: len(columns)]
-            whole = np.concatenate(levels)
-            lp.bound(whole, *[np.rint(outcome.values[whole])] * 2)
-            lp.solve()
-            reduced[columns] = lp.reduced_costs()[: len(columns)]
-        return outcome
-
-    values, reduced = np.zeros(len(road)), np.zeros(len(road))
-    outcomes = in_parallel(solve, blocks)
+            values[block.columns] = outcome.values[: len(block.columns)]
     bound = sum(outcome.bound for outcome in outcomes)
-    rides = values[layout.rides]
-    used = np.bincount(network.options.train + 1, rides, len(network.trains) + 1)[1:] > 1e-6
-    return Choice(
-        bound=constant + bound,
-        closed=sum(outcome.value for outcome in outcomes) <= bound + tolerance,
-        runs=used.astype(np.int64),
-        regret=np.where(rides > 1e-6, -np.inf, reduced[layout.rides] / network.size),
-    )
+    closed = sum(outcome.value for outcome in outcomes) <= bound + tolerance
+    return Choice(np.rint(values[layout.runs]).astype(np.int64), constant + bound, closed)
 
 
-def narrowed(problem: Problem, choice: Choice) -> Problem:
-    """The problem with the chosen trains, and on a huge day only each order's likeliest options."""
-    problem = problem.with_trains(choice.runs)
-    if not is_huge(problem.network):
+def with_choice(problem: Problem, control: Control, runs: Ints, prices: Prices) -> Problem:
+    """The problem with these trains. A huge day's loads are settled too, terminal by terminal.
+
+    One LP over its loads and its tours together would take longer than all the rest.
+    """
+    problem = problem.with_trains(runs)
+    network, layout = problem.network, problem.layout
+    if not is_huge(network):
         return problem
-    order, rides = problem.network.options.order, problem.layout.rides
-    # Trains from one hub tie, and the noise spreads the orders over them.
-    regret = choice.regret + np.random.default_rng(0).random(len(order))
-    ranked = np.lexsort((regret, problem.program.upper[rides] == 0, order))
-    unlikely = ranked[np.arange(len(order)) - np.searchsorted(order, order) >= SHORTLIST]
-    unlikely = unlikely[np.isfinite(regret[unlikely])]
-    return replace(problem, program=problem.program.fixing(rides[unlikely], 0))
+    priced = _priced(problem, _road_cost(problem, prices)[0])
+    values = np.zeros(len(problem.program.cost))
+
+    def rank(block: _Block) -> None:
+        lp = Lp(priced.program.part(*block), control)
+        lp.solve()
+        values[block.columns] = np.where(lp.values() > 0, -np.inf, lp.reduced_costs())
+
+    def load(block: _Block) -> None:
+        levels = _levels(block, [*_whole_orders(problem), layout.rides])
+        found = branch_and_bound(Lp(priced.program.part(*block), control), levels, np.inf, 1)
+        values[block.columns] = 0 if found.values is None else np.rint(found.values)
+
+    in_parallel(rank, _blocks(priced))
+    log.debug("ranked")
+    priced = shortlisted(priced, values[layout.rides] / network.size)
+    values[:] = 0
+    in_parallel(load, _blocks(priced))
+    log.debug("loaded %.0f", values @ priced.program.cost + runs @ network.train_cost)
+    upper, by_train = problem.program.upper.copy(), layout.rides[network.options.train != NONE]
+    upper[by_train] = values[by_train]
+    return replace(problem, program=replace(problem.program, upper=upper))
 
 
-def is_huge(network: Network) -> bool:
-    """Whether an LP over every option would take too long."""
-    return len(network.size) > MAX_OPTIONS_IN_LP
+def _whole_orders(problem: Problem) -> list[Ints]:
+    """The columns of orders that may not be split. Large ones are the hardest to fit, so go first."""
+    network, layout = problem.network, problem.layout
+    return [layout.left[network.lot > 1], *(layout.rides[network.size > n] for n in (6, 3, 1))]
 
 
-def by_lot_size(problem: Problem) -> list[Ints]:
-    """The `rides` columns of whole orders: large ones, which are the hardest to fit, then small."""
-    size, rides = problem.network.size, problem.layout.rides
-    return [rides[size > 6], rides[(size > 3) & (size <= 6)], rides[(size > 1) & (size <= 3)]]
+def _levels(block: _Block, groups: list[Ints]) -> list[Ints]:
+    return [np.flatnonzero(np.isin(block.columns, group)) for group in groups]
 
 
 def _road_cost(problem: Problem, prices: Prices) -> tuple[Floats, float]:
@@ -124,19 +128,31 @@ def _road_cost(problem: Problem, prices: Prices) -> tuple[Floats, float]:
     return cost, -float((prices.tractors * network.roads.fleet).sum())
 
 
-def _blocks(problem: Problem) -> list[Ints]:
-    """The columns of each terminal, and those of the road orders; the largest first."""
-    network, layout = problem.network, problem.layout
-    terminals = {train.terminal: None for train in network.trains}
-    number = {terminal: i for i, terminal in enumerate(terminals, 1)}
+def _priced(problem: Problem, road: Floats) -> Problem:
+    return replace(problem, program=replace(problem.program, cost=problem.program.cost + road))
+
+
+def _blocks(problem: Problem, together: bool = False, added: Sequence[int] | Ints = ()) -> list[_Block]:
+    """Each terminal's part of the model, and that of the road orders; the largest first.
+
+    `added` gives the train of each column that was appended to the model.
+    """
+    network, layout, program = problem.network, problem.layout, problem.program
+    terminals = dict.fromkeys(train.terminal for train in network.trains)
+    number = {terminal: 0 if together else i for i, terminal in enumerate(terminals, 1)}
     of_train = np.array([number[train.terminal] for train in network.trains], np.int64)
     of_order = np.array([number.get(order.destination, 0) for order in network.orders], np.int64)
-    block = np.full(len(problem.program.cost) + 1, -1)
+    owner = np.full(len(program.cost) + 1, -1)  # the last entry takes absent columns
     for columns in (layout.runs, layout.trains_of_size, layout.trains_from_hub):
-        block[columns] = of_train
-    block[layout.left], block[layout.rides] = of_order, of_order[network.options.order]
-    members = [np.flatnonzero(block[:-1] == i) for i in range(len(terminals) + 1)]
-    return sorted((columns for columns in members if len(columns)), key=len, reverse=True)
+        owner[columns] = of_train
+    owner[layout.left], owner[layout.rides] = of_order, of_order[network.options.order]
+    owner = owner[:-1]
+    owner[len(owner) - len(added) :] = of_train[list(added)]
+    owner[program.lower == program.upper] = -1
+
+    members = [np.flatnonzero(owner == block) for block in np.unique(owner[owner >= 0])]
+    blocks = [_Block(c, np.setdiff1d(program.rows_of(c), layout.slot_served)) for c in members]
+    return sorted(blocks, key=lambda block: -len(block.columns))
 
 
 def _with_excess(block: Program, cuts: list[tuple[Floats, float]]) -> Program:

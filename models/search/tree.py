@@ -31,10 +31,10 @@ def branch_and_bound(lp: Lp, levels: Sequence[Ints], tolerance: float, max_nodes
     """Make the columns of `levels` whole, earlier levels first; all others stay continuous.
 
     It plunges from the open node with the least bound, for as long as the plunge looks promising.
-    The first plunge goes on to a solution even beyond `max_nodes`.
+    It goes on to a first solution even beyond `max_nodes`.
     """
-    columns = np.concatenate(levels)
-    level = np.repeat(np.arange(len(levels)), [len(group) for group in levels])
+    columns, first = np.unique(np.concatenate(levels), return_index=True)
+    level = np.repeat(np.arange(len(levels)), [len(group) for group in levels])[first]
     best, values, nodes = math.inf, None, 0
 
     def visit(lower: Floats, upper: Floats) -> list[_Node]:
@@ -54,7 +54,7 @@ def branch_and_bound(lp: Lp, levels: Sequence[Ints], tolerance: float, max_nodes
         return [_Node(lp.value, nodes, lower, upper, j, math.floor(x[j]))]
 
     heap = visit(lp.lower[columns], lp.upper[columns])
-    while heap and heap[0].value < best - tolerance and nodes < max_nodes:
+    while heap and (values is None or (heap[0].value < best - tolerance and nodes < max_nodes)):
         node = heapq.heappop(heap)
         # With a solution in hand, a plunge far above the least bound is not worth finishing.
         ceiling = node.value + (best - node.value) / 4
