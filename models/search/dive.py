@@ -9,7 +9,8 @@ import numpy as np
 from landbridge.models.network import Floats, Ints, Tour
 from landbridge.models.search.control import Control, log
 from landbridge.models.search.draft import Draft
-from landbridge.models.search.master import INTEGRAL, Master, Problem
+from landbridge.models.search.highs import INTEGRAL
+from landbridge.models.search.master import Master, Problem
 
 # A rounding that costs more than this share of a loaded leg is worth a second look.
 REGRET = 0.1

@@ -10,6 +10,8 @@ from landbridge.models.network import Floats, Ints
 from landbridge.models.search.control import Control
 from landbridge.models.search.program import Program
 
+INTEGRAL = 1e-6  # a value this near to a whole number is one
+
 _STATUS = highspy.HighsModelStatus
 _DUAL, _PRIMAL = 1, 4  # values of `simplex_strategy`
 _PIVOTS_BETWEEN_CHECKPOINTS = 5000

@@ -16,7 +16,6 @@ from landbridge.models.search.highs import Lp
 from landbridge.models.search.pricing import Pricer, Prices
 from landbridge.models.search.program import Layout, Program
 
-INTEGRAL = 1e-6
 STALL = 6  # rounds
 STEPS = 30  # of the depth-first search from each first move
 
@@ -234,7 +233,6 @@ class Master:
             priced = self.pricer.improving(prices, self.room, self.hubs, STEPS, most)
             added = self.add(priced.tours)
             history.append(self.lp.solve())
-            if len(self.rows) > 5000: log.debug('    %d %.0f', added, history[-1])
             if not added:
                 break
         if rounds > 50: log.debug("  cg %d rounds, %d tours, %d rows, value %.1f", len(history), len(self.tours), len(self.rows), history[-1])

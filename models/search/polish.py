@@ -93,7 +93,9 @@ def _orders(draft: Draft, random: Random, count: int) -> Ints:
         return np.union1d(waiting, random.permutation(len(network.orders))[:count])
     seed = waiting[0] if len(waiting) and random.random() < 0.5 else options.order[random.choice(taken)]
     elsewhere = [t.terminal != network.orders[seed].destination for t in network.trains]
-    rank = random.random(len(elsewhere)) + elsewhere
+    # An order that waits needs spare seats, which may be scattered over several trains.
+    full = (network.aboard(draft.rides) >= network.room) & (seed in waiting)
+    rank = random.random(len(elsewhere)) + full + 2 * np.array(elsewhere)
     riders = options.order[taken[np.argsort(rank[options.train[taken]], kind="stable")]]
     return np.union1d(waiting, riders[:count])
 

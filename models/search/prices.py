@@ -33,7 +33,7 @@ def relax(problem: Problem, control: Control, tours: Iterable[Tour], room: Ints)
     rows = master.slot_rows
     master.lp.require(rows, master.program.row_lower[rows] + TRACE)
     scale = control.best.collection_cost
-    master.generate(rounds=300, tolerance=min(control.target_gap, 0.001) * scale / 100)
+    master.generate(rounds=300, tolerance=control.target_gap * scale / 20)
     return master
 
 

@@ -70,9 +70,9 @@ def trains_with_roads(
     """Trains chosen in the master LP itself, which sees what each choice does to the fleet."""
     master, layout = Master(problem, control, tours), problem.layout
     master.generate(60)
-    levels = [layout.trains_of_size, layout.trains_from_hub, layout.runs]
+    counts, *levels = map(master.at, (layout.trains_of_size, layout.trains_from_hub, layout.runs))
     tolerance = 1e-3 * control.best.collection_cost
-    found = branch_and_bound(master.lp, list(map(master.at, levels)), tolerance, max_nodes).values
+    found = branch_and_bound(master.lp, counts, levels, tolerance, max_nodes).values
     return None if found is None else np.rint(master.expand(found)[layout.runs]).astype(np.int64)
 
 

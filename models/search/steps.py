@@ -30,7 +30,7 @@ def search(network: Network, control: Control) -> None:
     control.begin("Pricing routes")
     state.price_roads()
     control.begin("Choosing trains")
-    state.choose_trains(pack=False, max_nodes=300)
+    state.choose_trains(pack=False, max_nodes=1000)
 
     # Each turn works twice as hard as the one before, up to a point.
     for turn in itertools.count():
@@ -114,7 +114,7 @@ class _State:
 
         def bound() -> None:
             if new or not closed or turn == 0:
-                self.choose_trains(pack=not self.scarce, max_nodes=600 * effort)
+                self.choose_trains(pack=not self.scarce, max_nodes=1000 * effort)
 
         def plan() -> None:
             if self.scarce:

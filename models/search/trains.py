@@ -62,8 +62,8 @@ def choose_trains(
         if together:
             cuts = [((cost - road)[block.columns], fixed - constant) for cost, fixed in others]
             program = _with_excess(program, cuts)
-        levels = _levels(block, groups)
-        o = branch_and_bound(Lp(program, control), levels, tolerance / len(blocks), max_nodes)
+        counts, *levels = _levels(block, groups)
+        o = branch_and_bound(Lp(program, control), counts, levels, tolerance / len(blocks), max_nodes)
         log.debug("    block %d bound %.0f gap %.0f", len(block.columns), o.bound, o.value - o.bound)
         return o
 
@@ -87,6 +87,7 @@ def with_choice(problem: Problem, control: Control, runs: Ints, prices: Prices) 
         return problem
     priced = _priced(problem, _road_cost(problem, prices)[0])
     values = np.zeros(len(problem.program.cost))
+    tolerance = 0.001 * control.best.collection_cost
 
     def rank(block: _Block) -> None:
         lp = Lp(priced.program.part(*block), control)
@@ -94,8 +95,11 @@ def with_choice(problem: Problem, control: Control, runs: Ints, prices: Prices) 
         values[block.columns] = np.where(lp.values() > 0, -np.inf, lp.reduced_costs())
 
     def load(block: _Block) -> None:
-        levels = _levels(block, [*_whole_orders(problem), layout.rides])
-        found = branch_and_bound(Lp(priced.program.part(*block), control), levels, np.inf, 1)
+        groups = [layout.trains_of_size, *_whole_orders(problem), layout.rides]
+        counts, *levels = _levels(block, groups)
+        lp=Lp(priced.program.part(*block), control); root=lp.solve()
+        found = branch_and_bound(lp, counts, levels, tolerance, 1)
+        log.debug("  load %d root %.0f +%.0f", len(block.columns), root, found.value-root)
         values[block.columns] = 0 if found.values is None else np.rint(found.values)
 
     in_parallel(rank, _blocks(priced))

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from landbridge.models.network import Floats, Ints
-from landbridge.models.search.highs import Lp
-from landbridge.models.search.master import INTEGRAL
+from landbridge.models.search.highs import INTEGRAL, Lp
 
 
 class Outcome(NamedTuple):
@@ -23,49 +22,72 @@ class _Node(NamedTuple):
     number: int
     lower: Floats
     upper: Floats
-    branch: int  # the column to branch on,
-    floor: int  # and the whole number below its value
+    branch: int | None = None  # the column to branch on; None while `value` is only its parent's
+    floor: int = 0  # the whole number below that column's value
 
 
-def branch_and_bound(lp: Lp, levels: Sequence[Ints], tolerance: float, max_nodes: int) -> Outcome:
-    """Make the columns of `levels` whole, earlier levels first; all others stay continuous.
+def branch_and_bound(
+    lp: Lp, counts: Ints, levels: Sequence[Ints], tolerance: float, max_nodes: int
+) -> Outcome:
+    """Make `counts` whole, then each of `levels` in turn; all other columns stay continuous.
 
-    It plunges from the open node with the least bound, for as long as the plunge looks promising.
-    It goes on to a first solution even beyond `max_nodes`.
+    It plunges from the open node with the least bound, for as long as the plunge looks promising,
+    and goes on to a first solution even beyond `max_nodes`.
     """
-    columns, first = np.unique(np.concatenate(levels), return_index=True)
-    level = np.repeat(np.arange(len(levels)), [len(group) for group in levels])[first]
-    best, values, nodes = math.inf, None, 0
+    tree = _Tree(lp, [counts, *levels], negligible=tolerance / 200)
+    heap = tree.heap
+    while heap and (
+        tree.values is None or (heap[0].value < tree.best - tolerance and tree.nodes < max_nodes)
+    ):
+        tree.plunge(heapq.heappop(heap))
+    return Outcome(min(tree.best, heap[0].value) if heap else tree.best, tree.best, tree.values)
 
-    def visit(lower: Floats, upper: Floats) -> list[_Node]:
+
+class _Tree:
+    def __init__(self, lp: Lp, levels: list[Ints], negligible: float) -> None:
+        self.lp, self.negligible = lp, negligible
+        self.columns, first = np.unique(np.concatenate(levels), return_index=True)
+        self.level = np.repeat(np.arange(len(levels)), [len(group) for group in levels])[first]
+        self.best, self.nodes = math.inf, 0
+        self.values: Floats | None = None
+        self.heap = self.visit(lp.lower[self.columns], lp.upper[self.columns])
+
+    def visit(self, lower: Floats, upper: Floats) -> list[_Node]:
         """The node with these bounds, if it needs branching on."""
-        nonlocal best, values, nodes
-        nodes += 1
-        lp.bound(columns, lower, upper)
-        if lp.solve() >= best:
+        lp, columns = self.lp, self.columns
+        self.nodes += 1
+        changed = (lp.lower[columns] != lower) | (lp.upper[columns] != upper)
+        lp.bound(columns[changed], lower[changed], upper[changed])
+        if lp.solve() >= self.best:
             return []
         solution = lp.values()
         x = solution[columns]
         distance = np.abs(x - np.rint(x))
         if not (fractional := distance > INTEGRAL).any():
-            best, values = lp.value, solution
+            self.best, self.values = lp.value, solution
             return []
-        j = int(np.argmax(distance * (level == level[fractional].min())))
-        return [_Node(lp.value, nodes, lower, upper, j, math.floor(x[j]))]
+        j = int(np.argmax(distance * (self.level == self.level[fractional].min())))
+        return [_Node(lp.value, self.nodes, lower, upper, j, math.floor(x[j]))]
 
-    heap = visit(lp.lower[columns], lp.upper[columns])
-    while heap and (values is None or (heap[0].value < best - tolerance and nodes < max_nodes)):
-        node = heapq.heappop(heap)
+    def children(self, node: _Node) -> list[_Node]:
+        """The one to plunge into first."""
+        if node.branch is None:
+            return self.visit(node.lower, node.upper)
+        above, below = node.lower.copy(), node.upper.copy()
+        above[node.branch], below[node.branch] = node.floor + 1, node.floor
+        up = self.visit(above, node.upper)
+        # On counts, the cheaper child would trade one size of train for another without end.
+        if up and (self.level[node.branch] == 0 or up[0].value <= node.value + self.negligible):
+            return [*up, _Node(node.value, -self.nodes, node.lower, below)]
+        return sorted(up + self.visit(node.lower, below))
+
+    def plunge(self, node: _Node) -> None:
         # With a solution in hand, a plunge far above the least bound is not worth finishing.
-        ceiling = node.value + (best - node.value) / 4
-        while True:
-            above, below = node.lower.copy(), node.upper.copy()
-            above[node.branch], below[node.branch] = node.floor + 1, node.floor
-            children = sorted(visit(above, node.upper) + visit(node.lower, below))
-            plunge = children.pop(0) if children and children[0].value < ceiling else None
-            for child in children:
-                heapq.heappush(heap, child)
-            if plunge is None:
-                break
-            node = plunge
-    return Outcome(min(best, heap[0].value) if heap else best, best, values)
+        ceiling = node.value + (self.best - node.value) / 4
+        while children := self.children(node):
+            node = children[0]
+            promising = node.value < ceiling
+            for child in children[promising:]:
+                heapq.heappush(self.heap, child)
+            if not promising:
+                return
