@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
-from prefect.utilities.annotations import opaque
 
 from landbridge._errors import ServerError
 from landbridge._problems import InputError, Problem
@@ -75,8 +74,7 @@ def dask_workers(address: str) -> Iterator[Workers]:
 
 
 def _submit(runner: Any, work: Work, pool: Executor | None) -> Pending:
-    # Prefect would search every order of the day for futures.
-    future = runner.submit(solve_point, {"work": opaque(work), "pool": opaque(pool)})
+    future = runner.submit(solve_point, {"work": work, "pool": pool})
     started.append(future.task_run_id)
     pending: Pending = future
     return pending

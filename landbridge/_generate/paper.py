@@ -20,6 +20,7 @@ from landbridge.models.timetables import spread_first
 _MOST_TRAINS = 6
 _REACH_KM = 150
 _FEEDER_CITIES = 6
+_EXPORT_SIZES = (3, 10)
 _ROAD_ORDER_SIZES = (1, 3)
 
 _SETTINGS = """\
@@ -37,22 +38,24 @@ class PaperShape:
     trains_per_day: int  # N, on each lane
     hubs: int = 2
     terminals: int = 2
-    export_sizes: tuple[int, int] = (3, 10)
 
     def build(self, date: dt.date, draw: random.Random) -> Workspace:
         hubs = places.real("hub")[: self.hubs]
         terminals = places.real("terminal")[: self.terminals]
-        near = [town for hub in hubs for town in places.real_towns(hub, hubs, _REACH_KM)]
-        towns = draw.sample(near, self.road_stations)
+        around = [
+            draw.sample(places.real_towns(hub, hubs, _REACH_KM), self._towns_of(number))
+            for number, hub in enumerate(hubs)
+        ]
+        towns = [town for neighbours in around for town in neighbours]
         cities = draw.sample(places.feeder_cities(hubs, _FEEDER_CITIES), self.rail_stations)
         lanes = list(product(hubs, terminals))
 
         # As in the paper's (16) and (17), every inland station has an order for every terminal.
         demand = [
-            order(origin, terminal, draw.randint(*self.export_sizes), str(date))
+            order(origin, terminal, draw.randint(*_EXPORT_SIZES), str(date))
             for origin, terminal in product([*towns, *cities], terminals)
         ]
-        pairs = [(a, b) for a, b in permutations(towns, 2) if a.km(b) <= _REACH_KM]
+        pairs = [pair for neighbours in around for pair in permutations(neighbours, 2)]
         demand += (
             order(origin, destination, draw.randint(*_ROAD_ORDER_SIZES), str(date))
             for origin, destination in draw.sample(pairs, min(len(pairs), len(towns)))
@@ -72,6 +75,10 @@ class PaperShape:
             trunk_distances(lanes, draw),
             _SETTINGS,
         )
+
+    def _towns_of(self, hub: int) -> int:
+        """Towns are dealt to the hubs in turn."""
+        return len(range(hub, self.road_stations, self.hubs))
 
 
 FAMILIES = {

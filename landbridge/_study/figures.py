@@ -12,8 +12,8 @@ REVERSED = "By the paper's (58) and (59), capacity falls as μ rises. Its trend 
 
 def draw_curves(curves: Curves, path: Path) -> None:
     experiment = curves.experiment
-    with picture(path, 10, 2.7) as figure:
-        panels = figure.subplots(1, len(curves.points), squeeze=False)[0]
+    with picture(path, 9, 2.6) as figure:
+        panels = figure.subplots(1, len(curves.points), sharey=True, squeeze=False)[0]
         for axes, (name, points) in zip(panels, curves.points.items(), strict=True):
             _panel(axes, curves, points)
             axes.set(title=name, xlabel=experiment.symbol)

@@ -62,7 +62,7 @@ def _name(day: Day, station: str) -> str:
     return day.stations[station].name or station
 
 
-def _flow(axes: Any, start: Spot, end: Spot, containers: int, mode: str, at: float = 0.2) -> None:
+def _flow(axes: Any, start: Spot, end: Spot, containers: int, mode: str, at: float = 0.1) -> None:
     # Lines meet a box at its side, so that none passes behind another.
     (x1, y1), (x2, y2), colour = start, end, _MODES[mode]
     x1, x2 = x1 + 0.1, x2 - 0.13

@@ -1,6 +1,5 @@
 """The work on one point. It needs no file and no warehouse, so it can be done anywhere."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from landbridge.models.check import confirm
@@ -17,12 +16,11 @@ _KPIS = (
 )
 
 
-@dataclass(frozen=True)
 class Work:
-    point: int
-    day: Day
-    draws: int
-    seed: int
+    """Not a dataclass, or Prefect and Dask would search every order of the day for futures."""
+
+    def __init__(self, point: int, day: Day, draws: int, seed: int) -> None:
+        self.point, self.day, self.draws, self.seed = point, day, draws, seed
 
 
 def solve_point(work: Work) -> Row:

@@ -53,9 +53,9 @@ class Sweep:
         # Held until they finish: Dask cancels a future that nobody refers to.
         out: list[Pending] = []
         stored_at = time.monotonic()
+        self._tell()
         try:
             while todo or out:
-                self._tell()
                 while todo and len(out) < at_once:
                     if work := self._work(todo.pop()):
                         out.append(submit(work))
@@ -66,12 +66,15 @@ class Sweep:
                     pass
                 else:
                     out.remove(pending)
-                    self._unstored.append(pending.result())
+                    self._keep(pending.result())
                 if time.monotonic() - stored_at >= STORE_EVERY_SECONDS:
                     self._store()
                     stored_at = time.monotonic()
         finally:
             self._store()
+
+    def _keep(self, row: Row) -> None:
+        self._unstored.append(row)
         self._tell()
 
     def _tell(self) -> None:
@@ -81,7 +84,7 @@ class Sweep:
         try:
             day = self._days.at(self._points[point - 1])
         except InputError as error:
-            self._unstored.append({"point": point, "error": str(error.problems[0])})
+            self._keep({"point": point, "error": str(error.problems[0])})
             return None
         return Work(point, day, self.request.draws, self.request.seed)
 
