@@ -2,13 +2,16 @@
 
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import reduce
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import httpx
 
+from landbridge._problems import InputError, Problem
 from landbridge._progress import Stage, tell
 
 if TYPE_CHECKING:
@@ -19,6 +22,7 @@ SETTLE_SECONDS = 20
 
 def plan(request: "Request") -> None:
     """Run the daily flow. Its results go to whoever is listening."""
+    refuse_typed_secrets(request.workspace, request.overrides)
     with prefect_server("landbridge.flows.daily", "great_expectations", "landbridge.models.solve"):
         from landbridge.flows.daily import plan_day
 
@@ -57,13 +61,30 @@ def prefect_server(*preload: str) -> Iterator[None]:
         url = _server.configured_api() or _server.served_api()
         if temporary := url is None:
             server = _server.own_server(None, lambda: [import_module(name) for name in preload])
-            url = stack.enter_context(server)
+            url = stack.enter_context(server).url
         stack.enter_context(_server.using(url))
         try:
             yield
         finally:
             tell(Stage("Recording the run in Prefect"))
             _flush(temporary)
+
+
+def refuse_typed_secrets(workspace: Path, overrides: Sequence[str]) -> None:
+    """Prefect shows a run's parameters, so no override may hold what `runs` would redact."""
+    from landbridge._settings import load_settings
+
+    keys = [override.partition("=")[0].strip() for override in overrides]
+    for key in (key for key in keys if key.startswith("sources")):
+        settings = load_settings(workspace, overrides)
+        typed, shown = (
+            reduce(lambda table, part: table[part], key.split("."), values)
+            for values in (settings.model_dump(mode="json"), settings.redacted())
+        )
+        if typed != shown:
+            cause = "may hold a secret, which Prefect would record"
+            remedy = "Put it in an environment variable and write ${NAME}, or use settings.toml"
+            raise InputError([Problem("--set", cause, remedy, column=key)])
 
 
 def bypass_proxy() -> None:

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import httpx
 from filelock import FileLock
@@ -18,6 +19,12 @@ from landbridge._problems import InputError, Problem
 
 START_SECONDS = 180
 STOP_SECONDS = 15
+
+
+class Server(NamedTuple):
+    url: str  # of its API
+    log: Path
+    process: "subprocess.Popen[bytes]"
 
 
 def configured_api() -> str | None:
@@ -47,8 +54,10 @@ def served_api() -> str | None:
 
 
 @contextmanager
-def own_server(port: int | None, meanwhile: Callable[[], object] = lambda: None) -> Iterator[str]:
-    """Run a server, and give its API's address. With a port it has the UI and the scheduler."""
+def own_server(
+    port: int | None, meanwhile: Callable[[], object] = lambda: None
+) -> Iterator[Server]:
+    """Run a server. With a port it has the UI and the scheduler; with none it is temporary."""
     home, temporary = _home(), port is None
     port = _free_port(port or 0)
     url = f"http://127.0.0.1:{port}/api"
@@ -78,7 +87,7 @@ def own_server(port: int | None, meanwhile: Callable[[], object] = lambda: None)
             starting.release()
             if not temporary:
                 _address_file().write_text(url, encoding="utf-8")
-            yield url
+            yield Server(url, log, process)
         finally:
             if not temporary:
                 _address_file().unlink(missing_ok=True)

@@ -28,39 +28,45 @@ def serve(
     on_ready: Callable[[str], None],
 ) -> None:
     """Run until Ctrl-C or SIGTERM. `on_ready` is given the UI's address."""
+    server = None
     with ExitStack() as stack:
         if _server.configured_api():
             ui = get_current_settings().ui_url or ""
         else:
-            api = stack.enter_context(_server.own_server(port))
-            stack.enter_context(_server.using(api))
-            ui = api.removesuffix("/api")
-        asyncio.run(_run(workspace.resolve(), settings, overrides, lambda: on_ready(ui)))
+            server = stack.enter_context(_server.own_server(port))
+            stack.enter_context(_server.using(server.url))
+            ui = server.url.removesuffix("/api")
+        runner = _scheduled(workspace.resolve(), settings, overrides)
+        signal.signal(signal.SIGINT, runner.handle_sigterm)
+        on_ready(ui)
+        asyncio.run(_run(runner, server))
 
 
-def deployment_name(workspace: Path) -> str:
-    """The folder's name, and a mark of its path: two workspaces may share a name and a server."""
-    mark = hashlib.sha256(bytes(workspace)).hexdigest()[:6]
-    return f"{re.sub(r'[/%&><.]', '-', workspace.name)}-{mark}"
-
-
-async def _run(
-    workspace: Path, settings: Settings, overrides: list[str], on_ready: Callable[[], None]
-) -> None:
+def _scheduled(workspace: Path, settings: Settings, overrides: list[str]) -> Runner:
     from landbridge.flows.daily import plan_day
 
-    name = deployment_name(workspace)
+    # Two workspaces may have folders of one name, and one server.
+    mark = hashlib.sha256(bytes(workspace)).hexdigest()[:6]
+    name = f"{re.sub(r'[/%&><.]', '-', workspace.name)}-{mark}"
     # The schedule stays active, so that runs which fall due while this is stopped are made up.
     runner = Runner(name, query_seconds=POLL_SECONDS, limit=1, pause_on_shutdown=False)
-    await runner.aadd_flow(
+    runner.add_flow(
         plan_day,
         name=name,
         schedule=Cron(settings.schedule.cron, timezone=settings.timezone, slug="daily"),
         parameters={"workspace": str(workspace), "overrides": overrides},
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
-    signal.signal(signal.SIGINT, runner.handle_sigterm)
-    on_ready()
-    await runner.start()
+    return runner
+
+
+async def _run(runner: Runner, server: _server.Server | None) -> None:
+    """Run what is due. Fail if the server is lost, so that a service manager starts again."""
+    running = asyncio.create_task(runner.start())
+    while not running.done():
+        await asyncio.wait([running], timeout=1)
+        if server and server.process.poll() is not None:
+            running.cancel()
+            raise ServerError(f"Prefect's server has stopped; see {server.log}.")
     if not runner.stopping:
-        raise ServerError("Prefect's server stopped answering. Start `landbridge serve` again.")
+        raise ServerError(f"Prefect's server is no longer answering: {running.exception()}")

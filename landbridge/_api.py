@@ -118,7 +118,8 @@ def query(
 ) -> pl.DataFrame:
     """Run a read-only query on the workspace's warehouse."""
     with querying(Path(workspace), sql, parameters) as rows:
-        return rows.pl()
+        frame: pl.DataFrame = rows.pl()
+    return frame
 
 
 def _date(date: dt.date | str | None) -> dt.date | None:

@@ -22,10 +22,11 @@ def serve(
     The settings schedule.at and schedule.plans say when a run starts and which day it plans.
     """
     from landbridge._settings import load_settings
-    from landbridge.flows._launch import bypass_proxy
+    from landbridge.flows._launch import bypass_proxy, refuse_typed_secrets
 
     require_workspace(workspace)
     settings = load_settings(workspace, overrides or ())
+    refuse_typed_secrets(workspace, overrides or ())
     schedule = settings.schedule
 
     def announce(ui: str) -> None:

@@ -55,9 +55,12 @@ def today(settings: "Settings") -> dt.date:
 def require_workspace(folder: Path) -> None:
     """Refuse a mistyped path before anything is written there."""
     remedy = "Check the path, or make a workspace with `landbridge init`"
-    if not folder.is_dir():
-        raise InputError([Problem(str(folder), "is not a folder", remedy)])
-    if not any(file.suffix.lower() in _WORKSPACE_SUFFIXES for file in folder.iterdir()):
+    try:
+        suffixes = {file.suffix.lower() for file in folder.iterdir()}
+    except OSError as error:
+        cause = f"is not a folder that can be read ({error.strerror})"
+        raise InputError([Problem(str(folder), cause, remedy)]) from None
+    if not suffixes & _WORKSPACE_SUFFIXES:
         raise InputError([Problem(str(folder), "holds no stations, timetable or demand", remedy)])
 
 

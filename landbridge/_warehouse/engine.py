@@ -36,7 +36,8 @@ def open_file(path: Path, *, read_only: bool) -> Connection:
 
 
 def select(db: Connection, query: str, parameters: object = None) -> pl.DataFrame:
-    return db.sql(query, params=parameters).pl()
+    frame: pl.DataFrame = db.sql(query, params=parameters).pl()
+    return frame
 
 
 def append(db: Connection, table: str, frame: pl.DataFrame, **constants: object) -> None:

@@ -49,7 +49,8 @@ def test_plan_needs_no_server_and_its_run_shows_in_a_later_one(served, depot, tm
     assert "4 planned, 0 unplanned" in done.stdout
     [(flow_run_id,)] = depot.rows("SELECT flow_run_id FROM runs")
     tasks = served.post("/task_runs/filter", flow_runs={"id": {"any_": [flow_run_id]}})
-    assert [task["state_type"] for task in tasks] == ["COMPLETED"] * 8
+    assert {task["state_type"] for task in tasks} == {"COMPLETED"}
+    assert {"Read inputs", "Publish results"} <= {task["name"] for task in tasks}
 
 
 def test_a_server_that_does_not_answer_is_named_with_the_way_round_it(depot):
@@ -72,6 +73,15 @@ def test_serve_schedules_daily_and_a_late_run_plans_the_day_it_was_due_for(serve
     late = served.post(f"/deployments/{deployment['id']}/create_flow_run", state=LONG_OVERDUE)
     assert final_state(served, late) == "COMPLETED"
     assert served.depot.rows("SELECT plan_date FROM kpis") == [(dt.date(2025, 1, 3),)]
+
+
+@pytest.mark.parametrize("command", ["plan", "serve"])
+def test_a_token_typed_in_an_override_never_reaches_prefect(command, depot, cli):
+    override = "sources.demand.url=http://127.0.0.1/orders.csv?token=made-up"
+    status, _, err = cli(command, depot.path, "--set", override)
+    assert status == 2
+    assert "may hold a secret" in err
+    assert "made-up" not in err
 
 
 def test_serve_names_a_busy_port(served, depot, cli):
