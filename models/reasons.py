@@ -13,7 +13,7 @@ from landbridge.models.explain import remedies
 from landbridge.models.explain.changes import Change, SetFleet, SetOrder, SetTrain, more_room
 from landbridge.models.explain.openings import Openings, deliver_by
 from landbridge.models.explain.trips import Trip
-from landbridge.models.explain.words import clock, minutes_up, missed_by, money
+from landbridge.models.explain.words import clock, minutes_up, missed_by, money, tenths_up
 from landbridge.models.plan import Solution
 
 Code = Literal[
@@ -179,8 +179,8 @@ class _Diagnosis:
         tractors = self.day.parameters.tractors
         if trip.driving > tractors.max_driving_hours + TOLERANCE_HOURS:
             detail = (
-                f"The round trip from {trip.home} takes {trip.driving:.1f} h of driving, and a "
-                f"tractor may drive {tractors.max_driving_hours:g} h. "
+                f"The round trip from {trip.home} takes {tenths_up(trip.driving)} h of driving, "
+                f"and a tractor may drive {tractors.max_driving_hours:g} h. "
                 "Raise tractors.max_driving_hours, or send it another way."
             )
         else:

@@ -14,7 +14,7 @@ from landbridge.models.explain.changes import (
     SetTrain,
 )
 from landbridge.models.explain.trips import Trip, shuttle, trip
-from landbridge.models.explain.words import minutes_down, minutes_up
+from landbridge.models.explain.words import minutes_down, minutes_up, tenths_up
 from landbridge.models.parameters import clock_hours
 
 EARTH_RADIUS_KM = 6371
@@ -72,8 +72,7 @@ def _likely_km(day: Day, origin: str, destination: str) -> float:
 def fit_shift(day: Day, order: Order, best: Trip) -> Change | None:
     tractors = day.parameters.tractors
     if best.driving > tractors.max_driving_hours + TOLERANCE_HOURS:
-        hours = math.ceil((best.driving - TOLERANCE_HOURS) * 10) / 10
-        return SetSetting("tractors", "max_driving_hours", hours)
+        return SetSetting("tractors", "max_driving_hours", tenths_up(best.driving))
     late = minutes_up(best.back - day.shift[1])
     start, end = (round(clock_hours(t) * 60) for t in (tractors.shift_start, tractors.shift_end))
     gain = min(late, _gain_if_ready_earlier(day, order, best))

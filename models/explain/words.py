@@ -15,6 +15,11 @@ def minutes_down(hours: float) -> int:
     return math.floor((hours + TOLERANCE_HOURS) * 60)
 
 
+def tenths_up(hours: float) -> float:
+    """Hours, rounded up to a tenth."""
+    return math.ceil((hours - TOLERANCE_HOURS) * 10) / 10
+
+
 def duration(minutes: int) -> str:
     if minutes < 60:
         return f"{minutes} min"

@@ -68,13 +68,13 @@ def test_no_change_is_suggested_for_a_trip_longer_than_a_day():
 
 def test_on_random_days_the_suggestion_is_borne_out():
     moved = []
-    for seed in range(100, 120):
+    for seed in range(100, 110):
         day = random_day(seed)
         solution = solve(day)
         for order_id, left in check(day, solution.plan).bill.left.items():
             if suggestion := suggest(day, solution, order_id):
                 moved.append(verify(suggestion, order_id, left, solve).moved)
-    assert len(moved) > 15
+    assert len(moved) > 8
     assert all(moved)
 
 

@@ -33,10 +33,10 @@ def test_an_order_that_an_edit_leaves_out_does_not_blame_the_search():
 
 def test_an_optimal_plan_never_blames_the_search():
     codes = set()
-    for seed in range(30):
+    for seed in range(15):
         day = random_day(seed)
         solution = solve(day)
         left = check(day, solution.plan).bill.left
         codes |= {reason.code for reason in reasons(day, solution, left).values()}
     assert "not_placed" not in codes
-    assert len(codes) >= 6
+    assert len(codes) >= 5

@@ -238,5 +238,5 @@ if (drawnStations.length < stations.length) {
 }
 onPick(() => {
   const ends = picked ? withoutTerminals(endsOf(pickedFlows())) : [];
-  zoomTo(data.onMap && ends.length ? { holds: ends } : mapViews[0]);
+  zoomTo(data.onMap && ends.length > 1 ? { holds: ends } : mapViews[0]);
 });
