@@ -75,6 +75,12 @@ def dask_workers(address: str) -> Iterator[Workers]:
 
 def _submit(runner: Any, work: Work, pool: Executor | None) -> Pending:
     future = runner.submit(solve_point, {"work": work, "pool": pool})
-    started.append(future.task_run_id)
+    future.add_done_callback(_note)
     pending: Pending = future
     return pending
+
+
+def _note(future: Any) -> None:
+    """A temporary server is kept until it has recorded each task that ran."""
+    if not future.wrapped_future.cancelled():
+        started.append(future.task_run_id)

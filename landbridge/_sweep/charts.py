@@ -49,7 +49,7 @@ def draw_sweep(swept: Swept, path: Path) -> None:
     with picture(path, 10, 4) as figure:
         left, right = figure.subplots(1, 2)
         _objective(left, swept)
-        trade_off(right, swept)
+        _trade_off(right, swept)
 
 
 def _objective(axes: Any, swept: Swept) -> None:
@@ -58,14 +58,15 @@ def _objective(axes: Any, swept: Swept) -> None:
     for point in swept.solved:
         curves[", ".join(f"{key} = {point['varied'][key]}" for key in others)].append(point)
     position = _positions([point["varied"][first] for point in swept.solved])
-    for name, points in curves.items():
+    for n, (name, points) in enumerate(curves.items()):
         points.sort(key=lambda point: position[point["varied"][first]])
         x = [position[point["varied"][first]] for point in points]
         objective = [point["objective"] for point in points]
         bound = [math.nan if p["lower_bound"] is None else p["lower_bound"] for p in points]
         label = name if others and len(curves) <= _MOST_LABELS else None
-        [line] = axes.plot(x, objective, "o-", label=label)
-        axes.plot(x, bound, "_", markersize=12, color=line.get_color())
+        size = 4 + 6 * (len(curves) - 1 - n) / len(curves)  # so that curves which coincide show
+        [line] = axes.plot(x, objective, "o-", markersize=size, label=label)
+        axes.plot(x, bound, "_", markersize=16, color=line.get_color())
         axes.fill_between(x, bound, objective, color=line.get_color(), alpha=0.2, linewidth=0)
     axes.plot([], [], "k_", markersize=12, label="lower bound")
     if len(position) <= _MOST_LABELS:
@@ -75,11 +76,11 @@ def _objective(axes: Any, swept: Swept) -> None:
     axes.legend()
 
 
-def trade_off(axes: Any, swept: Swept) -> None:
+def _trade_off(axes: Any, swept: Swept) -> None:
     best = frontier(swept.solved)
     for points, style, label in (
         (swept.solved, {"color": "0.65", "linestyle": ""}, "every point"),
-        (best, {"color": "C3"}, "not beaten on both"),
+        (best, {"color": "C3", "drawstyle": "steps-pre"}, "not beaten on both"),
     ):
         x, y = list(map(not_moved, points)), [point["total_cost"] for point in points]
         axes.plot(x, y, marker="o", label=label, **style)

@@ -11,7 +11,7 @@ import numpy as np
 from landbridge.models.day import Day, UnsupportedDay
 from landbridge.models.network import NONE, Network, defuzzify
 
-# The paper's largest days have about 7,000. At this size HiGHS finds no useful plan in minutes.
+# Several times the paper's largest days, which HiGHS already cannot finish in a minute.
 MAX_ARC_VARIABLES = 40_000
 
 Arc = tuple[int, int]

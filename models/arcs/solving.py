@@ -94,7 +94,7 @@ class _Search:
         highs.cbMipImprovingSolution.subscribe(lambda event: keep(event.data_out.mip_solution))
         highs.cbMipInterrupt.subscribe(watch)
 
-        # Unaided, HiGHS can search a paper-sized day for minutes without moving a container.
+        # Unaided, HiGHS is slow to find any plan that moves most of a paper-sized day.
         self.stage = "Finding a first plan, with one container for each tractor"
         later = _later_hauls(model, self._graph, variables)
         highs.changeColsBounds(len(later), later, np.zeros(len(later)), np.zeros(len(later)))

@@ -54,7 +54,7 @@ def test_each_point_is_what_plan_gives_and_no_plan_is_stored(cli, copy_day):
     for point in (points[0], points[-1]):
         settings = {key: float(value) for key, value in point["varied"].items()}
         kpis = landbridge.solve(landbridge.read_day(workspace, MONDAY, settings=settings)).kpis
-        assert point["objective"] == point["lower_bound"] == kpis["objective"].item()
+        assert (point["objective"], point["lower_bound"]) == kpis["objective", "lower_bound"].row(0)
     assert points[0]["expected_left_behind"] > points[-1]["expected_left_behind"]
 
     assert cli("plan", workspace, "--date", MONDAY, "--direct").status == 0
