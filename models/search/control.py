@@ -31,13 +31,18 @@ class Control:
         self.bound = -math.inf
         self.stage = "Starting"
         self.target_gap = target_gap
+        self._scale = first.collection_cost
         self.stop = threading.Event()
         self._lock = threading.Lock()
 
     def begin(self, stage: str) -> None:
         self.checkpoint()
-        self.stage = stage
+        self.stage, self._scale = stage, self.best.collection_cost
         log.debug("%s: best %.2f, bound %.2f", stage, self.best.objective, self.bound)
+
+    def money(self, share: float) -> float:
+        """A share of the gap to reach. It changes only between stages, so that runs repeat."""
+        return share * min(max(self.target_gap, 1e-4), 0.01) * self._scale
 
     def checkpoint(self) -> None:
         if self.stop.is_set():
@@ -74,6 +79,10 @@ class Control:
     def good_enough(self) -> bool:
         gap = relative_gap(self.best.objective, self.bound, self.best.collection_cost)
         return self.optimal or (gap is not None and gap <= self.target_gap)
+
+
+def side_by_side(*jobs: Callable[[], None]) -> None:
+    in_parallel(lambda job: job(), jobs)
 
 
 def in_parallel(function: Callable[[T], R], items: Iterable[T]) -> list[R]:

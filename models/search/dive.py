@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from landbridge.models.network import Floats, Ints, Tour
-from landbridge.models.search.control import Control, log
+from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.highs import INTEGRAL
 from landbridge.models.search.master import Master, Problem
@@ -117,7 +117,6 @@ def dive(problem: Problem, control: Control, tours: list[Tour], *, scarce: bool)
     if not _round_loads(master, early, regret):
         return None
 
-    log.debug('loads %.0f', master.lp.value)
     values = np.rint(master.expand(master.lp.values())[rides])
     loaded = replace(problem, program=problem.program.fixing(rides[early], values[early]))
     master = Master(loaded, control, [*master.tours, *tours])

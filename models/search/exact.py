@@ -16,11 +16,12 @@ from landbridge.models.search.master import Master, Problem
 from landbridge.models.search.pricing import Prices
 
 
-def prove(
-    problem: Problem, control: Control, prices: Prices, bound: float, max_tours: int, max_nodes: int
-) -> None:
+TOURS, NODES = 3000, 500  # at the least effort
+
+
+def prove(problem: Problem, control: Control, bound: float, prices: Prices, effort: int) -> None:
     """Try to close the gap outright, given the `bound` that these safe `prices` gave."""
-    best = control.best
+    best, max_tours = control.best, TOURS * effort
     master = Master(problem, control, ())
     limit = best.objective - bound + 0.01
     listed = master.pricer.below(prices, master.room, master.hubs, limit, max_tours)
@@ -28,7 +29,7 @@ def prove(
     if not listed.exhaustive or len(listed.tours) > max_tours:
         return
     tolerance = max(0.001, 0.9 * control.target_gap * best.collection_cost)
-    draft, proven = solve_over(master, listed.tours, best, tolerance, max_nodes)
+    draft, proven = solve_over(master, listed.tours, best, tolerance, NODES * effort**4)
     control.offer(draft)
     # What HiGHS found counts only as far as its rounded plan bears it out.
     if draft is not None:

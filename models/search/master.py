@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from landbridge.models.network import NONE, Floats, Ints, Network, Tour, tally
-from landbridge.models.search.control import Control, log
+from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft, usage
 from landbridge.models.search.highs import Lp
 from landbridge.models.search.pricing import Pricer, Prices
@@ -235,7 +235,6 @@ class Master:
             history.append(self.lp.solve())
             if not added:
                 break
-        if rounds > 50: log.debug("  cg %d rounds, %d tours, %d rows, value %.1f", len(history), len(self.tours), len(self.rows), history[-1])
         return history[-1]
 
     def _prune(self) -> None:

@@ -18,18 +18,18 @@ Random = np.random.Generator
 
 
 class Polisher:
-    def __init__(self, problem: Problem, control: Control, scarce: bool, pool: Callable[[], list[Tour]]) -> None:
+    def __init__(self, problem: Problem, control: Control, scarce: bool) -> None:
         self._problem, self._control, self._scarce = problem, control, scarce
         self._turn = 0
-        self._pool = pool
+        self._pool: list[Tour] = []
 
-    def step(self) -> None:
+    def step(self, pool: list[Tour]) -> None:
         """Try two moves side by side, and keep what each gains."""
-        control, base = self._control, self._control.best
+        control, base, self._pool = self._control, self._control.best, pool
         moves: list[Callable[[Draft, Random], Draft | None]] = [
+            self._reload,
             self._anneal,
             self._redive,
-            self._reload,
         ]
         move = moves[self._turn % len(moves)]
         seeds = [np.random.default_rng([self._turn, side]) for side in range(2)]
@@ -57,14 +57,14 @@ class Polisher:
                 problem.layout.runs, draft.network.aboard(draft.rides) > 0
             ),
         )
-        tours = [*(draft.tours - problem.driven), *self._pool()]
+        tours = [*(draft.tours - problem.driven), *self._pool]
         return dive(problem, self._control, tours, scarce=self._scarce)
 
     def _reload(self, draft: Draft, random: Random) -> Draft | None:
         orders = _orders(draft, random, 25)
         problem = self._released(draft, _near(draft, random, orders, containers=100), orders)
         problem = problem.with_trains(draft.network.aboard(draft.rides) > 0)
-        master = Master(problem, self._control, [*(draft.tours - problem.driven), *self._pool()])
+        master = Master(problem, self._control, [*(draft.tours - problem.driven), *self._pool])
         hope = draft.objective - master.generate(30)
         if not hope > 0.01:
             return None

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from landbridge.models.network import NONE, Ints, Tour
-from landbridge.models.search.control import Control, log
+from landbridge.models.search.control import Control
 from landbridge.models.search.master import Master, Problem
 from landbridge.models.search.pricing import Prices
 
@@ -32,8 +32,7 @@ def relax(problem: Problem, control: Control, tours: Iterable[Tour], room: Ints)
     master = Master(problem, control, tours, np.where(room > 0, np.maximum(room, FREE_REPEATS), 0))
     rows = master.slot_rows
     master.lp.require(rows, master.program.row_lower[rows] + TRACE)
-    scale = control.best.collection_cost
-    master.generate(rounds=300, tolerance=control.target_gap * scale / 20)
+    master.generate(rounds=300, tolerance=control.money(0.05))
     return master
 
 
@@ -58,5 +57,4 @@ def safe_prices(master: Master) -> Prices:
         worst = -float(floors.min(initial=0))
         shave = 2 * shave if shave else worst / 16
         if worst < 0.01 or shave * containers >= least_loss:
-            log.debug("  safe loss %.1f grid %s sigma %s", least_loss, master.pricer._grid, best.tractors.max())
             return best

@@ -64,16 +64,16 @@ def with_margin(problem: Problem, worth: float) -> Problem:
     return replace(problem, program=program.with_columns(np.array([price]), excuse, upper=1))
 
 
-def trains_with_roads(
+def with_trains_chosen(
     problem: Problem, control: Control, tours: Iterable[Tour], max_nodes: int
-) -> Ints | None:
-    """Trains chosen in the master LP itself, which sees what each choice does to the fleet."""
+) -> Problem:
+    """The problem with trains chosen in the master LP, which sees what they do to the fleet."""
     master, layout = Master(problem, control, tours), problem.layout
     master.generate(60)
     counts, *levels = map(master.at, (layout.trains_of_size, layout.trains_from_hub, layout.runs))
-    tolerance = 1e-3 * control.best.collection_cost
-    found = branch_and_bound(master.lp, counts, levels, tolerance, max_nodes).values
-    return None if found is None else np.rint(master.expand(found)[layout.runs]).astype(np.int64)
+    found = branch_and_bound(master.lp, counts, levels, control.money(0.2), max_nodes).values
+    runs = np.zeros(len(layout.runs)) if found is None else master.expand(found)[layout.runs]
+    return problem.with_trains(np.rint(runs).astype(np.int64))
 
 
 def _dear(network: Network) -> NDArray[np.bool_]:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from landbridge.models.network import NONE, Floats, Ints
-from landbridge.models.search.control import Control, in_parallel, log
+from landbridge.models.search.control import Control, in_parallel
 from landbridge.models.search.highs import Lp
 from landbridge.models.search.huge import is_huge, shortlisted, with_postponing
 from landbridge.models.search.master import Problem
@@ -63,9 +63,7 @@ def choose_trains(
             cuts = [((cost - road)[block.columns], fixed - constant) for cost, fixed in others]
             program = _with_excess(program, cuts)
         counts, *levels = _levels(block, groups)
-        o = branch_and_bound(Lp(program, control), counts, levels, tolerance / len(blocks), max_nodes)
-        log.debug("    block %d bound %.0f gap %.0f", len(block.columns), o.bound, o.value - o.bound)
-        return o
+        return branch_and_bound(Lp(program, control), counts, levels, tolerance / len(blocks), max_nodes)
 
     outcomes, values = in_parallel(solve, blocks), np.zeros(len(problem.program.cost))
     for block, outcome in zip(blocks, outcomes, strict=True):
@@ -87,7 +85,6 @@ def with_choice(problem: Problem, control: Control, runs: Ints, prices: Prices) 
         return problem
     priced = _priced(problem, _road_cost(problem, prices)[0])
     values = np.zeros(len(problem.program.cost))
-    tolerance = 0.001 * control.best.collection_cost
 
     def rank(block: _Block) -> None:
         lp = Lp(priced.program.part(*block), control)
@@ -97,17 +94,14 @@ def with_choice(problem: Problem, control: Control, runs: Ints, prices: Prices) 
     def load(block: _Block) -> None:
         groups = [layout.trains_of_size, *_whole_orders(problem), layout.rides]
         counts, *levels = _levels(block, groups)
-        lp=Lp(priced.program.part(*block), control); root=lp.solve()
-        found = branch_and_bound(lp, counts, levels, tolerance, 1)
-        log.debug("  load %d root %.0f +%.0f", len(block.columns), root, found.value-root)
+        lp = Lp(priced.program.part(*block), control)
+        found = branch_and_bound(lp, counts, levels, control.money(0.1), 1)
         values[block.columns] = 0 if found.values is None else np.rint(found.values)
 
     in_parallel(rank, _blocks(priced))
-    log.debug("ranked")
     priced = shortlisted(priced, values[layout.rides] / network.size)
     values[:] = 0
     in_parallel(load, _blocks(priced))
-    log.debug("loaded %.0f", values @ priced.program.cost + runs @ network.train_cost)
     upper, by_train = problem.program.upper.copy(), layout.rides[network.options.train != NONE]
     upper[by_train] = values[by_train]
     return replace(problem, program=replace(problem.program, upper=upper))
