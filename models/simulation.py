@@ -120,7 +120,8 @@ class _Replay:
             self.slack[Move(order.id, leg.departure, route.tractor_id, number, 1)] = (
                 self._before_closing(leg.departure, arrives) if leg.departure else order.due - clock
             )
-        return np.subtract(day.shift[1], clock)
+        slack: Draws = day.shift[1] - clock
+        return slack
 
 
 def _merged(plan: Plan) -> list[Load]:

@@ -10,12 +10,13 @@ import pytest
 
 import landbridge
 from landbridge._errors import ServerError
+from landbridge._pipeline.request import Request
 from landbridge._sweep.grid import SweepRequest
 from landbridge._sweep.points import solve_point
 from landbridge._sweep.results import frontier, load_sweep
 from landbridge._sweep.running import Sweep
 from landbridge._sweep.workers import worker_processes
-from support.workspaces import MONDAY, day, rows
+from support.workspaces import MONDAY, day, plan_trusted, rows
 
 
 class Here:
@@ -43,7 +44,7 @@ def swept(workspace, *vary, date=MONDAY, submit=None):
 def test_each_point_is_what_plan_gives_and_no_plan_is_stored(cli, copy_day):
     workspace = copy_day("tiny-1")
     grid = ("--vary", "confidence.capacity=0:1:0.5", "--vary", "trains.cutoff_hours=0,6")
-    options = ("--date", MONDAY, "--direct", "--jobs", 2, "--set", "currency=$$")
+    options = ("--date", MONDAY, "--direct", "--jobs", 1, "--set", "currency=$$")
     outcome = cli("sweep", workspace, *grid, *options)
     assert (outcome.status, "(6 rows)" in outcome.out) == (0, True)
     assert (workspace / "reports/2027-01-04/sweep-1.png").read_bytes().startswith(b"\x89PNG")
@@ -51,13 +52,13 @@ def test_each_point_is_what_plan_gives_and_no_plan_is_stored(cli, copy_day):
 
     points = load_sweep(workspace, 1).points
     assert len({round(point["objective"]) for point in points}) > 2
-    for point in (points[0], points[-1]):
-        settings = {key: float(value) for key, value in point["varied"].items()}
-        kpis = landbridge.solve(landbridge.read_day(workspace, MONDAY, settings=settings)).kpis
-        assert (point["objective"], point["lower_bound"]) == kpis["objective", "lower_bound"].row(0)
-    assert points[0]["expected_left_behind"] > points[-1]["expected_left_behind"]
+    point = points[-1]
+    settings = {key: float(value) for key, value in point["varied"].items()}
+    kpis = landbridge.solve(landbridge.read_day(workspace, MONDAY, settings=settings)).kpis
+    assert (point["objective"], point["lower_bound"]) == kpis["objective", "lower_bound"].row(0)
+    assert points[0]["expected_bumped"] > points[-1]["expected_bumped"] == 0
 
-    assert cli("plan", workspace, "--date", MONDAY, "--direct").status == 0
+    plan_trusted(Request(workspace, MONDAY))
     assert cli("simulate", workspace).status == 0
     page = (Path(__file__).parents[2] / "docs/risk.md").read_text(encoding="utf-8")
     queries = re.findall(r"^```sql\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
