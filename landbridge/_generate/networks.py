@@ -166,7 +166,7 @@ FAMILIES = {
         hubs=1, towns_a_hub=25, rail_stations=3, terminals=3, trains_per_day=3,
         exports=90, road_orders=110, reach_km=43,
     ),
-    "tight": replace(_REGION, hauls_a_tractor=2.9),
+    "tight": replace(_REGION, hauls_a_tractor=3.2),
     "tenfold": replace(_NATION, trains_per_day=20, exports=6200, road_orders=3300),
 }  # fmt: skip
 
