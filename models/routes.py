@@ -156,7 +156,9 @@ def _enough_trains(model: Model, network: Network) -> None:
         needed = math.ceil(wanted / largest)
         on_last = wanted - largest * (needed - 1)
         left = pyo.quicksum(int(network.lot[o]) * m.left[o] for o in orders[terminal])
-        return on_last * pyo.quicksum(m.runs[t] for t in trains[terminal]) + left >= on_last * needed
+        return (
+            on_last * pyo.quicksum(m.runs[t] for t in trains[terminal]) + left >= on_last * needed
+        )
 
     model.enough_trains = pyo.Constraint(list(orders), rule=enough)
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby
 from operator import attrgetter, itemgetter
 from typing import Any
@@ -100,7 +101,7 @@ class ResultTables:
 def result_tables(day: Day, solution: Solution, verdict: Verdict) -> ResultTables:
     """The tables of a solution that the checker has passed with `verdict`."""
     plan = solution.plan
-    routes = _frame(_legs(day, plan, verdict), ROUTES)
+    routes = _legs(day, plan, verdict)
     trains = _frame(_trains(day, plan, verdict), TRAINS)
     return ResultTables(
         routes=routes,
@@ -133,20 +134,29 @@ def _frame(rows: Iterable[tuple[object, ...]], schema: pl.Schema) -> pl.DataFram
     return pl.DataFrame(list(rows), schema=schema, orient="row")
 
 
-def _legs(day: Day, plan: Plan, verdict: Verdict) -> Iterator[tuple[object, ...]]:
-    cases = (at_confidence(day), attrgetter("low"), attrgetter("likely"), attrgetter("high"))
-    for route, costs in zip(plan.routes, verdict.bill.legs, strict=True):
-        times = [drive(day, route, handling) for handling in cases]
-        for i, leg in enumerate(route.legs):
-            yield (
-                *(route.tractor_id, route.home_hub, i + 1),
-                *(leg.origin, leg.destination, leg.order_id),
-                *(leg.departure or (None, None)),
-                day.km(leg.origin, leg.destination),
-                day.local_time(times[0][i].departs),
-                *(day.local_time(case[i].arrives) for case in times),
-                costs[i],
-            )
+def _legs(day: Day, plan: Plan, verdict: Verdict) -> pl.DataFrame:
+    legs = [leg for route in plan.routes for leg in route.legs]
+    planned, earliest, likely, latest = (
+        [when for route in plan.routes for when in drive(day, route, handling)]
+        for handling in (at_confidence(day), *map(attrgetter, ("low", "likely", "high")))
+    )
+    # A large day has many legs but few distinct times, and time zones are slow.
+    local = cache(day.local_time)
+    columns = (
+        [route.tractor_id for route in plan.routes for _ in route.legs],
+        [route.home_hub for route in plan.routes for _ in route.legs],
+        [number for route in plan.routes for number in range(1, len(route.legs) + 1)],
+        [leg.origin for leg in legs],
+        [leg.destination for leg in legs],
+        [leg.order_id for leg in legs],
+        [leg.departure and leg.departure.train_id for leg in legs],
+        [leg.departure and leg.departure.date for leg in legs],
+        [day.km(leg.origin, leg.destination) for leg in legs],
+        [local(when.departs) for when in planned],
+        *([local(when.arrives) for when in case] for case in (planned, earliest, likely, latest)),
+        [cost for costs in verdict.bill.legs for cost in costs],
+    )
+    return pl.DataFrame(dict(zip(ROUTES, columns, strict=True)), schema=ROUTES)
 
 
 def _loads(day: Day, plan: Plan, verdict: Verdict) -> Iterator[tuple[object, ...]]:

@@ -140,7 +140,9 @@ class RoadMap:
             destination=destination,
             ready=np.array([lane[2] for lane in lanes], np.float64),
             loaded_hours=km / tractors.loaded_kmh,
-            loaded_cost=km * costs.loaded_per_100km / 100 + costs.loaded_leg + unloading[destination],
+            loaded_cost=km * costs.loaded_per_100km / 100
+            + costs.loaded_leg
+            + unloading[destination],
             first_slot=first_slot,
             lane=np.repeat(np.arange(len(lanes), dtype=np.int64), np.diff(first_slot)),
             deadline=np.concatenate([np.empty(0), *deadlines]),

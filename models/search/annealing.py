@@ -157,6 +157,8 @@ def insert(roads: Roads, rota: Rota, lot: Ints) -> None:
 
 @compiled
 def _copy(source: Rota, target: Rota, tractor: int) -> None:
+    target.spare[target.hub[tractor]] += target.length[tractor] > 0
+    target.spare[source.hub[tractor]] -= source.length[tractor] > 0
     target.length[tractor], target.hub[tractor] = source.length[tractor], source.hub[tractor]
     for k in range(source.length[tractor]):
         job = target.jobs[tractor, k] = source.jobs[tractor, k]
@@ -238,8 +240,6 @@ def anneal(
             _copy(source, target, tractor)
             cost[tractor] = _cost(roads, rota, tractor, 0, -1)
             driving[tractor] = _driving(roads, rota, tractor)
-        for hub in range(len(rota.spare)):
-            target.spare[hub] = source.spare[hub]
         above_best += change if accepted else 0.0
         if above_best < -1e-6:
             above_best = 0.0

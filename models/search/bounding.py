@@ -1,18 +1,17 @@
 """Raising the lower bound: price the roads around a choice of trains, then choose again."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from landbridge.models.network import Ints, Tour
-from landbridge.models.search import scarcity
+from landbridge.models.network import Ints
 from landbridge.models.search.control import Control, log
 from landbridge.models.search.draft import Draft
-from landbridge.models.search.greedy import single_trips
 from landbridge.models.search.huge import is_huge
-from landbridge.models.search.master import Problem
-from landbridge.models.search.prices import relax, rough_prices, safe_prices, whole_room
+from landbridge.models.search.prices import PriceBook
 from landbridge.models.search.pricing import Prices
+from landbridge.models.search.problem import Problem
 from landbridge.models.search.trains import Choice, choose_trains, with_choice
 
 # Taken together, the terminals' trees multiply.
@@ -20,51 +19,52 @@ MOST_TERMINALS_TOGETHER = 4
 NODES = 1000
 
 
+class Lead(NamedTuple):
+    """A problem with its trains fixed, and its LP's value."""
+
+    value: float
+    problem: Problem
+
+
 class Bounder:
-    """Gathers prices, and with them tours and choices of trains that are worth making a plan of."""
+    """Bounds the day, and on the way finds choices of trains that are worth making a plan of."""
 
-    def __init__(self, problem: Problem, control: Control) -> None:
+    def __init__(self, problem: Problem, control: Control, book: PriceBook, scarce: bool) -> None:
         network = problem.network
-        self.problem, self._control = problem, control
-        self._room, self._singles = whole_room(problem), single_trips(network)
-        self._pool = list(control.best.tours)
+        self.problem, self._control, self._book, self._scarce = problem, control, book, scarce
         self._priced: set[int] = set()
+        self._leads: list[Lead] = []
         self._rounds = 0
-        self.leads: list[tuple[float, Problem]] = []  # trains fixed, and their LP's value
-
-        # The first prices are those of the whole LP, with nothing fixed.
-        self._prices: list[Prices] = []
-        if is_huge(network):
-            self._prices.append(rough_prices(problem))
-        else:
-            self._price(problem)
-        # A count proven on thinned slots would not hold for the day itself.
-        self.scarce = scarcity.is_scarce(network, self._prices[0]) and not network.thinned
-        if self.scarce:
-            self.problem = scarcity.with_fewest_left(problem, control, self._pool, self._room)
-            self._price(self.problem)
-            self._prices.reverse()
+        if scarce:
+            # Prices from before the cut carry the penalty, and are a poor base for the others.
+            book.price(problem)
+            book.prices.reverse()
         terminals = len({train.terminal for train in network.trains})
-        self._together = self.scarce or (
+        self._together = self._scarce or (
             terminals <= MOST_TERMINALS_TOGETHER and not is_huge(network)
         )
 
         # The best bound that one set of prices gave alone, and those prices.
-        self.strongest = (-np.inf, self._prices[0])
-        self._choice = self._choose(self._prices[:1], self.scarce, pack=False, effort=1)
+        self.strongest = (-np.inf, self._book.prices[0])
+        self._choice = self._choose(self._book.prices[:1], self._scarce, pack=False, effort=1)
         self._follow_choice()
 
-    @property
-    def tours(self) -> list[Tour]:
-        return [*self._pool, *self._singles]
+    def take_leads(self) -> list[Lead]:
+        leads, self._leads = self._leads, []
+        return leads
 
-    def round(self, best: Draft, effort: int) -> bool:
+    def improve(self, best: Draft, effort: int) -> None:
+        for _ in range(effort):
+            if not self._round(best, effort):
+                return
+
+    def _round(self, best: Draft, effort: int) -> bool:
         """Choose trains at the newest prices, and find more. False once that cannot help."""
         self._rounds += 1
-        if self.scarce or (self._together and self._rounds > 1):
-            choice = self._choose(self._prices, True, pack=not self.scarce, effort=effort)
+        if self._scarce or (self._together and self._rounds > 1):
+            choice = self._choose(self._book.prices, True, pack=not self._scarce, effort=effort)
         else:
-            choice = self._choose(self._prices[-1:], False, pack=True, effort=effort)
+            choice = self._choose(self._book.prices[-1:], False, pack=True, effort=effort)
         self._choice = choice
         # Apart, each set of prices stands alone, and those between choices are often the best.
         if self._together or self._rounds % 2 == 0:
@@ -93,8 +93,8 @@ class Bounder:
         runs = self._choice.runs
         if not self._is_new(self.problem.layout.runs, runs):
             return False
-        fixed = with_choice(self.problem, self._control, runs, self._prices[-1])
-        self.leads.append((self._price(fixed), fixed))
+        fixed = with_choice(self.problem, self._control, runs, self._book.prices[-1])
+        self._leads.append(Lead(self._book.price(fixed), fixed))
         return True
 
     def _follow(self, best: Draft) -> bool:
@@ -107,7 +107,9 @@ class Bounder:
         for more in (layout.trains_of_size, layout.trains_from_hub, layout.runs, whole_orders):
             columns = np.append(columns, more[more >= 0])
             if self._is_new(columns, values[columns].astype(np.int64)):
-                self._price(replace(problem, program=problem.program.fixing(columns, values[columns])))
+                self._book.price(
+                    replace(problem, program=problem.program.fixing(columns, values[columns]))
+                )
                 return True
         return False
 
@@ -115,10 +117,3 @@ class Bounder:
         key, known = hash((*columns.tolist(), *values.tolist())), len(self._priced)
         self._priced.add(key)
         return len(self._priced) > known
-
-    def _price(self, problem: Problem) -> float:
-        """Solve the LP of `problem` for new prices, and return its value."""
-        master = relax(problem, self._control, self.tours, self._room)
-        self._pool = master.tours
-        self._prices.append(safe_prices(master))
-        return master.lp.value

@@ -49,8 +49,8 @@ class Control:
             raise Stopped
 
     def offer(self, draft: Draft | None) -> bool:
-        """Keep `draft` if it is the best so far."""
-        if draft is None or draft.objective >= self.best.objective - 1e-4:
+        """Keep `draft` if it is valid, and the best so far."""
+        if draft is None or draft.objective >= self.best.objective - 1e-4 or not draft.is_valid():
             return False
         self.best = draft
         return True
@@ -79,10 +79,6 @@ class Control:
     def good_enough(self) -> bool:
         gap = relative_gap(self.best.objective, self.bound, self.best.collection_cost)
         return self.optimal or (gap is not None and gap <= self.target_gap)
-
-
-def side_by_side(*jobs: Callable[[], None]) -> None:
-    in_parallel(lambda job: job(), jobs)
 
 
 def in_parallel(function: Callable[[T], R], items: Iterable[T]) -> list[R]:

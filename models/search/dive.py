@@ -10,7 +10,8 @@ from landbridge.models.network import Floats, Ints, Tour
 from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.highs import INTEGRAL
-from landbridge.models.search.master import Master, Problem
+from landbridge.models.search.master import Master
+from landbridge.models.search.problem import Problem
 
 # A rounding that costs more than this share of a loaded leg is worth a second look.
 REGRET = 0.1
@@ -73,7 +74,9 @@ def _round_tours(master: Master, regret: float) -> bool:
         gained = np.flatnonzero(whole > lp.lower[first:])
         lp.bound(gained + first, whole[gained], lp.upper[gained + first])
         master.update_room()
-        picks = _compatible(master, np.argsort(-fraction, kind="stable")[: 1 + int(HASTE * open_tours)])
+        picks = _compatible(
+            master, np.argsort(-fraction, kind="stable")[: 1 + int(HASTE * open_tours)]
+        )
         before = lp.value
         if len(picks) > 1:
             lp.bound(picks + first, whole[picks] + 1, lp.upper[picks + first])
@@ -103,7 +106,7 @@ def _compatible(master: Master, candidates: Ints) -> Ints:
     return np.array(picks, np.int64)
 
 
-def dive(problem: Problem, control: Control, tours: list[Tour], *, scarce: bool) -> Draft | None:
+def dive(problem: Problem, control: Control, tours: list[Tour], scarce: bool) -> Draft | None:
     """A plan for a problem whose trains are fixed, starting from `tours`.
 
     Where tractors are `scarce`, single containers stay free until the tours are whole, so that

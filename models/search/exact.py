@@ -9,23 +9,24 @@ from collections import Counter
 import numpy as np
 
 from landbridge.models.network import Tour
-from landbridge.models.search.control import Control, log
+from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.highs import solve_milp
-from landbridge.models.search.master import Master, Problem
+from landbridge.models.search.master import Master
 from landbridge.models.search.pricing import Prices
-
+from landbridge.models.search.problem import Problem
 
 TOURS, NODES = 3000, 500  # at the least effort
 
 
 def prove(problem: Problem, control: Control, bound: float, prices: Prices, effort: int) -> None:
     """Try to close the gap outright, given the `bound` that these safe `prices` gave."""
+    if control.good_enough or problem.network.thinned:
+        return
     best, max_tours = control.best, TOURS * effort
     master = Master(problem, control, ())
     limit = best.objective - bound + 0.01
     listed = master.pricer.below(prices, master.room, master.hubs, limit, max_tours)
-    log.debug("  proof: %d tours %s", len(listed.tours), listed.exhaustive)
     if not listed.exhaustive or len(listed.tours) > max_tours:
         return
     tolerance = max(0.001, 0.9 * control.target_gap * best.collection_cost)
@@ -37,22 +38,24 @@ def prove(problem: Problem, control: Control, bound: float, prices: Prices, effo
 
 
 def solve_over(
-    master: Master, tours: list[Tour], start: Draft, tolerance: float, max_nodes: int
+    master: Master, tours: list[Tour], start: Draft | None, tolerance: float, max_nodes: int
 ) -> tuple[Draft | None, float]:
     """The master's problem as a MILP over `tours` and those of `start`: a plan, and its bound."""
     problem, layout = master.problem, master.problem.layout
-    current = start.tours - problem.driven
+    current = Counter[Tour]() if start is None else start.tours - problem.driven
     tours = _undominated(problem, tours, current)
     linked = np.intersect1d(layout.order_needs_train, problem.program.rows_of(master.columns))
     rows = np.union1d(master.rows, linked)
     cost, columns = problem.tour_columns(tours)
     program = master.reduced(rows).with_columns(cost, columns[rows])
     first = len(master.columns)
-    values = np.append(problem.values(start)[master.columns], [current[tour] for tour in tours])
+    values = None
+    if start is not None:
+        values = np.append(problem.values(start)[master.columns], [current[t] for t in tours])
     continuous = master.at(layout.early)
     result = solve_milp(
         program,
-        np.setdiff1d(np.arange(len(values)), continuous),
+        np.setdiff1d(np.arange(len(program.cost)), continuous),
         master.control,
         tolerance=tolerance,
         max_nodes=max_nodes,

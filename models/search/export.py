@@ -8,10 +8,10 @@ from landbridge.models.day import Day
 from landbridge.models.network import defuzzify
 from landbridge.models.routes import Model, routes_model
 from landbridge.models.search.control import Control
-from landbridge.models.search.greedy import first_plan, single_trips
-from landbridge.models.search.master import Problem
-from landbridge.models.search.prices import relax, whole_room
+from landbridge.models.search.greedy import first_plan
+from landbridge.models.search.prices import PriceBook
 from landbridge.models.search.pricing import Pricer, Prices
+from landbridge.models.search.problem import Problem
 from landbridge.models.search.program import to_matrix
 
 MAX_TOURS_PER_HUB = 25_000
@@ -26,13 +26,12 @@ def full_model(day: Day) -> tuple[Model, bool]:
     if not len(network.roads.lane):
         return routes_model(network), True
     problem = Problem(network, *to_matrix(routes_model(network)), Counter())
-    room, roads = whole_room(problem), network.roads
+    room, roads = problem.whole_room(), network.roads
     free = Prices(np.zeros(len(room)), np.zeros(len(roads.fleet)))
     hubs = np.flatnonzero(roads.fleet)
     listed = Pricer(roads).below(free, room, hubs, np.inf, MAX_TOURS_PER_HUB)
     if listed.exhaustive and not network.thinned:
         return routes_model(network, listed.tours), True
     first = first_plan(network)
-    start = [*first.tours, *single_trips(network)]
-    master = relax(problem, Control(first, day.parameters.solver.gap), start, room)
-    return routes_model(network, list(dict.fromkeys([*start, *master.tours]))), False
+    book = PriceBook(problem, Control(first, day.parameters.solver.gap))
+    return routes_model(network, list(dict.fromkeys([*first.tours, *book.tours]))), False

@@ -11,7 +11,11 @@ def trip_costs(network: Network) -> Floats:
     """Hub by slot: the cost of a tour with that one delivery, or infinity if it cannot be on time."""
     roads = network.roads
     hubs, lane = len(roads.fleet), roads.lane
-    origin, destination, hours = roads.origin[lane], roads.destination[lane], roads.loaded_hours[lane]
+    origin, destination, hours = (
+        roads.origin[lane],
+        roads.destination[lane],
+        roads.loaded_hours[lane],
+    )
     out, back = roads.empty_hours[:hubs, origin], roads.empty_hours[destination, :hubs].T
     arrival = np.maximum(roads.start + out, roads.ready[lane]) + roads.load_hours[origin] + hours
     possible = (

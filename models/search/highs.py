@@ -131,9 +131,15 @@ def solve_milp(
         highs.setSolution(len(start), np.arange(len(start)), start)
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(control.stop.is_set()))
     highs.run()
+    if highs.getModelStatus() == _STATUS.kInfeasible:
+        return MilpResult(None, math.inf)
     info = highs.getInfo()
     found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    trusted = highs.getModelStatus() in (_STATUS.kOptimal, _STATUS.kSolutionLimit, _STATUS.kInterrupt)
+    trusted = highs.getModelStatus() in (
+        _STATUS.kOptimal,
+        _STATUS.kSolutionLimit,
+        _STATUS.kInterrupt,
+    )
     return MilpResult(
         np.array(highs.getSolution().col_value) if found else None,
         info.mip_dual_bound if trusted else -math.inf,

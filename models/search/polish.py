@@ -11,7 +11,8 @@ from landbridge.models.search.control import Control, in_parallel, log
 from landbridge.models.search.dive import dive
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.exact import solve_over
-from landbridge.models.search.master import Master, Problem
+from landbridge.models.search.master import Master
+from landbridge.models.search.problem import Problem
 from landbridge.models.search.rota import reroute
 
 Random = np.random.Generator
@@ -23,9 +24,14 @@ class Polisher:
         self._turn = 0
         self._pool: list[Tour] = []
 
-    def step(self, pool: list[Tour]) -> None:
+    def polish(self, pool: list[Tour], steps: int) -> None:
+        self._pool = pool
+        for _ in range(steps):
+            self._step()
+
+    def _step(self) -> None:
         """Try two moves side by side, and keep what each gains."""
-        control, base, self._pool = self._control, self._control.best, pool
+        control, base = self._control, self._control.best
         moves: list[Callable[[Draft, Random], Draft | None]] = [
             self._reload,
             self._anneal,
@@ -91,7 +97,11 @@ def _orders(draft: Draft, random: Random, count: int) -> Ints:
     taken = np.flatnonzero((draft.rides > 0) & (options.train != NONE))
     if not len(taken):
         return np.union1d(waiting, random.permutation(len(network.orders))[:count])
-    seed = waiting[0] if len(waiting) and random.random() < 0.5 else options.order[random.choice(taken)]
+    seed = (
+        waiting[0]
+        if len(waiting) and random.random() < 0.5
+        else options.order[random.choice(taken)]
+    )
     elsewhere = [t.terminal != network.orders[seed].destination for t in network.trains]
     # An order that waits needs spare seats, which may be scattered over several trains.
     full = (network.aboard(draft.rides) >= network.room) & (seed in waiting)
@@ -119,9 +129,8 @@ def _near(draft: Draft, random: Random, orders: Ints, containers: int) -> Ints:
 
 
 def _merged(base: Draft, one: Draft, other: Draft) -> Draft | None:
-    """Both changes to `base` at once, if they are compatible."""
+    """Both changes to `base` at once, which may or may not be valid."""
     tours = one.tours + other.tours
     if not base.tours <= tours:
         return None
-    draft = Draft(base.network, one.rides + other.rides - base.rides, tours - base.tours)
-    return draft if draft.is_valid() else None
+    return Draft(base.network, one.rides + other.rides - base.rides, tours - base.tours)

@@ -1,14 +1,16 @@
 """Road prices at which no tour at all is profitable. Every lower bound rests on them."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
-from landbridge.models.network import NONE, Ints, Tour
+from landbridge.models.network import NONE, Tour
 from landbridge.models.search.control import Control
-from landbridge.models.search.master import Master, Problem
+from landbridge.models.search.greedy import single_trips
+from landbridge.models.search.huge import is_huge
+from landbridge.models.search.master import Master
 from landbridge.models.search.pricing import Prices
+from landbridge.models.search.problem import Problem
 
 # A trace of demand in every slot gives a meaningful price also to those that the LP does not use.
 TRACE = 1e-4
@@ -16,27 +18,39 @@ TRACE = 1e-4
 FREE_REPEATS = 32
 
 
-def whole_room(problem: Problem) -> Ints:
-    nothing = np.zeros(len(problem.network.roads.lane), np.int64)
-    return problem.room(problem.program.lower, problem.program.upper, nothing)
+class PriceBook:
+    """Every set of safe prices found so far, and the tours that the latest LP kept."""
+
+    def __init__(self, problem: Problem, control: Control) -> None:
+        """The first prices are those of the LP with nothing fixed, where that can be solved."""
+        roads = problem.network.roads
+        room = problem.whole_room()
+        self._room = np.where(room > 0, np.maximum(room, FREE_REPEATS), 0)
+        self._control, self._singles = control, single_trips(problem.network)
+        self._pool = list(control.best.tours)
+        self.prices: list[Prices] = []
+        if is_huge(problem.network):
+            # No tour gains if each delivery is worth just what its own loaded leg costs.
+            self.prices.append(Prices(roads.loaded_cost[roads.lane], np.zeros(len(roads.fleet))))
+        else:
+            self.price(problem)
+
+    @property
+    def tours(self) -> list[Tour]:
+        return [*self._pool, *self._singles]
+
+    def price(self, problem: Problem) -> float:
+        """Add the prices of the LP of `problem`, which hold for the whole day; return its value."""
+        master = Master(problem, self._control, self.tours, self._room)
+        rows = master.slot_rows
+        master.lp.require(rows, master.program.row_lower[rows] + TRACE)
+        value = master.generate(rounds=300, tolerance=self._control.money(0.05))
+        self._pool = master.tours
+        self.prices.append(_made_safe(master))
+        return value
 
 
-def rough_prices(problem: Problem) -> Prices:
-    """Safe prices that need no LP: no delivery is worth more than its own loaded leg costs."""
-    roads = problem.network.roads
-    return Prices(roads.loaded_cost[roads.lane], np.zeros(len(roads.fleet)))
-
-
-def relax(problem: Problem, control: Control, tours: Iterable[Tour], room: Ints) -> Master:
-    """The LP of `problem`, solved over all the tours that fit in the whole day's `room`."""
-    master = Master(problem, control, tours, np.where(room > 0, np.maximum(room, FREE_REPEATS), 0))
-    rows = master.slot_rows
-    master.lp.require(rows, master.program.row_lower[rows] + TRACE)
-    master.generate(rounds=300, tolerance=control.money(0.05))
-    return master
-
-
-def safe_prices(master: Master) -> Prices:
+def _made_safe(master: Master) -> Prices:
     """The LP's prices, lowered until no tour has a negative reduced cost.
 
     Where pricing cannot prove that none has, it still gives each hub a floor. Either the hub's

@@ -28,7 +28,9 @@ def reroute(draft: Draft, tractors: Sequence[int], steps: int, heat: float, seed
     days = [matched[tractor] for tractor in tractors]
     slots = network.options.slot[[option for _, served in days for option in served]]
     width = max(MAX_JOBS, *(len(served) for _, served in days))
-    rota = _empty_rota(roads, slots, len(days) + 3, roads.fleet - usage(network, draft.tours)[1], width)
+    rota = _empty_rota(
+        roads, slots, len(days) + 3, roads.fleet - usage(network, draft.tours)[1], width
+    )
     job = 0
     for tractor, (hub, served) in enumerate(days):
         rota.hub[tractor], rota.length[tractor] = hub, len(served)

@@ -1,23 +1,29 @@
-"""The search, step by step."""
+"""The search, step by step.
+
+After the first steps it goes in turns: one core works on the plan and one on the bound, and each
+sees the other's results a turn later. Every second turn, the effort doubles.
+"""
 
 import itertools
 from collections import Counter
+from collections.abc import Iterator
 from functools import partial
 
 from landbridge.models.network import Network, Tour
 from landbridge.models.routes import routes_model
-from landbridge.models.search import exact, scarcity
-from landbridge.models.search.bounding import Bounder
-from landbridge.models.search.control import Control, side_by_side
+from landbridge.models.search import exact
+from landbridge.models.search.bounding import Bounder, Lead
+from landbridge.models.search.control import Control, in_parallel
 from landbridge.models.search.dive import dive
-from landbridge.models.search.draft import Draft
 from landbridge.models.search.greedy import first_plan
-from landbridge.models.search.master import Problem
 from landbridge.models.search.polish import Polisher
+from landbridge.models.search.prices import PriceBook
+from landbridge.models.search.problem import Problem
 from landbridge.models.search.program import to_matrix
+from landbridge.models.search.scarcity import Attempt, Headcount, is_scarce
 
-# What a container of slack is worth, as a share of the penalty, turn by turn.
-MARGINS = (0.01, 0.0001, 0.1)
+# Where tractors are scarce: what a container of slack is worth, as a share of the penalty.
+MARGINS = (0.01, 0.1, 0.0001)
 
 
 def search(network: Network, control: Control) -> None:
@@ -31,48 +37,75 @@ def search(network: Network, control: Control) -> None:
     control.begin("Building the model")
     problem = Problem(network, *to_matrix(routes_model(network)), Counter())
 
-    control.begin("Pricing routes and choosing trains")
-    bounder = Bounder(problem, control)
-    problem = bounder.problem
-    polisher = Polisher(
-        scarcity.with_margin(problem, 0.001) if bounder.scarce else problem, control, bounder.scarce
-    )
+    control.begin("Pricing routes")
+    book = PriceBook(problem, control)
 
-    # One core works on the plan and one on the bound. Each sees the other's results a turn later.
+    control.begin("Choosing trains")
+    if is_scarce(network, book.prices[0]):
+        _with_scarce_tractors(problem, control, book)
+    else:
+        _with_enough_tractors(problem, control, book)
+
+
+def _turns(control: Control) -> Iterator[tuple[int, int]]:
     for turn in itertools.count():
-        control.begin("Improving the plan" if turn else "Loading trains and routing tractors")
-        effort, tours = 2 ** min(turn // 2, 5), bounder.tours
-        leads, bounder.leads = bounder.leads, []
-        if bounder.scarce:
-            margin = scarcity.with_margin(problem, MARGINS[turn % len(MARGINS)])
-            leads = [(0.0, scarcity.with_trains_chosen(margin, control, tours, 150 * effort))]
-        side_by_side(
-            partial(_plan, control, leads, polisher, tours, effort if turn else 0, bounder.scarce),
-            partial(_bound, bounder, control.best, effort),
-        )
-        if not (control.good_enough or network.thinned):
-            exact.prove(problem, control, *bounder.strongest, effort)
         if control.good_enough:
             return
+        control.begin("Improving the plan" if turn else "Loading trains and routing tractors")
+        yield turn, 2 ** min(turn // 2, 5)
 
 
-def _plan(
-    control: Control,
-    leads: list[tuple[float, Problem]],
-    polisher: Polisher,
-    tours: list[Tour],
-    steps: int,
-    scarce: bool,
-) -> None:
-    """Dive from each choice of trains that could beat the best plan, then polish that."""
-    for value, problem in leads:
-        if value < control.best.objective - control.money(0.1):
-            control.offer(dive(problem, control, tours, scarce=scarce))
-    for _ in range(steps):
-        polisher.step(tours)
+def _with_enough_tractors(problem: Problem, control: Control, book: PriceBook) -> None:
+    bounder = Bounder(problem, control, book, scarce=False)
+    polisher = Polisher(problem, control, scarce=False)
+
+    def plan(leads: list[Lead], tours: list[Tour], steps: int) -> None:
+        for lead in leads:
+            if lead.value < control.best.objective - control.money(0.1):
+                control.offer(dive(lead.problem, control, tours, scarce=False))
+        polisher.polish(tours, steps)
+
+    for turn, effort in _turns(control):
+        jobs = (
+            partial(plan, bounder.take_leads(), book.tours, effort if turn else 0),
+            partial(bounder.improve, control.best, effort),
+        )
+        in_parallel(lambda job: job(), jobs)
+        exact.prove(problem, control, *bounder.strongest, effort)
 
 
-def _bound(bounder: Bounder, best: Draft, effort: int) -> None:
-    for _ in range(effort):
-        if not bounder.round(best, effort):
-            return
+def _with_scarce_tractors(problem: Problem, control: Control, book: PriceBook) -> None:
+    headcount = Headcount(problem, control, book.tours)
+    bounder = Bounder(headcount.with_cut(), control, book, scarce=True)
+    polisher = Polisher(headcount.with_margin(0.001), control, scarce=True)
+
+    tried: set[tuple[bytes, int, int]] = set()
+
+    def plan(turn: int, tours: list[Tour], effort: int, bound: float) -> None:
+        worth = MARGINS[turn % len(MARGINS)]
+        runs = headcount.trains(worth, tours, 150 * effort)
+        control.offer(dive(headcount.with_margin(worth).with_trains(runs), control, tours, True))
+        polisher.polish(tours, 3 * effort if turn else 0)
+        # A dive often leaves a container more than it must, and then only a MILP will do.
+        most = max(headcount.fewest, headcount.waiting(control.best) - 1 if turn % 2 else 0)
+        task = (runs.tobytes(), most, effort)
+        if task not in tried and control.best.objective > bound + control.money(5):
+            tried.add(task)
+            control.offer(headcount.attempt(most, runs, tours, effort).draft)
+
+    for turn, effort in _turns(control):
+        unsettled = turn > 0 and headcount.waiting(control.best) > headcount.fewest
+        jobs = (
+            partial(plan, turn, book.tours, effort, control.bound),
+            partial(headcount.attempt, headcount.fewest, None, book.tours, effort)
+            if unsettled
+            else partial(bounder.improve, control.best, effort),
+        )
+        _, attempt = in_parallel(lambda job: job(), jobs)
+        if isinstance(attempt, Attempt):
+            control.offer(attempt.draft)
+            if attempt.impossible:
+                headcount.fewest += 1
+                bounder = Bounder(headcount.with_cut(), control, book, scarce=True)
+                polisher = Polisher(headcount.with_margin(0.001), control, scarce=True)
+        exact.prove(bounder.problem, control, *bounder.strongest, effort)

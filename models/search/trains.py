@@ -15,8 +15,8 @@ from landbridge.models.network import NONE, Floats, Ints
 from landbridge.models.search.control import Control, in_parallel
 from landbridge.models.search.highs import Lp
 from landbridge.models.search.huge import is_huge, shortlisted, with_postponing
-from landbridge.models.search.master import Problem
 from landbridge.models.search.pricing import Prices
+from landbridge.models.search.problem import Problem
 from landbridge.models.search.program import Program
 from landbridge.models.search.tree import Outcome, branch_and_bound
 
@@ -63,7 +63,9 @@ def choose_trains(
             cuts = [((cost - road)[block.columns], fixed - constant) for cost, fixed in others]
             program = _with_excess(program, cuts)
         counts, *levels = _levels(block, groups)
-        return branch_and_bound(Lp(program, control), counts, levels, tolerance / len(blocks), max_nodes)
+        return branch_and_bound(
+            Lp(program, control), counts, levels, tolerance / len(blocks), max_nodes
+        )
 
     outcomes, values = in_parallel(solve, blocks), np.zeros(len(problem.program.cost))
     for block, outcome in zip(blocks, outcomes, strict=True):
@@ -130,7 +132,9 @@ def _priced(problem: Problem, road: Floats) -> Problem:
     return replace(problem, program=replace(problem.program, cost=problem.program.cost + road))
 
 
-def _blocks(problem: Problem, together: bool = False, added: Sequence[int] | Ints = ()) -> list[_Block]:
+def _blocks(
+    problem: Problem, together: bool = False, added: Sequence[int] | Ints = ()
+) -> list[_Block]:
     """Each terminal's part of the model, and that of the road orders; the largest first.
 
     `added` gives the train of each column that was appended to the model.

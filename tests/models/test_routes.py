@@ -10,7 +10,7 @@ from landbridge.models.network import defuzzify
 from landbridge.models.routes import routes_model
 from landbridge.models.search.export import full_model
 from landbridge.models.search.greedy import first_plan
-from landbridge.models.search.master import Problem
+from landbridge.models.search.problem import Problem
 from landbridge.models.search.program import to_matrix
 from landbridge.models.solve import solve
 from support.days import random_day

@@ -1,0 +1,84 @@
+"""A day as the search sees it: the network, its matrix, and what has been decided already."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from landbridge.models.network import NONE, Floats, Ints, Network, Tour, tally
+from landbridge.models.search.draft import Draft, usage
+from landbridge.models.search.program import Layout, Program
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The day, or what remains of it once some columns are fixed and some tours are `driven`."""
+
+    network: Network
+    program: Program
+    layout: Layout
+    driven: Counter[Tour]
+
+    def with_trains(self, runs: Ints) -> "Problem":
+        """Exactly these trains run."""
+        idle = np.append(runs == 0, False)[self.network.options.train]
+        program = self.program.fixing(self.layout.runs, runs).fixing(self.layout.rides[idle], 0)
+        return replace(self, program=program)
+
+    def values(self, draft: Draft) -> Floats:
+        """The values that a draft gives the model's columns."""
+        network, layout = self.network, self.layout
+        delivered, out = usage(network, draft.tours)
+        x = np.zeros(len(self.program.cost) + 1)  # the last stands for absent columns
+        x[layout.rides], x[layout.left] = draft.rides, network.left(draft.rides)
+        x[layout.runs], x[layout.tractors] = network.aboard(draft.rides) > 0, out
+        x[layout.early] = np.cumsum(delivered - network.demand(draft.rides))
+        # Each count stands in one row, beside the trains that it counts.
+        counts = np.append(layout.trains_of_size, layout.trains_from_hub)
+        counts = counts[counts >= 0]
+        block = self.program.matrix[:, counts]
+        x[counts] = -(self.program.matrix @ x[:-1])[block.indices] / block.data
+        return x[:-1]
+
+    def tour_columns(self, tours: list[Tour]) -> tuple[Floats, Any]:
+        """The costs and matrix columns that `model.drive` would have for these tours."""
+        lengths = [len(tour.slots) for tour in tours]
+        slots = [slot for tour in tours for slot in tour.slots]
+        hubs = [tour.hub for tour in tours]
+        rows = np.concatenate([self.layout.slot_served[slots], self.layout.fleet[hubs]])
+        columns = np.concatenate([np.repeat(np.arange(len(tours)), lengths), np.arange(len(tours))])
+        shape = (len(self.program.row_lower), len(tours))
+        matrix = sparse.csc_array((np.ones(len(rows)), (rows, columns)), shape=shape)
+        return np.array([self.network.tour_cost(tour) for tour in tours]), matrix
+
+    def whole_room(self) -> Ints:
+        """The `room` that the problem's own bounds and driven tours leave."""
+        delivered = usage(self.network, self.driven)[0]
+        return self.room(self.program.lower, self.program.upper, delivered)
+
+    def room(self, lower: Floats, upper: Floats, delivered: Ints) -> Ints:
+        """By slot: the most deliveries that can still be used, in it and later on its lane."""
+        network, options, roads = self.network, self.network.options, self.network.roads
+        least = np.rint(lower[self.layout.rides]).astype(np.int64)
+        open_lots = network.left(least) - np.rint(lower[self.layout.left]).astype(np.int64)
+        may = np.flatnonzero((upper[self.layout.rides] > least) & (options.slot != NONE))
+        # An order counts once on each of its lanes, in the last slot that it may take there.
+        may = may[np.argsort(-options.last_slot[may], kind="stable")]
+        pair = options.order[may] * len(roads.origin) + roads.lane[options.slot[may]]
+        may = may[np.unique(pair, return_index=True)[1]]
+        could = (open_lots * network.lot)[options.order[may]]
+        wanted = network.demand(least) + tally(options.last_slot[may], could, len(roads.lane))
+        to_end = np.append(np.cumsum((wanted - delivered)[::-1])[::-1], 0)
+        room = to_end[:-1] - to_end[roads.first_slot[roads.lane + 1]]
+        return np.maximum(falling_along_lanes(room, roads.lane), 0)
+
+
+def falling_along_lanes(values: Any, lane: Ints) -> Any:
+    """`values` by slot, lowered where needed so that none exceeds an earlier one of its lane."""
+    values = values.copy()
+    later = np.flatnonzero(lane[1:] == lane[:-1]) + 1
+    while len(rising := later[values[later] > values[later - 1]]):
+        values[rising] = values[rising - 1]
+    return values
