@@ -22,7 +22,9 @@ TARGETS = {
     "tight": (0.05, 60),
     "tenfold": (0.02, 600),
 }
-DAYS = [f"{shape}-{seed}" for shape in TARGETS for seed in (1, 2, 3)[: 1 if shape == "tenfold" else 3]]
+DAYS = [
+    f"{shape}-{seed}" for shape in TARGETS for seed in (1, 2, 3)[: 1 if shape == "tenfold" else 3]
+]
 
 
 def measure(name: str, to_limit: bool) -> dict[str, float]:

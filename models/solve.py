@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 
+from landbridge.models.arcs import solve_arcs
 from landbridge.models.day import Day, UnsupportedDay
 from landbridge.models.network import defuzzify
 from landbridge.models.plan import Ending, Progress, Solution, relative_gap
@@ -27,8 +28,6 @@ def solve(day: Day, on_progress: Listener | None = None) -> Solution:
     """
     report = on_progress or (lambda _: None)
     if day.parameters.solver.formulation == "arcs":
-        from landbridge.models.arcs import solve_arcs
-
         return solve_arcs(day, report)
     warm_up(lambda stage: report(Progress(stage, 0.0)))
 

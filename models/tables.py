@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 from typing import Any
 
 import polars as pl
@@ -138,7 +138,7 @@ def _legs(day: Day, plan: Plan, verdict: Verdict) -> pl.DataFrame:
     legs = [leg for route in plan.routes for leg in route.legs]
     planned, earliest, likely, latest = (
         [when for route in plan.routes for when in drive(day, route, handling)]
-        for handling in (at_confidence(day), *map(attrgetter, ("low", "likely", "high")))
+        for handling in (at_confidence(day), itemgetter(0), itemgetter(1), itemgetter(2))
     )
     # A large day has many legs but few distinct times, and time zones are slow.
     local = cache(day.local_time)

@@ -1,6 +1,6 @@
 """Routing libraries, given a road-only day as the multi-depot problem that they are built for.
 
-Nothing here imports landbridge: OR-Tools brings its own HiGHS, and cannot share a process with ours.
+Nothing here imports landbridge: OR-Tools' own HiGHS cannot share a process with ours.
 """
 
 from typing import NamedTuple

@@ -31,7 +31,9 @@ def solve(problem: Routing, seconds: float, variant: int) -> Answer:
 
     search = pywrapcp.DefaultRoutingSearchParameters()
     search.first_solution_strategy = FIRST_SOLUTIONS[variant]
-    search.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    search.local_search_metaheuristic = (
+        routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    )
     search.time_limit.FromMilliseconds(round(1000 * seconds))
     trace: list[tuple[float, int]] = []
     began = time.monotonic()

@@ -26,7 +26,9 @@ def solve(problem: Routing, seconds: float, variant: int) -> Answer:
     )
     model.add_job(
         [
-            vroom.Job(node, node, default_service=problem.service[node], time_windows=[windows[node]])
+            vroom.Job(
+                node, node, default_service=problem.service[node], time_windows=[windows[node]]
+            )
             for node in range(len(problem.fleet), len(problem.service))
         ]
     )

@@ -21,7 +21,7 @@ def at_confidence(day: Day) -> Callable[[Triangle], float]:
 
 
 def drive(day: Day, route: Route, handling: Callable[[Triangle], float]) -> list[LegTimes]:
-    """The times of a route's legs when each fuzzy handling time takes the value `handling` gives."""
+    """The times of a route's legs, with each fuzzy handling time as `handling` gives it."""
     tractors = day.parameters.tractors
     clock = day.shift[0]
     times = []

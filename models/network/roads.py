@@ -1,4 +1,4 @@
-"""The road side of the network: what tractors can reach, and the lanes and slots that they serve."""
+"""The road side of the network: what tractors can reach, and the lanes and slots they serve."""
 
 from collections import defaultdict
 from typing import NamedTuple

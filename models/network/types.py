@@ -23,7 +23,7 @@ SLACK_HOURS = 0.999 * TOLERANCE_HOURS
 
 
 class Roads(NamedTuple):
-    """The tractors' world, as a tuple so that compiled code can take it. Hubs are the first nodes."""
+    """The tractors' world, as a tuple that compiled code can take. Hubs are the first nodes."""
 
     fleet: Ints  # by hub; one without a limit has a tractor for each container
     start: float
@@ -80,7 +80,7 @@ class Network:
 
     @cached_property
     def thinned(self) -> bool:
-        """Whether some deadlines were moved earlier, so that the model is narrower than the rules."""
+        """Whether some deadlines were moved earlier, making the model narrower than the rules."""
         return bool((self.options.slot != self.options.last_slot).any())
 
     @cached_property

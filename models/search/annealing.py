@@ -201,7 +201,7 @@ def _ruin(roads: Roads, rota: Rota, touched: list[int]) -> list[int]:
 def anneal(
     roads: Roads, rota: Rota, saved: Rota, best: Rota, steps: int, heat: float, seed: int
 ) -> None:
-    """Improve a complete rota, of which `saved` and `best` start as copies. `best` is the result."""
+    """Improve a complete rota into `best`. That and `saved` start as copies of it."""
     np.random.seed(seed)
     tractors = len(rota.length)
     cost = np.array([_cost(roads, rota, tractor, 0, -1) for tractor in range(tractors)])

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from landbridge.models.network import Ints
-from landbridge.models.search.control import Control, log
+from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
+from landbridge.models.search.greedy import with_routes
 from landbridge.models.search.huge import is_huge
 from landbridge.models.search.prices import PriceBook
 from landbridge.models.search.pricing import Prices
@@ -40,9 +41,7 @@ class Bounder:
             book.price(problem)
             book.prices.reverse()
         terminals = len({train.terminal for train in network.trains})
-        self._together = self._scarce or (
-            terminals <= MOST_TERMINALS_TOGETHER and not is_huge(network)
-        )
+        self._together = scarce or (terminals <= MOST_TERMINALS_TOGETHER and not is_huge(network))
 
         # The best bound that one set of prices gave alone, and those prices.
         self.strongest = (-np.inf, self._book.prices[0])
@@ -83,7 +82,6 @@ class Bounder:
             max_nodes=NODES * effort,
         )
         control.prove(choice.bound)
-        log.debug("bound %.0f, together: %s", choice.bound, together)
         if len(prices) == 1 and choice.bound > self.strongest[0]:
             self.strongest = (choice.bound, prices[0])
         return choice
@@ -94,6 +92,10 @@ class Bounder:
         if not self._is_new(self.problem.layout.runs, runs):
             return False
         fixed = with_choice(self.problem, self._control, runs, self._book.prices[-1])
+        if not self._rounds and is_huge(network := fixed.network):
+            # Its loads are settled, but its LP will take a while: route them greedily meanwhile.
+            loads = fixed.program.upper[fixed.layout.rides].astype(np.int64)
+            self._control.offer(with_routes(network, loads))
         self._leads.append(Lead(self._book.price(fixed), fixed))
         return True
 

@@ -41,7 +41,7 @@ def explore(
     prize = prize.copy()
     path = np.empty(room[roads.first_slot[lanes]].sum() + 1, np.int64)
     # Without labels, no tour gains more than every prize there is.
-    blind = -(np.maximum(prize - roads.loaded_cost[roads.lane], 0) * room).sum()
+    blind = -float((np.maximum(prize - roads.loaded_cost[roads.lane], 0) * room).sum())
 
     def rest(state: int, time: float, driving: float, cutoff: float) -> float:
         """The least reduced cost of finishing from here, if that is below `cutoff`."""
@@ -68,7 +68,7 @@ def explore(
                 count += 1
                 if count > room[path[k]]:
                     return False
-        return room[slot] > 0
+        return bool(room[slot] > 0)
 
     # An entry is (bound, slot, depth, time, driving, reduced cost), just after unloading.
     stack = [(0.0, 0, 0, 0.0, 0.0, 0.0) for _ in range(0)]

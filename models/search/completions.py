@@ -73,7 +73,7 @@ def complete(
             used[0] += 1
 
     for node in stops:
-        hours = empty_hours[node, hub]
+        hours = float(empty_hours[node, hub])
         offer(2 * node, end - hours, hours, empty_cost[node, hub])
 
     settled, ticks = np.empty(max_labels, np.int64), np.empty(max_labels, np.int64)
@@ -94,10 +94,10 @@ def complete(
         settled[count], ticks[count] = i, t
         count += 1
 
-        node, time, driving = here // 2, end - t * tick, cell[i] * stretch
+        node, time, driving = int(here) // 2, end - t * tick, float(cell[i]) * stretch
         if here % 2:
             for stop in stops:
-                hours = empty_hours[stop, node]
+                hours = float(empty_hours[stop, node])
                 offer(2 * stop, time - hours, driving + hours, value + empty_cost[stop, node])
             continue
         arrive_by = time - roads.unload_hours[node]
@@ -124,7 +124,7 @@ def complete(
         count < max_labels and used[0] < capacity,
         np.searchsorted(state[labels], np.arange(2 * nodes + 1)),
         end - ticks[order] * tick,
-        cell[labels] * stretch,
+        cell[labels].astype(np.float64) * stretch,
         cost[labels],
         least,
     )

@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from landbridge.models.network import Floats, Ints, Tour
 from landbridge.models.search.control import Control
@@ -15,7 +15,35 @@ from landbridge.models.search.problem import Problem
 
 # A rounding that costs more than this share of a loaded leg is worth a second look.
 REGRET = 0.1
-HASTE = 0.05
+HASTE = 0.05  # the share of the fractional tours that one step may round
+
+
+def dive(problem: Problem, control: Control, tours: list[Tour], scarce: bool) -> Draft | None:
+    """A plan for a problem whose trains are fixed, starting from `tours`.
+
+    Where tractors are `scarce`, single containers stay free until the tours are whole, so that
+    those which do not fit can be the ones that wait.
+    """
+    network, rides = problem.network, problem.layout.rides
+    regret = REGRET * float(np.mean(network.roads.loaded_cost)) if len(network.roads.lane) else 1.0
+    master = Master(problem, control, tours)
+    master.generate(40, regret / 10)
+    first = network.size > 1 if scarce else network.size > 0
+    if not _round_loads(master, first, regret):
+        return None
+
+    values = np.rint(master.expand(master.lp.values())[rides])
+    loaded = replace(problem, program=problem.program.fixing(rides[first], values[first]))
+    master = Master(loaded, control, [*master.tours, *tours])
+    master.generate(40, regret / 10)
+    if not _round_tours(master, regret):
+        return None
+    counts = np.rint(master.lp.values()[master.first_tour :])
+    master.lp.bound(np.arange(len(counts)) + master.first_tour, counts, counts)
+    master.lp.solve()
+    if not _round_loads(master, ~first, regret, rounds=0):
+        return None
+    return master.draft(master.lp.values(), counts, master.tours)
 
 
 def _fraction(values: Floats) -> Floats:
@@ -41,7 +69,7 @@ def _round(master: Master, column: int, value: float, regret: float, rounds: int
     return bool(lp.lower[column] > lower)
 
 
-def _round_loads(master: Master, chosen: Any, regret: float, rounds: int = 2) -> bool:
+def _round_loads(master: Master, chosen: NDArray[np.bool_], regret: float, rounds: int = 2) -> bool:
     """Make the rides of the `chosen` options whole, large lots first. False if that fails."""
     lp, rides = master.lp, master.problem.layout.rides
     chosen = chosen & np.isin(rides, master.columns)
@@ -59,8 +87,7 @@ def _round_loads(master: Master, chosen: Any, regret: float, rounds: int = 2) ->
 def _round_tours(master: Master, regret: float) -> bool:
     """Make the tours whole, pricing new ones for what remains. False if that fails.
 
-    Each step takes every tractor that the LP has already made whole, then rounds up the likeliest
-    tours: at least one, and up to a share HASTE of the fractional ones.
+    Each step keeps every tractor that the LP has made whole, then rounds up the likeliest.
     """
     lp, first = master.lp, master.first_tour
     patience = regret
@@ -104,31 +131,3 @@ def _compatible(master: Master, candidates: Ints) -> Ints:
             picks.append(i)
         taken |= lanes
     return np.array(picks, np.int64)
-
-
-def dive(problem: Problem, control: Control, tours: list[Tour], scarce: bool) -> Draft | None:
-    """A plan for a problem whose trains are fixed, starting from `tours`.
-
-    Where tractors are `scarce`, single containers stay free until the tours are whole, so that
-    those which do not fit can be the ones that wait.
-    """
-    network, rides = problem.network, problem.layout.rides
-    regret = REGRET * float(np.mean(network.roads.loaded_cost)) if len(network.roads.lane) else 1.0
-    master = Master(problem, control, tours)
-    master.generate(40, regret / 10)
-    early = network.size > 1 if scarce else network.size > 0
-    if not _round_loads(master, early, regret):
-        return None
-
-    values = np.rint(master.expand(master.lp.values())[rides])
-    loaded = replace(problem, program=problem.program.fixing(rides[early], values[early]))
-    master = Master(loaded, control, [*master.tours, *tours])
-    master.generate(40, regret / 10)
-    if not _round_tours(master, regret):
-        return None
-    counts = np.rint(master.lp.values()[master.first_tour :])
-    master.lp.bound(np.arange(len(counts)) + master.first_tour, counts, counts)
-    master.lp.solve()
-    if not _round_loads(master, ~early, regret, rounds=0):
-        return None
-    return master.draft(master.lp.values(), counts, master.tours)

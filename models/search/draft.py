@@ -25,6 +25,11 @@ class Draft:
         return cls(network, np.zeros(len(network.size), np.int64), Counter())
 
     @cached_property
+    def runs(self) -> Ints:
+        """By train: one if it carries anything."""
+        return np.sign(self.network.aboard(self.rides))
+
+    @cached_property
     def collection_cost(self) -> float:
         network = self.network
         driving = sum(network.tour_cost(tour) * n for tour, n in self.tours.items())
@@ -33,7 +38,7 @@ class Draft:
     @cached_property
     def objective(self) -> float:
         network = self.network
-        trains = network.train_cost[network.aboard(self.rides) > 0].sum()
+        trains = (network.train_cost * self.runs).sum()
         penalty = (network.penalty * network.lot * network.left(self.rides)).sum()
         return self.collection_cost + float(trains + penalty)
 
@@ -104,7 +109,7 @@ class Draft:
 
 
 def usage(network: Network, tours: Counter[Tour]) -> tuple[Ints, Ints]:
-    """The deliveries that `tours` make in each slot, and the tractors that they take from each hub."""
+    """The deliveries that `tours` make in each slot, and the tractors they take from each hub."""
     every = list(tours.elements())
     slots = np.array([slot for tour in every for slot in tour.slots], np.int64)
     hubs = np.array([tour.hub for tour in every], np.int64)

@@ -8,7 +8,7 @@ from landbridge.models.search.rota import route_greedily, timed
 
 
 def trip_costs(network: Network) -> Floats:
-    """Hub by slot: the cost of a tour with that one delivery, or infinity if it cannot be on time."""
+    """Hub by slot: the cost of a tour with that one delivery; infinite if there is none."""
     roads = network.roads
     hubs, lane = len(roads.fleet), roads.lane
     origin, destination, hours = (

@@ -155,7 +155,7 @@ class Master:
         return np.flatnonzero(self.problem.network.roads.fleet > self._out)
 
     def generate(self, rounds: int, tolerance: float = 0.0, prune: bool = True) -> float:
-        """Column generation, for at most `rounds` or until several in a row gain under `tolerance`."""
+        """Column generation: at most `rounds`, or until several together gain under `tolerance`."""
         history = [self.lp.solve()]
         while len(history) <= rounds and np.isfinite(history[-1]):
             if len(history) > STALL and history[-1 - STALL] - history[-1] < tolerance:

@@ -1,16 +1,17 @@
 """Improving a plan a part at a time: release some tractors and orders, and plan them again."""
 
 from collections import Counter
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from landbridge.models.network import NONE, Ints, Tour
-from landbridge.models.search.control import Control, in_parallel, log
+from landbridge.models.search.control import Control, in_parallel
 from landbridge.models.search.dive import dive
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.exact import solve_over
+from landbridge.models.search.highs import SolverTrouble
 from landbridge.models.search.master import Master
 from landbridge.models.search.problem import Problem
 from landbridge.models.search.rota import reroute
@@ -30,24 +31,26 @@ class Polisher:
             self._step()
 
     def _step(self) -> None:
-        """Try two moves side by side, and keep what each gains."""
+        """Try a move on two parts side by side, and keep what each gains."""
         control, base = self._control, self._control.best
-        moves: list[Callable[[Draft, Random], Draft | None]] = [
-            self._reload,
-            self._anneal,
-            self._redive,
-        ]
+        moves = (self._reload, self._anneal, self._redive)
         move = moves[self._turn % len(moves)]
-        seeds = [np.random.default_rng([self._turn, side]) for side in range(2)]
         self._turn += 1
-        found = [draft for draft in in_parallel(lambda r: move(base, r), seeds) if draft]
+
+        def attempt(side: int) -> Draft | None:
+            control.checkpoint()
+            with suppress(SolverTrouble):
+                return move(base, np.random.default_rng([self._turn, side]))
+            return None
+
+        found = [draft for draft in in_parallel(attempt, range(2)) if draft]
         for draft in found:
             control.offer(draft)
         if len(found) == 2:
             control.offer(_merged(base, *found))
-        log.debug("  %s gains %.0f", move.__name__, base.objective - control.best.objective)
 
     def _anneal(self, draft: Draft, random: Random) -> Draft | None:
+        """Routes alone, by local search."""
         tractors = _near(draft, random, np.empty(0, np.int64), containers=250)
         if not len(tractors):
             return None
@@ -55,21 +58,14 @@ class Polisher:
         return reroute(draft, tractors.tolist(), 5000, heat, int(random.integers(2**31)))
 
     def _redive(self, draft: Draft, random: Random) -> Draft | None:
-        orders = _orders(draft, random, 60)
-        problem = self._released(draft, _near(draft, random, orders, containers=400), orders)
-        problem = replace(
-            problem,
-            program=problem.program.fixing(
-                problem.layout.runs, draft.network.aboard(draft.rides) > 0
-            ),
-        )
+        """A large part, by column generation and a dive."""
+        problem = self._released(draft, random, orders=60, containers=400)
         tours = [*(draft.tours - problem.driven), *self._pool]
-        return dive(problem, self._control, tours, scarce=self._scarce)
+        return dive(problem, self._control, tours, self._scarce)
 
     def _reload(self, draft: Draft, random: Random) -> Draft | None:
-        orders = _orders(draft, random, 25)
-        problem = self._released(draft, _near(draft, random, orders, containers=100), orders)
-        problem = problem.with_trains(draft.network.aboard(draft.rides) > 0)
+        """A small part, as a MILP."""
+        problem = self._released(draft, random, orders=25, containers=100)
         master = Master(problem, self._control, [*(draft.tours - problem.driven), *self._pool])
         hope = draft.objective - master.generate(30)
         if not hope > 0.01:
@@ -77,16 +73,19 @@ class Polisher:
         cheap = np.argsort(master.lp.reduced_costs()[master.first_tour :], kind="stable")[:800]
         return solve_over(master, [master.tours[i] for i in cheap], draft, hope / 20, 20)[0]
 
-    def _released(self, draft: Draft, tractors: Ints, orders: Ints) -> Problem:
+    def _released(self, draft: Draft, random: Random, orders: int, containers: int) -> Problem:
+        """The day with all held as in `draft` but so many orders, and tractors near them."""
         network, layout = draft.network, self._problem.layout
+        free = _orders(draft, random, orders)
+        tractors = _near(draft, random, free, containers)
         tours = sorted(draft.tours.elements())
         held = np.ones(len(network.orders), bool)
-        held[orders] = False
+        held[free] = False
         rides = held[network.options.order]
         program = self._problem.program.fixing(layout.rides[rides], draft.rides[rides])
         program = program.fixing(layout.left[held], network.left(draft.rides)[held])
         driven = draft.tours - Counter(tours[tractor] for tractor in tractors)
-        return replace(self._problem, program=program, driven=driven)
+        return replace(self._problem, program=program, driven=driven).with_trains(draft.runs)
 
 
 def _orders(draft: Draft, random: Random, count: int) -> Ints:

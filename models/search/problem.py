@@ -2,14 +2,17 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from landbridge.models.network import NONE, Floats, Ints, Network, Tour, tally
 from landbridge.models.search.draft import Draft, usage
 from landbridge.models.search.program import Layout, Program
+
+Number = TypeVar("Number", bound=np.number[Any])
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +36,7 @@ class Problem:
         delivered, out = usage(network, draft.tours)
         x = np.zeros(len(self.program.cost) + 1)  # the last stands for absent columns
         x[layout.rides], x[layout.left] = draft.rides, network.left(draft.rides)
-        x[layout.runs], x[layout.tractors] = network.aboard(draft.rides) > 0, out
+        x[layout.runs], x[layout.tractors] = draft.runs, out
         x[layout.early] = np.cumsum(delivered - network.demand(draft.rides))
         # Each count stands in one row, beside the trains that it counts.
         counts = np.append(layout.trains_of_size, layout.trains_from_hub)
@@ -71,11 +74,11 @@ class Problem:
         could = (open_lots * network.lot)[options.order[may]]
         wanted = network.demand(least) + tally(options.last_slot[may], could, len(roads.lane))
         to_end = np.append(np.cumsum((wanted - delivered)[::-1])[::-1], 0)
-        room = to_end[:-1] - to_end[roads.first_slot[roads.lane + 1]]
-        return np.maximum(falling_along_lanes(room, roads.lane), 0)
+        room: Ints = to_end[:-1] - to_end[roads.first_slot[roads.lane + 1]]
+        return falling_along_lanes(room.clip(min=0), roads.lane)
 
 
-def falling_along_lanes(values: Any, lane: Ints) -> Any:
+def falling_along_lanes(values: NDArray[Number], lane: Ints) -> NDArray[Number]:
     """`values` by slot, lowered where needed so that none exceeds an earlier one of its lane."""
     values = values.copy()
     later = np.flatnonzero(lane[1:] == lane[:-1]) + 1

@@ -13,9 +13,10 @@ from landbridge.models.network import Network, Tour
 from landbridge.models.routes import routes_model
 from landbridge.models.search import exact
 from landbridge.models.search.bounding import Bounder, Lead
-from landbridge.models.search.control import Control, in_parallel
+from landbridge.models.search.control import Control, in_parallel, log
 from landbridge.models.search.dive import dive
-from landbridge.models.search.greedy import first_plan
+from landbridge.models.search.greedy import first_plan, single_trips
+from landbridge.models.search.highs import SolverTrouble
 from landbridge.models.search.polish import Polisher
 from landbridge.models.search.prices import PriceBook
 from landbridge.models.search.problem import Problem
@@ -35,16 +36,25 @@ def search(network: Network, control: Control) -> None:
     control.offer(first_plan(network))
 
     control.begin("Building the model")
-    problem = Problem(network, *to_matrix(routes_model(network)), Counter())
+    model = routes_model(network)
+    control.checkpoint()
+    problem = Problem(network, *to_matrix(model), Counter())
+    del model  # most of a large day's memory
 
-    control.begin("Pricing routes")
-    book = PriceBook(problem, control)
-
-    control.begin("Choosing trains")
-    if is_scarce(network, book.prices[0]):
-        _with_scarce_tractors(problem, control, book)
-    else:
-        _with_enough_tractors(problem, control, book)
+    try:
+        control.begin("Pricing routes")
+        book = PriceBook(problem, control)
+        control.begin("Choosing trains")
+        if is_scarce(network, book.prices[0]):
+            _with_scarce_tractors(problem, control, book)
+        else:
+            _with_enough_tractors(problem, control, book)
+    except SolverTrouble as trouble:
+        # A day still needs its plan, and the bound so far still holds.
+        log.warning("HiGHS failed on an LP (%s); going on with local search alone.", trouble)
+        polisher = Polisher(problem, control, scarce=False)
+        for _, effort in _turns(control):
+            polisher.polish(single_trips(network), effort)
 
 
 def _turns(control: Control) -> Iterator[tuple[int, int]]:

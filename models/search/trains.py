@@ -110,7 +110,7 @@ def with_choice(problem: Problem, control: Control, runs: Ints, prices: Prices) 
 
 
 def _whole_orders(problem: Problem) -> list[Ints]:
-    """The columns of orders that may not be split. Large ones are the hardest to fit, so go first."""
+    """The columns of orders that may not be split. Large ones fit worst, so they go first."""
     network, layout = problem.network, problem.layout
     return [layout.left[network.lot > 1], *(layout.rides[network.size > n] for n in (6, 3, 1))]
 

@@ -34,7 +34,7 @@ def test_the_proven_optimum_is_the_true_one(seed):
 
 
 class Watched(Control):
-    """Notes what a stop at each checkpoint would have returned, and stops after a number of them."""
+    """Notes what a stop at each checkpoint would have returned, and stops after many."""
 
     def __init__(self, first):
         super().__init__(first, target_gap=0)

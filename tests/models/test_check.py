@@ -113,6 +113,10 @@ def test_a_solvers_claims_are_checked_too():
     objective = check(day(), plan()).objective
     honest = Solution(plan(), objective, objective - 1, 0.0, "gap")
     assert confirm(day(), honest).valid
-    for lie in ({"objective": objective - 1}, {"lower_bound": objective + 1}, {"plan": Plan((), LOADS)}):
+    for lie in (
+        {"objective": objective - 1},
+        {"lower_bound": objective + 1},
+        {"plan": Plan((), LOADS)},
+    ):
         with pytest.raises(InvalidPlan):
             confirm(day(), replace(honest, **lie))

@@ -146,7 +146,10 @@ def test_the_cost_of_waiting_pays_for_the_earlier_train(rate, chosen):
 
 @pytest.mark.parametrize(("days", "waiting"), [(0, {"O": 1}), (2, {})])
 def test_the_penalty_grows_until_the_order_is_worth_moving(days, waiting):
-    assert left([Order("O", "H", "T", 1, unplanned_cost=1000, days_waiting=days)], [train()]) == waiting
+    assert (
+        left([Order("O", "H", "T", 1, unplanned_cost=1000, days_waiting=days)], [train()])
+        == waiting
+    )
 
 
 def test_a_stations_own_handling_time_sends_the_order_to_the_other_hub():

@@ -57,7 +57,9 @@ def optimum(day):
                 if day.stations[order.origin].kind == "road":
                     jobs += [Leg(order.origin, train.hub, order.id, train.id)] * containers
         days = all_tractors(tuple(jobs), fleets)[1]
-        verdict = check(day, Plan(tuple(Route(str(i), *d) for i, d in enumerate(days)), tuple(loads)))
+        verdict = check(
+            day, Plan(tuple(Route(str(i), *d) for i, d in enumerate(days)), tuple(loads))
+        )
         if verdict.valid:
             least = min(least, verdict.objective)
     return least

@@ -17,7 +17,9 @@ KINDS = {"H": "hub", "R": "road", "F": "rail", "T": "terminal"}
 def train(train_id="X1", hub="H", terminal="T", departs=20.0, capacity=10, price=1000.0, **rest):
     capacity = Triangle(*capacity) if isinstance(capacity, tuple) else Triangle(*[capacity] * 3)
     rest.setdefault("transit_hours", 240.0)
-    return Departure(DepartureId(train_id, DATE), hub, terminal, departs, capacity, price=price, **rest)
+    return Departure(
+        DepartureId(train_id, DATE), hub, terminal, departs, capacity, price=price, **rest
+    )
 
 
 def make_day(km, orders=(), trains=(), stations=None, **settings):
@@ -105,7 +107,9 @@ def random_day(seed, containers=5, **solver):
             )
         )
     stations = {name: maybe({"load": fuzzy(2), "unload": fuzzy(2)}, {}) for name in towns}
-    stations |= {hub: {"tractors": maybe(rng.randint(0, 2), None, 0.5), "transfer": fuzzy(2)} for hub in hubs}
+    stations |= {
+        hub: {"tractors": maybe(rng.randint(0, 2), None, 0.5), "transfer": fuzzy(2)} for hub in hubs
+    }
     return make_day(
         km,
         orders,
