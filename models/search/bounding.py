@@ -1,6 +1,5 @@
 """Raising the lower bound: price the roads around a choice of trains, then choose again."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +60,7 @@ class Bounder:
         """Choose trains at the newest prices, and find more. False once that cannot help."""
         self._rounds += 1
         if self._scarce or (self._together and self._rounds > 1):
-            choice = self._choose(self._book.prices, True, pack=not self._scarce, effort=effort)
+            choice = self._choose(self._book.prices, True, pack=True, effort=effort)
         else:
             choice = self._choose(self._book.prices[-1:], False, pack=True, effort=effort)
         self._choice = choice
@@ -109,9 +108,7 @@ class Bounder:
         for more in (layout.trains_of_size, layout.trains_from_hub, layout.runs, whole_orders):
             columns = np.append(columns, more[more >= 0])
             if self._is_new(columns, values[columns].astype(np.int64)):
-                self._book.price(
-                    replace(problem, program=problem.program.fixing(columns, values[columns]))
-                )
+                self._book.price(problem.fixing(columns, values[columns]))
                 return True
         return False
 

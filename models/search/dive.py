@@ -1,7 +1,6 @@
 """From the LP to a plan: round one thing up, solve again, and undo it if that proves dear."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,7 +32,7 @@ def dive(problem: Problem, control: Control, tours: list[Tour], scarce: bool) ->
         return None
 
     values = np.rint(master.expand(master.lp.values())[rides])
-    loaded = replace(problem, program=problem.program.fixing(rides[first], values[first]))
+    loaded = problem.fixing(rides[first], values[first])
     master = Master(loaded, control, [*master.tours, *tours])
     master.generate(40, regret / 10)
     if not _round_tours(master, regret):

@@ -68,7 +68,13 @@ def solve_over(
 
 def _undominated(problem: Problem, tours: list[Tour], keep: Counter[Tour]) -> list[Tour]:
     """Of tours that make the same deliveries from the same hub, only the cheapest matters."""
+    # A delivery in a slot that nothing needs is as good as one in the next that something does.
+    slot, roads = problem.network.options.slot, problem.network.roads
+    needed = np.union1d(
+        slot[problem.program.upper[problem.layout.rides] > 0], roads.first_slot[1:] - 1
+    )
+    same_as = needed[np.searchsorted(needed, np.arange(len(roads.lane)))].tolist()
     cheapest: dict[tuple[int, ...], Tour] = {}
     for tour in sorted(tours, key=problem.network.tour_cost):
-        cheapest.setdefault((tour.hub, *sorted(tour.slots)), tour)
+        cheapest.setdefault((tour.hub, *sorted(same_as[s] for s in tour.slots)), tour)
     return list(dict.fromkeys([*keep, *cheapest.values()]))

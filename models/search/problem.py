@@ -12,6 +12,8 @@ from landbridge.models.network import NONE, Floats, Ints, Network, Tour, tally
 from landbridge.models.search.draft import Draft, usage
 from landbridge.models.search.program import Layout, Program
 
+LOT_SIZES = (6, 3, 1)  # large orders are the hardest to fit, so they are settled first
+
 Number = TypeVar("Number", bound=np.number[Any])
 
 
@@ -29,6 +31,17 @@ class Problem:
         idle = np.append(runs == 0, False)[self.network.options.train]
         program = self.program.fixing(self.layout.runs, runs).fixing(self.layout.rides[idle], 0)
         return replace(self, program=program)
+
+    def fixing(self, columns: Ints, values: Floats | Ints) -> "Problem":
+        return replace(self, program=self.program.fixing(columns, values))
+
+    def whole_left(self) -> list[Ints]:
+        """The `left` columns of orders that may not be split, in the order to branch on them."""
+        return [self.layout.left[self.network.lot > size] for size in LOT_SIZES]
+
+    def whole_rides(self) -> list[Ints]:
+        """Their `rides` columns, likewise."""
+        return [self.layout.rides[self.network.size > size] for size in LOT_SIZES]
 
     def values(self, draft: Draft) -> Floats:
         """The values that a draft gives the model's columns."""

@@ -6,12 +6,13 @@ Rounding its count up is a valid cut, after which the LP is about money again.
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from landbridge.models.network import Ints, Network, Tour
+from landbridge.models.network import Floats, Ints, Network, Tour
 from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.exact import solve_over
@@ -30,6 +31,20 @@ def is_scarce(network: Network, prices: Prices) -> bool:
     dearest = network.roads.loaded_cost.max(initial=0) + network.roads.tractor_day
     # A count proven on thinned slots would not hold for the day itself.
     return bool(prices.tractors.max(initial=0) > 10 * dearest + 1) and not network.thinned
+
+
+class Outline(NamedTuple):
+    """The trains, and the rides of orders that move whole; and tours that suit them."""
+
+    runs: Ints
+    rides: Floats | None  # None leaves them open
+    tours: list[Tour]
+
+    def imposed_on(self, problem: Problem) -> Problem:
+        problem, whole = problem.with_trains(self.runs), problem.network.size > 1
+        if self.rides is None:
+            return problem
+        return problem.fixing(problem.layout.rides[whole], self.rides[whole])
 
 
 class Attempt(NamedTuple):
@@ -60,7 +75,13 @@ class Headcount:
             network=replace(network, roads=free_roads),
             program=replace(problem.program, cost=UNIT * self._count),
         )
-        self.fewest = math.ceil(self._relax(self._counting, tours)[1] - SLIVER)  # proven so far
+        # The LP likes to leave part of an order that must move whole, so branch on those.
+        master = Master(self._counting, control, tours)
+        levels = [master.at(group) for group in (*problem.whole_left(), *problem.whole_rides())]
+        priced = partial(_least_count, master)
+        found = branch_and_bound(master.lp, levels[0][:0], levels, 0.05, NODES, priced)
+        self.fewest = math.ceil(found.bound - SLIVER)  # proven so far
+        self._tours = master.tours
 
     def waiting(self, draft: Draft) -> int:
         return int(draft.network.left(draft.rides) @ self._weight)
@@ -80,35 +101,47 @@ class Headcount:
         program = program.with_columns(np.array([(1 - worth) * self._penalty]), excuse, upper=1)
         return replace(self._problem, program=program)
 
-    def trains(self, worth: float, tours: list[Tour], max_nodes: int) -> Ints:
-        """Trains chosen in the master LP, which sees what each choice does to the fleet."""
-        master, layout = Master(self.with_margin(worth), self._control, tours), self._problem.layout
-        master.generate(60)
-        counts, *levels = map(
-            master.at, (layout.trains_of_size, layout.trains_from_hub, layout.runs)
-        )
-        found = branch_and_bound(master.lp, counts, levels, self._control.money(0.2), max_nodes)
-        if found.values is None:
-            return np.zeros(len(layout.runs), np.int64)
-        return np.rint(master.expand(found.values)[layout.runs]).astype(np.int64)
+    def outline(self, worth: float, tours: list[Tour], max_nodes: int) -> Outline:
+        """Trains and whole orders, chosen in the master LP, which sees what they do to the fleet."""
+        problem, layout = self.with_margin(worth), self._problem.layout
+        master = Master(problem, self._control, [*tours, *self._tours])
+        affordable = master.generate(60) + 0.3 * self._penalty
 
-    def attempt(self, most: int, runs: Ints | None, tours: list[Tour], effort: int) -> Attempt:
-        """Look for any plan that leaves at `most` so many, with these trains or with any."""
-        problem = self._counting if runs is None else self._counting.with_trains(runs)
-        master, least = self._relax(problem, tours)
+        def solve() -> float:
+            value = master.lp.solve()
+            return value if value < affordable else master.generate(3, prune=False)
+
+        groups = (
+            *problem.whole_left(),
+            layout.trains_from_hub,
+            layout.runs,
+            *problem.whole_rides(),
+        )
+        counts, levels = master.at(layout.trains_of_size), list(map(master.at, groups))
+        tolerance = self._control.money(0.2)
+        found = branch_and_bound(master.lp, counts, levels, tolerance, max_nodes, solve).values
+        values = problem.program.lower if found is None else np.rint(master.expand(found))
+        return Outline(values[layout.runs].astype(np.int64), values[layout.rides], master.tours)
+
+    def attempt(self, most: int, outline: Outline | None, effort: int) -> Attempt:
+        """Look for a plan that leaves at `most` so many: within an outline, or any at all."""
+        problem = self._counting if outline is None else outline.imposed_on(self._counting)
+        tours = self._tours if outline is None else outline.tours
+        master = Master(problem, self._control, tours)
+        least = _least_count(master)
         if least > most + SLIVER:
             return Attempt(None, impossible=True)
         search = (master.prices(), master.room, master.hubs)
         listed = master.pricer.below(*search, UNIT * (most - least + SLIVER), TOURS * effort)
         complete = listed.exhaustive and len(listed.tours) <= TOURS * effort
         if not complete:
-            if runs is None:
+            if outline is None:
                 return Attempt(None, impossible=False)
             listed = master.pricer.below(*search, UNIT * SLIVER, TOURS // 10)
         candidates = listed.tours if complete else [*master.tours, *listed.tours, *tours]
         tolerance = UNIT * most + 1
-        if runs is not None:
-            problem, tolerance = self._problem.with_trains(runs), self._control.money(2)
+        if outline is not None:
+            problem, tolerance = outline.imposed_on(self._problem), self._control.money(2)
         capped = replace(problem, program=problem.program.with_row(-self._count, -most))
         capped = replace(capped, program=capped.program.with_row(self._count, self.fewest))
         draft, bound = solve_over(
@@ -118,9 +151,10 @@ class Headcount:
             draft = replace(draft, network=self._problem.network)
         return Attempt(draft, impossible=complete and bound == math.inf)
 
-    def _relax(self, problem: Problem, tours: list[Tour]) -> tuple[Master, float]:
-        """The LP, and a count that no plan can go under, even if pricing was cut short."""
-        master = Master(problem, self._control, tours)
-        value = master.generate(rounds=200)
-        floors = master.pricer.improving(master.prices(), master.room, master.hubs, 1000, 1).floors
-        return master, (value + float((floors * problem.network.roads.fleet).sum())) / UNIT
+
+def _least_count(master: Master) -> float:
+    """A count that no plan within the LP's bounds can go under, even if pricing is cut short."""
+    if math.isinf(value := master.generate(rounds=200, prune=False)):
+        return value
+    floors = master.pricer.improving(master.prices(), master.room, master.hubs, 1000, 1).floors
+    return (value + float((floors * master.problem.network.roads.fleet).sum())) / UNIT

@@ -89,25 +89,25 @@ def _with_scarce_tractors(problem: Problem, control: Control, book: PriceBook) -
     bounder = Bounder(headcount.with_cut(), control, book, scarce=True)
     polisher = Polisher(headcount.with_margin(0.001), control, scarce=True)
 
-    tried: set[tuple[bytes, int, int]] = set()
-
     def plan(turn: int, tours: list[Tour], effort: int, bound: float) -> None:
         worth = MARGINS[turn % len(MARGINS)]
-        runs = headcount.trains(worth, tours, 150 * effort)
-        control.offer(dive(headcount.with_margin(worth).with_trains(runs), control, tours, True))
+        outline = headcount.outline(worth, tours, 300 * effort)
+        outlined = outline.imposed_on(headcount.with_margin(worth))
+        control.offer(dive(outlined, control, outline.tours, scarce=True))
         polisher.polish(tours, 3 * effort if turn else 0)
         # A dive often leaves a container more than it must, and then only a MILP will do.
-        most = max(headcount.fewest, headcount.waiting(control.best) - 1 if turn % 2 else 0)
-        task = (runs.tobytes(), most, effort)
-        if task not in tried and control.best.objective > bound + control.money(5):
-            tried.add(task)
-            control.offer(headcount.attempt(most, runs, tours, effort).draft)
+        if control.best.objective > bound + control.money(5):
+            most = max(headcount.fewest, headcount.waiting(control.best) - 1)
+            draft = headcount.attempt(most, outline, effort).draft
+            if draft is None and turn:
+                draft = headcount.attempt(most, outline._replace(rides=None), effort).draft
+            control.offer(draft)
 
     for turn, effort in _turns(control):
-        unsettled = turn > 0 and headcount.waiting(control.best) > headcount.fewest
+        unsettled = turn % 3 == 2 and headcount.waiting(control.best) > headcount.fewest
         jobs = (
             partial(plan, turn, book.tours, effort, control.bound),
-            partial(headcount.attempt, headcount.fewest, None, book.tours, effort)
+            partial(headcount.attempt, headcount.fewest, None, effort)
             if unsettled
             else partial(bounder.improve, control.best, effort),
         )

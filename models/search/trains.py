@@ -54,7 +54,7 @@ def choose_trains(
     if is_huge(network):
         problem, added = with_postponing(problem)
     elif pack:
-        groups += _whole_orders(problem)
+        groups += [*problem.whole_left(), *problem.whole_rides()]
     blocks = _blocks(problem, together, added)
 
     def solve(block: _Block) -> Outcome:
@@ -94,7 +94,12 @@ def with_choice(problem: Problem, control: Control, runs: Ints, prices: Prices) 
         values[block.columns] = np.where(lp.values() > 0, -np.inf, lp.reduced_costs())
 
     def load(block: _Block) -> None:
-        groups = [layout.trains_of_size, *_whole_orders(problem), layout.rides]
+        groups = [
+            layout.trains_of_size,
+            *problem.whole_left(),
+            *problem.whole_rides(),
+            layout.rides,
+        ]
         counts, *levels = _levels(block, groups)
         lp = Lp(priced.program.part(*block), control)
         found = branch_and_bound(lp, counts, levels, control.money(0.1), 1)
@@ -107,12 +112,6 @@ def with_choice(problem: Problem, control: Control, runs: Ints, prices: Prices) 
     upper, by_train = problem.program.upper.copy(), layout.rides[network.options.train != NONE]
     upper[by_train] = values[by_train]
     return replace(problem, program=replace(problem.program, upper=upper))
-
-
-def _whole_orders(problem: Problem) -> list[Ints]:
-    """The columns of orders that may not be split. Large ones fit worst, so they go first."""
-    network, layout = problem.network, problem.layout
-    return [layout.left[network.lot > 1], *(layout.rides[network.size > n] for n in (6, 3, 1))]
 
 
 def _levels(block: _Block, groups: list[Ints]) -> list[Ints]:

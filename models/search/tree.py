@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,14 +27,20 @@ class _Node(NamedTuple):
 
 
 def branch_and_bound(
-    lp: Lp, counts: Ints, levels: Sequence[Ints], tolerance: float, max_nodes: int
+    lp: Lp,
+    counts: Ints,
+    levels: Sequence[Ints],
+    tolerance: float,
+    max_nodes: int,
+    solve: Callable[[], float] | None = None,
 ) -> Outcome:
     """Make `counts` whole, then each of `levels` in turn; all other columns stay continuous.
 
     It plunges from the open node with the least bound, for as long as the plunge looks promising,
-    and goes on to a first solution even beyond `max_nodes`.
+    and goes on to a first solution even beyond `max_nodes`. `solve` replaces `lp.solve` at each
+    node, for a caller that prices new columns there.
     """
-    tree = _Tree(lp, [counts, *levels], negligible=tolerance / 200)
+    tree = _Tree(lp, solve or lp.solve, [counts, *levels], negligible=tolerance / 200)
     heap = tree.heap
     while heap and (
         tree.values is None or (heap[0].value < tree.best - tolerance and tree.nodes < max_nodes)
@@ -44,8 +50,10 @@ def branch_and_bound(
 
 
 class _Tree:
-    def __init__(self, lp: Lp, levels: list[Ints], negligible: float) -> None:
-        self.lp, self.negligible = lp, negligible
+    def __init__(
+        self, lp: Lp, solve: Callable[[], float], levels: list[Ints], negligible: float
+    ) -> None:
+        self.lp, self.solve, self.negligible = lp, solve, negligible
         self.columns, first = np.unique(np.concatenate(levels), return_index=True)
         self.level = np.repeat(np.arange(len(levels)), [len(group) for group in levels])[first]
         self.best, self.nodes = math.inf, 0
@@ -58,16 +66,16 @@ class _Tree:
         self.nodes += 1
         changed = (lp.lower[columns] != lower) | (lp.upper[columns] != upper)
         lp.bound(columns[changed], lower[changed], upper[changed])
-        if lp.solve() >= self.best:
+        if (value := self.solve()) >= self.best:
             return []
         solution = lp.values()
         x = solution[columns]
         distance = np.abs(x - np.rint(x))
         if not (fractional := distance > INTEGRAL).any():
-            self.best, self.values = lp.value, solution
+            self.best, self.values = value, solution
             return []
         j = int(np.argmax(distance * (self.level == self.level[fractional].min())))
-        return [_Node(lp.value, self.nodes, lower, upper, j, math.floor(x[j]))]
+        return [_Node(value, self.nodes, lower, upper, j, math.floor(x[j]))]
 
     def children(self, node: _Node) -> list[_Node]:
         """The one to plunge into first."""
