@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from landbridge._collector import collector_paused
 from landbridge._intake import Inputs
-from landbridge._intake.collector import collector_paused
 from landbridge._intake.grid import shown
 from landbridge._intake.stations import StationIndex
 from landbridge._problems import InputError, Problem
@@ -56,6 +56,7 @@ class _Verdict:
         }
 
 
+@collector_paused()
 def validate(
     inputs: Inputs,
     settings: Parameters,
@@ -69,8 +70,7 @@ def validate(
     Raises `InputError`, with every error, for bad stations, timetable or distances. A bad order is
     set aside, unless `strict`.
     """
-    with collector_paused():
-        from landbridge.expectations._runner import failing_rows
+    from landbridge.expectations._runner import failing_rows
 
     index = StationIndex(inputs.stations)
     suites = [

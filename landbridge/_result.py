@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from landbridge._collector import collector_paused
 from landbridge._intake import Inputs
 from landbridge._problems import Problem
 from landbridge._settings import Settings
@@ -50,6 +51,7 @@ class Result:
     run_id: int | None = None  # None unless it is stored
 
 
+@collector_paused()
 def checked(day: Day, solution: Solution) -> Result:
     """The tables of a solution. Raises `InvalidPlan` unless the checker passes it."""
     return Result(day=day, **vars(result_tables(day, solution, confirm(day, solution))))

@@ -1,5 +1,7 @@
 """The `landbridge` command. Its modules import anything heavy inside their functions."""
 
+import atexit
+import gc
 import signal
 import sys
 from typing import Annotated
@@ -61,6 +63,7 @@ def main() -> None:
     """Exit status: 0 done, 2 bad input or usage, 1 anything else."""
     from landbridge._cli.terminal import printable
 
+    atexit.register(gc.freeze)  # or Python scans every object once more as it exits
     signal.signal(signal.SIGTERM, lambda *_: sys.exit("Terminated."))
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from landbridge._collector import collector_paused
 from landbridge._intake import limits
-from landbridge._intake.collector import collector_paused
 from landbridge._intake.columns import DEMAND, STATIONS, TABLES, Table, TableName
 from landbridge._intake.convert import file_columns, read_columns, typed_frame
 from landbridge._intake.file_column import Findings

@@ -97,7 +97,7 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
     legs = result.routes.sort("tractor_id", "leg")
 
     file, caption = io.BytesIO(), f"Plan for {day.date}, run {result.run_id}"
-    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": caption})
         _summary(book, run, workspace_name, caption)
         add_table(book, "Trains", caption, _TRAIN_COLUMNS, trains.sort("departs_at", "train_id"))

@@ -5,6 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from landbridge import sql
+from landbridge._collector import collector_paused
 from landbridge._errors import ReportError
 from landbridge._report.files import ReportFolder
 from landbridge._report.page import render_page
@@ -16,6 +17,7 @@ from landbridge._warehouse.engine import select
 TREND_DAYS = 28
 
 
+@collector_paused()
 def write_report(workspace: Path, run: Run) -> list[Path]:
     """Write the page and the workbook. Where one cannot be written, the other still is."""
     folder, name = ReportFolder(workspace, run.case.day.date), workspace.resolve().name
