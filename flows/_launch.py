@@ -16,6 +16,7 @@ from landbridge._progress import Stage, tell
 
 if TYPE_CHECKING:
     from landbridge._pipeline.request import Request
+    from landbridge._sweep.grid import SweepRequest
 
 SETTLE_SECONDS = 20
 
@@ -34,6 +35,24 @@ def plan(request: "Request") -> None:
             request.strict,
             request.later,
             request.wait_seconds,
+        )
+
+
+def sweep(request: "SweepRequest", jobs: int | None, scheduler: str | None) -> int:
+    """Run the sweep flow, and return its `sweep_id`."""
+    refuse_typed_secrets(request.workspace, request.overrides)
+    with prefect_server("landbridge.flows.sweep", "great_expectations"):
+        from landbridge.flows.sweep import sweep_day
+
+        return sweep_day(
+            str(request.workspace.resolve()),
+            list(request.vary),
+            request.date,
+            list(request.overrides),
+            request.draws,
+            request.seed,
+            jobs,
+            scheduler,
         )
 
 
@@ -74,17 +93,21 @@ def refuse_typed_secrets(workspace: Path, overrides: Sequence[str]) -> None:
     """Prefect shows a run's parameters, so no override may hold what `runs` would redact."""
     from landbridge._settings import load_settings
 
-    keys = [override.partition("=")[0].strip() for override in overrides]
-    for key in (key for key in keys if key.startswith("sources")):
-        settings = load_settings(workspace, overrides)
-        typed, shown = (
-            reduce(lambda table, part: table[part], key.split("."), values)
-            for values in (settings.model_dump(mode="json"), settings.redacted())
-        )
-        if typed != shown:
-            cause = "may hold a secret, which Prefect would record"
-            remedy = "Put it in an environment variable and write ${NAME}, or use settings.toml"
-            raise InputError([Problem("--set", cause, remedy, column=key)])
+    if overrides:
+        load_settings(workspace, overrides)  # a mistyped key may hold a secret too
+    for override in overrides:
+        key = override.partition("=")[0].strip()
+        if key.startswith("sources"):
+            # Applied last, since a later override would hide it from here but not from Prefect.
+            settings = load_settings(workspace, [*overrides, override])
+            typed, shown = (
+                reduce(lambda table, part: table[part], key.split("."), values)
+                for values in (settings.model_dump(mode="json"), settings.redacted())
+            )
+            if typed != shown:
+                cause = "may hold a secret, which Prefect would record"
+                remedy = "Put it in an environment variable and write ${NAME}, or use settings.toml"
+                raise InputError([Problem("--set", cause, remedy, column=key)])
 
 
 def bypass_proxy() -> None:

@@ -79,7 +79,8 @@ def _validated(values: dict[str, Any], overrides: Sequence[str]) -> Settings:
             _assign(values, overridden[-1], _override_value(text))
         else:
             remedy = "Write it like confidence.time=0.9"
-            problems.append(Problem(_OVERRIDE, "is not key=value", remedy, value=override))
+            shown = None if name.startswith("source") else override  # it may hold a token
+            problems.append(Problem(_OVERRIDE, "is not key=value", remedy, value=shown))
     try:
         settings = Settings.model_validate(values)
     except ValidationError as error:

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import datetime as dt
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
-from zoneinfo import ZoneInfo
 
 import typer
 
 from landbridge._cli.options import Overrides, PlanDate, Strict, Workspace
 from landbridge._cli.terminal import printable
+from landbridge._pipeline.request import today
 from landbridge._problems import InputError, Problem
 
 if TYPE_CHECKING:
@@ -50,7 +49,7 @@ def validate(
     from landbridge._settings import load_settings
 
     settings = load_settings(workspace, overrides or ())
-    date = date or dt.datetime.now(ZoneInfo(settings.timezone)).date()
+    date = date or today(settings)
     inputs = read_inputs(workspace, settings, _secret_block)
     for reading in inputs.readings:
         typer.echo("\n".join(map(printable, _describe(reading))))

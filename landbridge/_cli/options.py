@@ -2,16 +2,20 @@
 
 import datetime as dt
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 
-def parse_date(text: str) -> dt.date:
+def _parse_date(text: str) -> dt.date:
     try:
         return dt.date.fromisoformat(text)
     except ValueError:
         raise typer.BadParameter(f"{text!r} is not a date. Write it as 2027-01-04.") from None
+
+
+def date_option(help: str, default: str | bool = False) -> Any:
+    return typer.Option(parser=_parse_date, metavar="YYYY-MM-DD", help=help, show_default=default)
 
 
 Workspace = Annotated[
@@ -19,14 +23,7 @@ Workspace = Annotated[
     typer.Argument(metavar="WORKSPACE", help="The folder with the input tables and settings.toml."),
 ]
 PlanDate = Annotated[
-    dt.date | None,
-    typer.Option(
-        "--date",
-        parser=parse_date,
-        metavar="YYYY-MM-DD",
-        help="The plan date.",
-        show_default="today in the workspace's time zone",
-    ),
+    dt.date | None, date_option("The plan date.", "today in the workspace's time zone")
 ]
 Overrides = Annotated[
     list[str] | None,
@@ -50,6 +47,9 @@ LaterPlans = Annotated[
         help="If later dates are planned already: refuse, plan them again too, or discard "
         "their plans.",
     ),
+]
+Jobs = Annotated[
+    int | None, typer.Option(min=1, max=256, help="Worker processes.", show_default="one a core")
 ]
 Wait = Annotated[
     float,

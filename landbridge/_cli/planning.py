@@ -17,7 +17,7 @@ from landbridge._cli.options import (
     Strict,
     Wait,
     Workspace,
-    parse_date,
+    date_option,
 )
 from landbridge._cli.terminal import live_progress, warn
 from landbridge._pipeline.request import WAIT_SECONDS, Request, require_workspace
@@ -30,10 +30,7 @@ if TYPE_CHECKING:
 def plan(
     workspace: Workspace,
     date: PlanDate = None,
-    until: Annotated[
-        dt.date | None,
-        typer.Option(parser=parse_date, metavar="YYYY-MM-DD", help="Plan each day up to this one."),
-    ] = None,
+    until: Annotated[dt.date | None, date_option("Plan each day up to this one.")] = None,
     overrides: Overrides = None,
     strict: Strict = False,
     later: LaterPlans = "refuse",

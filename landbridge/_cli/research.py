@@ -7,8 +7,7 @@ from typing import Annotated
 
 import typer
 
-from landbridge._cli.options import Overrides, PlanDate, Workspace, parse_date
-from landbridge._cli.sweeping import Jobs, progress_bar
+from landbridge._cli.options import Jobs, Overrides, PlanDate, Workspace, date_option
 from landbridge._cli.terminal import live_progress, warn
 from landbridge._problems import InputError, Problem
 
@@ -27,13 +26,7 @@ def generate(
     ],
     seed: InstanceSeed = 1,
     date: Annotated[
-        dt.date | None,
-        typer.Option(
-            parser=parse_date,
-            metavar="YYYY-MM-DD",
-            help="The date on which the orders are ready.",
-            show_default="2027-01-04",
-        ),
+        dt.date | None, date_option("The date on which the orders are ready.", "2027-01-04")
     ] = None,
 ) -> None:
     """Write a seeded, synthetic workspace."""
@@ -58,7 +51,7 @@ def study(
     Generates its 16 instances, and sweeps the trains a day, μ and λ, each point to a proven
     optimum. After an interruption, the same command goes on.
     """
-    with progress_bar():
+    with live_progress(bar=True):
         from landbridge._study import run_study
         from landbridge._sweep.workers import cores
 

@@ -30,7 +30,8 @@ def tell_story(workspace: Path, run: StoredRun, order_id: str, estimate: bool) -
     _section("By tractor", _drives(day, told))
     _section("By train", _rides(day, told))
     _section("Slack", _slack(day, told))
-    _section(f"Other trains to {told.order.destination}", _other_trains(day, told))
+    trains = "Other trains" if told.rides else "Trains"
+    _section(f"{trains} to {told.order.destination}", _other_trains(day, told))
     if told.reason:
         _heading(f"Why it waits: {REASONS[told.reason.code].lower()} ({told.reason.code})")
         print_grid(console(), [(told.reason.detail,)])

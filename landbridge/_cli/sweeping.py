@@ -1,26 +1,20 @@
 """The commands that show what settings buy: `sweep` and `simulate`."""
 
 import datetime as dt
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
-from landbridge._cli.options import Direct, Overrides, PlanDate, Workspace, parse_date
-from landbridge._cli.terminal import console, live_progress, printable, warn
+from landbridge._cli.options import Direct, Jobs, Overrides, PlanDate, Workspace, date_option
+from landbridge._cli.terminal import live_progress, warn
 from landbridge._pipeline.request import require_workspace
 from landbridge._problems import InputError, Problem
-from landbridge._progress import Alert, News, Stage, listening
-from landbridge._sweep.grid import DRAWS, Solved, SweepRequest, points_of
+from landbridge._sweep.grid import DRAWS, SweepRequest, points_of
 
 Draws = Annotated[
     int, typer.Option(min=1, max=10_000_000, help="How often to replay a plan under random delays.")
 ]
 Seed = Annotated[int, typer.Option(min=0, max=2**63 - 1, help="The seed of the random draws.")]
-Jobs = Annotated[
-    int | None, typer.Option(min=1, max=256, help="Worker processes.", show_default="one a core")
-]
 
 
 def sweep(
@@ -55,7 +49,7 @@ def sweep(
         remedy = "Leave out --direct and --jobs, which are for this machine"
         raise InputError([Problem("--scheduler", "runs through Prefect, on the cluster", remedy)])
     request = SweepRequest(workspace, vary, date, overrides or (), draws, seed)
-    with progress_bar():
+    with live_progress(bar=True):
         sweep_id = _run(request, jobs, scheduler, direct)
 
     from landbridge._cli.risks import print_sweep
@@ -82,33 +76,15 @@ def _run(request: SweepRequest, jobs: int | None, scheduler: str | None, direct:
 
         return sweep_directly(request, jobs or cores())
 
-    from landbridge.flows._launch import prefect_server
+    from landbridge.flows import _launch
 
-    with prefect_server("landbridge.flows.sweep", "great_expectations"):
-        from landbridge.flows.sweep import sweep_day
-
-        return sweep_day(
-            str(request.workspace.resolve()),
-            list(request.vary),
-            request.date,
-            list(request.overrides),
-            request.draws,
-            request.seed,
-            jobs,
-            scheduler,
-        )
+    return _launch.sweep(request, jobs, scheduler)
 
 
 def simulate(
     workspace: Workspace,
     date: Annotated[
-        dt.date | None,
-        typer.Option(
-            parser=parse_date,
-            metavar="YYYY-MM-DD",
-            help="The date whose current plan to replay.",
-            show_default="the latest planned",
-        ),
+        dt.date | None, date_option("The date whose current plan to replay.", "the latest planned")
     ] = None,
     run: Annotated[
         int | None,
@@ -131,33 +107,3 @@ def simulate(
 
         simulation = simulate_run(workspace, date or run, draws, seed)
     print_simulation(simulation, draws)
-
-
-@contextmanager
-def progress_bar() -> Iterator[None]:
-    """Show the stage and the points solved on a terminal, and alerts anywhere."""
-    from rich import progress
-
-    screen = console(stderr=True)
-    bar = progress.Progress(
-        progress.TimeElapsedColumn(),
-        progress.BarColumn(),
-        progress.TextColumn("{task.description}", markup=False),
-        console=screen,
-        transient=True,
-        disable=not screen.is_terminal,
-        redirect_stdout=False,
-        redirect_stderr=False,
-    )
-    task = bar.add_task("Starting", total=None)
-
-    def show(news: News) -> None:
-        if isinstance(news, Alert):
-            screen.print(printable(news), style="yellow")
-        elif isinstance(news, Solved):
-            bar.update(task, description=news, completed=news.done, total=news.total)
-        elif isinstance(news, Stage):
-            bar.update(task, description=news)
-
-    with bar, listening(show):
-        yield

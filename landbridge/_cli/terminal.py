@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from landbridge._progress import Alert, News, Stage, describe, listening
+from landbridge._sweep.grid import Solved
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -31,13 +32,13 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def live_progress() -> Iterator[None]:
-    """Show the stage, the best cost and the gap on a terminal, and alerts anywhere."""
+def live_progress(*, bar: bool = False) -> Iterator[None]:
+    """Show where a run stands on a terminal, with a `bar` for a sweep, and alerts anywhere."""
     from rich import progress
 
     screen = console(stderr=True)
     line = progress.Progress(
-        progress.SpinnerColumn(),
+        progress.BarColumn() if bar else progress.SpinnerColumn(),
         progress.TimeElapsedColumn(),
         progress.TextColumn("{task.description}", markup=False),
         console=screen,
@@ -46,17 +47,19 @@ def live_progress() -> Iterator[None]:
         redirect_stdout=False,
         redirect_stderr=False,
     )
-    task = line.add_task("Starting")
+    task = line.add_task("Starting", total=None)
     stage = ""
 
     def show(news: News) -> None:
         nonlocal stage
         if isinstance(news, Alert):
             screen.print(printable(news), style="yellow")
+        elif isinstance(news, Solved):
+            line.update(task, description=news, completed=news.done, total=news.total)
         elif isinstance(news, Stage):
             stage = news
             line.update(task, description=stage)
-        else:
+        elif not bar:
             line.update(task, description=f"{stage}: {describe(news)}")
 
     with line, listening(show):

@@ -6,12 +6,12 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel
 
 from landbridge._intake.columns import TABLES, Table, TableName
 from landbridge._intake.locate import Workspace
+from landbridge._pipeline.request import today
 from landbridge._problems import InputError, Problem
 from landbridge._settings import SETTINGS_FILE, Settings
 from landbridge._sources.options import Source
@@ -51,7 +51,7 @@ def write_starter(directory: Path, *, xlsx: bool = False) -> list[Path]:
     try:
         directory.mkdir(parents=True, exist_ok=True)
         _refuse_existing(directory)
-        tables = _tables(dt.datetime.now(ZoneInfo(Settings().timezone)).date())
+        tables = _tables(today(Settings()))
         if xlsx:
             from landbridge._sample.template import write_template
 
@@ -111,7 +111,7 @@ def _write_csv(directory: Path, table: Table, records: Records) -> Path:
     return path
 
 
-def _tables(today: dt.date) -> dict[TableName, Records]:
+def _tables(ready: dt.date) -> dict[TableName, Records]:
     """Places are from GeoNames (CC BY 4.0); trains and orders are made up."""
 
     def records(columns: str, *rows: tuple[object, ...]) -> Records:
@@ -133,10 +133,10 @@ def _tables(today: dt.date) -> dict[TableName, Records]:
         ),
         "demand": records(
             "order_id origin destination containers ready due splittable",
-            ("SO-1", "DEYANG", "LODZ", 8, today, None, "yes"),
-            ("SO-2", "LESHAN", "LODZ", 6, today, today + dt.timedelta(days=30), "no"),
-            ("SO-3", "KUNMING", "LODZ", 14, today, None, "no"),
-            ("SO-4", "CHENGDU", "DEYANG", 3, today, None, "yes"),
+            ("SO-1", "DEYANG", "LODZ", 8, ready, None, "yes"),
+            ("SO-2", "LESHAN", "LODZ", 6, ready, ready + dt.timedelta(days=30), "no"),
+            ("SO-3", "KUNMING", "LODZ", 14, ready, None, "no"),
+            ("SO-4", "CHENGDU", "DEYANG", 3, ready, None, "yes"),
         ),
         "distances": records("origin destination km", ("CHENGDU", "LODZ", 9826)),
     }

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from landbridge._progress import listening
 from landbridge._schedule import Schedule
 from support.processes import LANDBRIDGE, eventually
 from support.workspaces import MONDAY, day
@@ -75,13 +76,27 @@ def test_serve_schedules_daily_and_a_late_run_plans_the_day_it_was_due_for(serve
     assert served.depot.rows("SELECT plan_date FROM kpis") == [(dt.date(2025, 1, 3),)]
 
 
-@pytest.mark.parametrize("command", ["plan", "serve"])
-def test_a_token_typed_in_an_override_never_reaches_prefect(command, depot, cli):
-    override = "sources.demand.url=http://127.0.0.1/orders.csv?token=made-up"
-    status, _, err = cli(command, depot.path, "--set", override)
+URL = "sources.demand.url=http://127.0.0.1/orders.csv"
+
+
+@pytest.mark.parametrize("command", [["plan"], ["serve"], ["sweep", "--vary", "horizon_days=1,2"]])
+@pytest.mark.parametrize(
+    ("overrides", "cause"),
+    [
+        ([f"{URL}?token=made-up"], "may hold a secret"),
+        ([f"{URL}?token=made-up", URL], "may hold a secret"),
+        ([URL, "sources.demand.headers.Authorization=Bearer made-up"], "may hold a secret"),
+        ([URL, "sources.demand.headers.Authorization: Bearer made-up"], "is not key=value"),
+        (["source.demand.url=http://127.0.0.1/orders.csv?token=made-up"], "is not a setting"),
+    ],
+)
+def test_a_token_typed_in_an_override_never_reaches_prefect(command, overrides, cause, depot, cli):
+    with listening((news := []).append):
+        status, _, err = cli(*command, depot.path, *(f"--set={each}" for each in overrides))
     assert status == 2
-    assert "may hold a secret" in err
+    assert cause in err
     assert "made-up" not in err
+    assert "Starting Prefect" not in news
 
 
 def test_serve_names_a_busy_port(served, depot, cli):
