@@ -2,9 +2,7 @@
 
 import contextlib
 import os
-import re
 from concurrent.futures import Future
-from pathlib import Path
 
 import pytest
 
@@ -16,6 +14,7 @@ from landbridge._sweep.points import solve_point
 from landbridge._sweep.results import frontier, load_sweep
 from landbridge._sweep.running import Sweep
 from landbridge._sweep.workers import worker_processes
+from support.manual import examples, page
 from support.workspaces import MONDAY, day, plan_trusted, rows
 
 
@@ -60,13 +59,11 @@ def test_each_point_is_what_plan_gives_and_no_plan_is_stored(cli, copy_day):
 
     plan_trusted(Request(workspace, MONDAY))
     assert cli("simulate", workspace).status == 0
-    page = (Path(__file__).parents[2] / "docs/risk.md").read_text(encoding="utf-8")
-    queries = re.findall(r"^```sql\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
-    assert [bool(rows(workspace, query)) for query in queries] == [True, True]
+    assert [bool(rows(workspace, query)) for query in examples("risk", "sql")] == [True, True]
     tables = ("sweeps", "simulations", "simulated_moves", "simulated_trains", "simulated_shifts")
     for table in tables:
         for column, *_ in rows(workspace, f"DESCRIBE {table}"):
-            assert f"`{column}`" in page
+            assert f"`{column}`" in page("risk")
 
 
 def test_an_interrupted_sweep_goes_on_unless_the_inputs_have_changed(depot):

@@ -1,18 +1,13 @@
 """The manual's pages on inputs, settings and sources say what the code does."""
 
-import re
-
 import pytest
 
 from landbridge._intake import limits
 from landbridge._sample.starter import settings_text
 from landbridge._settings import Settings, load_settings
 from landbridge._sources.options import Source
-from support.column_reference import PAGE, with_current_tables
-
-
-def page(name):
-    return PAGE.with_name(f"{name}.md").read_text(encoding="utf-8")
+from support.column_reference import with_current_tables
+from support.manual import examples, page
 
 
 def test_the_column_tables_and_limits_are_current():
@@ -29,9 +24,7 @@ def test_every_setting_is_listed_with_its_default():
 
 @pytest.mark.parametrize("name", ["inputs", "settings", "sources"])
 def test_the_examples_of_settings_load(tmp_path, name):
-    examples = re.findall(r"(?s)```toml\n(.*?)```", page(name))
-    assert examples
-    for example in examples:
+    for example in examples(name, "toml"):
         (tmp_path / "settings.toml").write_text(example, encoding="utf-8")
         is_the_defaults = example.startswith("timezone")
         assert (load_settings(tmp_path) == Settings()) == is_the_defaults

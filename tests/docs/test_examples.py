@@ -3,7 +3,6 @@
 import contextlib
 import re
 import tomllib
-from pathlib import Path
 from typing import get_args
 
 import pytest
@@ -11,16 +10,8 @@ import pytest
 import landbridge
 from landbridge._schedule import Schedule
 from landbridge.models.reasons import Code
+from support.manual import examples, page
 from support.workspaces import Depot
-
-DOCS = Path(__file__).parents[2] / "docs"
-
-
-def examples(page, language):
-    text = (DOCS / page).read_text(encoding="utf-8")
-    found = re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
-    assert found
-    return found
 
 
 @pytest.fixture(scope="module")
@@ -36,19 +27,19 @@ def planned(tmp_path_factory):
 
 
 def test_each_query_gives_rows(planned):
-    for query in (*examples("results.md", "sql"), *examples("operations.md", "sql")):
+    for query in (*examples("results", "sql"), *examples("operations", "sql")):
         assert landbridge.query(planned, query).height, query
 
 
 def test_the_results_page_names_every_column_of_a_plan_and_every_reason(planned):
-    named = set(re.findall(r"`(\w+)`", (DOCS / "results.md").read_text(encoding="utf-8")))
+    named = set(re.findall(r"`(\w+)`", page("results")))
     for table in ("routes", "train_loads", "trains", "unplanned", "kpis", "orders", "runs"):
         assert set(landbridge.query(planned, f"FROM {table}").columns) <= named
     assert set(get_args(Code)) <= named
 
 
 def test_the_schedule_example_shows_the_defaults():
-    [example] = examples("operations.md", "toml")
+    [example] = examples("operations", "toml")
     assert tomllib.loads(example) == {"schedule": Schedule().model_dump()}
 
 
@@ -56,6 +47,6 @@ def test_the_python_examples_run_in_order(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert cli("init", "depot").status == 0
     names = {}
-    for example in examples("python.md", "python"):
+    for example in examples("python", "python"):
         exec(example, names)
     assert names["again"].kpis["containers_planned"].item() > 0

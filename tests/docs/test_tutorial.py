@@ -1,0 +1,37 @@
+"""The tutorial, step by step: its files are saved, and its commands print what it shows."""
+
+import re
+from pathlib import Path
+
+from support.manual import blocks, page, words
+
+
+def assert_shows(shown, printed):
+    """Each line shown is printed, in order. Three dots stand for what is left out."""
+    remaining = iter(printed.splitlines())
+    for line in shown.splitlines():
+        pattern = ".*".join(map(re.escape, line.split("...")))
+        if line != "...":
+            assert any(re.fullmatch(pattern, each) for each in remaining), f"{line}\n\n{printed}"
+
+
+def test_the_tutorial(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("west").mkdir()
+    statuses = []
+    for block in blocks(page("tutorial")):
+        if block.language != "console":
+            Path(block.file).write_text(block.text, encoding="utf-8")
+            continue
+        for step in re.split(r"(?m)^\$ ", block.text)[1:]:
+            command, _, shown = step.partition("\n")
+            program, *arguments = words(command)
+            if program == "rm":
+                Path(*arguments).unlink()
+            elif arguments[0] != "serve":  # it never ends; tests/flows runs it
+                status, out, err = cli(*arguments)
+                assert_shows(shown, out + err)
+                statuses.append(status)
+    assert statuses[0] == 2  # before the reader has mapped the headers
+    assert set(statuses[1:]) == {0}
+    assert Path("west/reports/2027-01-04/plan-2027-01-04.html").is_file()
