@@ -1,5 +1,7 @@
 """Raising the lower bound: price the roads around a choice of trains, then choose again."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +36,7 @@ class Bounder:
         self.problem, self._control, self._book, self._scarce = problem, control, book, scarce
         self._priced: set[int] = set()
         self._leads: list[Lead] = []
-        self._rounds = 0
+        self._rounds = self._tightened = 0
         if scarce:
             # Prices from before the cut carry the penalty, and are a poor base for the others.
             book.price(problem)
@@ -64,10 +66,15 @@ class Bounder:
         else:
             choice = self._choose(self._book.prices[-1:], False, pack=True, effort=effort)
         self._choice = choice
+        ways: list[Callable[[], bool]] = [
+            self._follow_choice,
+            partial(self._follow, best),
+            self._tighten,
+        ]
         # Apart, each set of prices stands alone, and those between choices are often the best.
-        if self._together or self._rounds % 2 == 0:
-            return self._follow_choice() or self._follow(best) or not choice.closed
-        return self._follow(best) or self._follow_choice() or not choice.closed
+        if not self._together and self._rounds % 2:
+            ways[:2] = ways[1::-1]
+        return any(way() for way in ways) or not choice.closed
 
     def _choose(self, prices: list[Prices], together: bool, pack: bool, effort: int) -> Choice:
         control = self._control
@@ -111,6 +118,17 @@ class Bounder:
                 self._book.price(problem.fixing(columns, values[columns]))
                 return True
         return False
+
+    def _tighten(self) -> bool:
+        """Once all else is tried, price strictly: with nothing fixed, then with the last choice."""
+        if self._tightened == 2 or is_huge(self.problem.network):
+            return False
+        fixed = self.problem.with_trains(self._choice.runs) if self._tightened else self.problem
+        self._book.price(fixed, strictly=True)
+        self._tightened += 1
+        # Alone, these prices can also rank the tours for a proof.
+        self._choose(self._book.prices[-1:], self._together, pack=True, effort=1)
+        return True
 
     def _is_new(self, columns: Ints, values: Ints) -> bool:
         key, known = hash((*columns.tolist(), *values.tolist())), len(self._priced)

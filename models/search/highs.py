@@ -1,6 +1,7 @@
 """HiGHS, as the search uses it: an LP that keeps its basis, and a MILP that can be stopped."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import highspy
@@ -14,11 +15,23 @@ INTEGRAL = 1e-6  # a value this near to a whole number is one
 
 _STATUS = highspy.HighsModelStatus
 _DUAL, _PRIMAL = 1, 4  # values of `simplex_strategy`
-_PIVOTS_BETWEEN_CHECKPOINTS = 5000
+_ANSWERS = (_STATUS.kOptimal, _STATUS.kInfeasible)
+# The iteration limit only makes a long solve pause at a checkpoint.
+_WARM = {"solver": "simplex", "presolve": "off", "simplex_iteration_limit": 5000}
+# Afresh, when the simplex method has lost its way among the penalties.
+_RESCUES = (
+    {"presolve": "on", "simplex_strategy": _DUAL, "simplex_iteration_limit": 2**31 - 1},
+    {"presolve": "on", "solver": "ipm", "simplex_iteration_limit": 2**31 - 1},
+)
 
 
 class SolverTrouble(Exception):
     """HiGHS gave no answer that a bound could rest on."""
+
+
+def _set(highs: Any, options: Mapping[str, object]) -> None:
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
 
 
 def _load(program: Program, integer: Ints | None = None) -> Any:
@@ -43,8 +56,7 @@ class Lp:
 
     def __init__(self, program: Program, control: Control) -> None:
         self._highs = _load(program)
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("simplex_iteration_limit", _PIVOTS_BETWEEN_CHECKPOINTS)
+        _set(self._highs, _WARM)
         self._control = control
         self._strategy = _DUAL
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
@@ -55,11 +67,13 @@ class Lp:
         highs = self._highs
         highs.setOptionValue("simplex_strategy", self._strategy)
         status = self._run()
-        if status not in (_STATUS.kOptimal, _STATUS.kInfeasible):
-            highs.clearSolver()
-            highs.setOptionValue("simplex_strategy", _DUAL)
-            status = self._run()
-        if status not in (_STATUS.kOptimal, _STATUS.kInfeasible):
+        for options in _RESCUES:
+            if status not in _ANSWERS:
+                highs.clearSolver()
+                _set(highs, options)
+                status = self._run()
+                _set(highs, _WARM)
+        if status not in _ANSWERS:
             raise SolverTrouble(highs.modelStatusToString(status))
         self.value = highs.getObjectiveValue() if status == _STATUS.kOptimal else math.inf
         # New columns leave the basis primal feasible; new bounds leave it dual feasible.
@@ -70,7 +84,8 @@ class Lp:
         while True:
             self._control.checkpoint()
             self._highs.run()
-            if (status := self._highs.getModelStatus()) != _STATUS.kIterationLimit:
+            status = self._highs.getModelStatus()
+            if status != _STATUS.kIterationLimit:
                 return status
 
     def values(self) -> Floats:

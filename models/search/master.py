@@ -154,7 +154,9 @@ class Master:
     def hubs(self) -> Ints:
         return np.flatnonzero(self.problem.network.roads.fleet > self._out)
 
-    def generate(self, rounds: int, tolerance: float = 0.0, prune: bool = True) -> float:
+    def generate(
+        self, rounds: int, tolerance: float = 0.0, prune: bool = True, steps: int = STEPS
+    ) -> float:
         """Column generation: at most `rounds`, or until several together gain under `tolerance`."""
         history = [self.lp.solve()]
         while len(history) <= rounds and np.isfinite(history[-1]):
@@ -164,7 +166,7 @@ class Master:
             if prune:
                 self._prune()
             most = 20 + len(self.slot_rows) // (2 * max(1, len(self.hubs)))
-            priced = self.pricer.improving(prices, self.room, self.hubs, STEPS, most)
+            priced = self.pricer.improving(prices, self.room, self.hubs, steps, most)
             added = self.add(priced.tours)
             history.append(self.lp.solve())
             if not added:

@@ -55,7 +55,7 @@ class Polisher:
         if not len(tractors):
             return None
         heat = float(np.mean(draft.network.roads.loaded_cost)) * random.uniform(0.005, 0.05)
-        return reroute(draft, tractors.tolist(), 5000, heat, int(random.integers(2**31)))
+        return reroute(draft, tractors.tolist(), heat, int(random.integers(2**31)))
 
     def _redive(self, draft: Draft, random: Random) -> Draft | None:
         """A large part, by column generation and a dive."""

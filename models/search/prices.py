@@ -8,13 +8,13 @@ from landbridge.models.network import NONE, Tour
 from landbridge.models.search.control import Control
 from landbridge.models.search.greedy import single_trips
 from landbridge.models.search.huge import is_huge
-from landbridge.models.search.master import Master
-from landbridge.models.search.pricing import Prices
+from landbridge.models.search.master import STEPS, Master
+from landbridge.models.search.pricing import Prices, thorough_steps
 from landbridge.models.search.problem import Problem
 
 # A trace of demand in every slot gives a meaningful price also to those that the LP does not use.
 TRACE = 1e-4
-# Letting tours repeat a lane hardly weakens the LP, and makes pricing far easier.
+# Letting tours repeat a lane weakens the LP only on days with few tractors, and makes pricing far easier.
 FREE_REPEATS = 32
 
 
@@ -24,8 +24,7 @@ class PriceBook:
     def __init__(self, problem: Problem, control: Control) -> None:
         """The first prices are those of the LP with nothing fixed, where that can be solved."""
         roads = problem.network.roads
-        room = problem.whole_room()
-        self._room = np.where(room > 0, np.maximum(room, FREE_REPEATS), 0)
+        self._room = problem.whole_room()
         self._control, self._singles = control, single_trips(problem.network)
         self._pool = list(control.best.tours)
         self.prices: list[Prices] = []
@@ -39,18 +38,24 @@ class PriceBook:
     def tours(self) -> list[Tour]:
         return [*self._pool, *self._singles]
 
-    def price(self, problem: Problem) -> float:
-        """Add the prices of the LP of `problem`, which hold for the whole day; return its value."""
-        master = Master(problem, self._control, self.tours, self._room)
+    def price(self, problem: Problem, strictly: bool = False) -> float:
+        """Add the prices of the LP of `problem`, which hold for the whole day; return its value.
+
+        Unless `strictly`, a tour may repeat a lane more often than it has containers.
+        """
+        room, steps = self._room, thorough_steps(problem.network.roads)
+        if not strictly:
+            room, steps = np.where(room > 0, np.maximum(room, FREE_REPEATS), 0), STEPS
+        master = Master(problem, self._control, self.tours, room)
         rows = master.slot_rows
         master.lp.require(rows, master.program.row_lower[rows] + TRACE)
-        value = master.generate(rounds=300, tolerance=self._control.money(0.05))
+        value = master.generate(rounds=300, tolerance=self._control.money(0.05), steps=steps)
         self._pool = master.tours
-        self.prices.append(_made_safe(master))
+        self.prices.append(_made_safe(master, 5 * steps))
         return value
 
 
-def _made_safe(master: Master) -> Prices:
+def _made_safe(master: Master, steps: int) -> Prices:
     """The LP's prices, lowered until no tour has a negative reduced cost.
 
     Where pricing cannot prove that none has, it still gives each hub a floor. Either the hub's
@@ -64,7 +69,7 @@ def _made_safe(master: Master) -> Prices:
     while True:
         master.control.checkpoint()
         lower = Prices(prices.slots - shave, prices.tractors)
-        floors = master.pricer.improving(lower, master.room, master.hubs, 200, 1).floors
+        floors = master.pricer.improving(lower, master.room, master.hubs, steps, 1).floors
         loss = shave * containers - float((floors * network.roads.fleet).sum())
         if loss < least_loss:
             best, least_loss = Prices(lower.slots, lower.tractors - floors), loss

@@ -29,6 +29,11 @@ class Priced(NamedTuple):
     floors: Floats  # by hub: no tour has a lower reduced cost
 
 
+def thorough_steps(roads: Roads) -> int:
+    """Steps from each first move that a search for a bound can afford: many, where lanes are few."""
+    return 30 + 1_000_000 // (1 + len(roads.origin)) ** 2
+
+
 class Pricer:
     def __init__(self, roads: Roads) -> None:
         self._roads = roads

@@ -11,6 +11,7 @@ from landbridge.models.search.draft import Draft, usage
 
 # The local search builds no longer tour than this; pricing has no such limit.
 MAX_JOBS = 64
+STEPS_PER_JOB = 20
 
 
 def route_greedily(network: Network, slots: Ints, lots: Ints) -> tuple[Counter[Tour], Ints]:
@@ -21,7 +22,7 @@ def route_greedily(network: Network, slots: Ints, lots: Ints) -> tuple[Counter[T
     return _tours(roads, rota), np.unique(lots[rota.tractor < 0])
 
 
-def reroute(draft: Draft, tractors: Sequence[int], steps: int, heat: float, seed: int) -> Draft:
+def reroute(draft: Draft, tractors: Sequence[int], heat: float, seed: int) -> Draft:
     """The draft after annealing the routes of some tractors, numbered as in `Draft.matched`."""
     network, roads = draft.network, draft.network.roads
     matched, tours = draft.matched(), sorted(draft.tours.elements())
@@ -38,7 +39,7 @@ def reroute(draft: Draft, tractors: Sequence[int], steps: int, heat: float, seed
         rota.tractor[job : job + len(served)] = tractor
         job += len(served)
     saved, best = (Rota._make(array.copy() for array in rota) for _ in range(2))
-    anneal(roads, rota, saved, best, steps, heat, seed)
+    anneal(roads, rota, saved, best, STEPS_PER_JOB * len(slots), heat, seed)
     kept = draft.tours - Counter(tours[tractor] for tractor in tractors)
     return Draft(network, draft.rides, kept + _tours(roads, best))
 

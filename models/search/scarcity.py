@@ -17,7 +17,7 @@ from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.exact import solve_over
 from landbridge.models.search.master import Master
-from landbridge.models.search.pricing import Prices
+from landbridge.models.search.pricing import Prices, thorough_steps
 from landbridge.models.search.problem import Problem
 from landbridge.models.search.tree import branch_and_bound
 
@@ -154,7 +154,10 @@ class Headcount:
 
 def _least_count(master: Master) -> float:
     """A count that no plan within the LP's bounds can go under, even if pricing is cut short."""
-    if math.isinf(value := master.generate(rounds=200, prune=False)):
+    steps = thorough_steps(master.problem.network.roads)
+    if math.isinf(value := master.generate(rounds=200, prune=False, steps=steps)):
         return value
-    floors = master.pricer.improving(master.prices(), master.room, master.hubs, 1000, 1).floors
+    floors = master.pricer.improving(
+        master.prices(), master.room, master.hubs, 10 * steps, 1
+    ).floors
     return (value + float((floors * master.problem.network.roads.fleet).sum())) / UNIT

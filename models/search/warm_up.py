@@ -33,7 +33,7 @@ def warm_up(announce: Callable[[str], None]) -> None:
     network = _one_container()
     one = np.ones(1, np.int64)
     with event.install_listener("numba:compile", Announcer()):
-        reroute(first_plan(network), [0], 1, 1.0, 0)
+        reroute(first_plan(network), [0], 1.0, 0)
         Pricer(network.roads).improving(Prices(np.zeros(1), np.zeros(1)), one, one - 1, 1, 1)
 
 

@@ -13,7 +13,7 @@ from support.days import make_day, random_day
 def annealed(day, seed):
     draft = first_plan(defuzzify(day))
     everyone = range(draft.tours.total())
-    return draft, reroute(draft, everyone, 500, 300.0, seed) if everyone else draft
+    return draft, reroute(draft, everyone, 300.0, seed) if everyone else draft
 
 
 @pytest.mark.parametrize("seed", range(25))
