@@ -12,6 +12,8 @@ from landbridge._intake.stations import StationIndex
 Row = Mapping[str, Any]
 Words = str | Callable[[Row], str]
 
+_COMPARISONS = ("ExpectColumnValuesToBeBetween", "ExpectColumnPairValuesAToBeGreaterThanB")
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -29,6 +31,13 @@ class Suite:
     table: Table
     frame: pl.DataFrame  # the table, and the derived columns that its rules look at
     rules: list[Rule]
+
+    def has_values_for(self, rule: Rule) -> bool:
+        """False for an empty table, and for a comparison with a column that is blank throughout."""
+        if rule.expectation in _COMPARISONS:
+            column = rule.arguments.get("column") or rule.arguments["column_A"]
+            return self.frame[column].count() > 0
+        return not self.frame.is_empty()
 
 
 def never(

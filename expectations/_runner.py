@@ -35,7 +35,7 @@ def failing_rows(suites: Sequence[Suite], data_docs: Path | None) -> list[list[l
     with _ONE_CONTEXT:
         context = _context(data_docs)
         source = context.data_sources.add_pandas("inputs")
-        failures = [_run(suite, context, source) for suite in suites]
+        failures = [_run(suite, context, source, every_rule=bool(data_docs)) for suite in suites]
         if data_docs:
             context.build_data_docs()
     return failures
@@ -63,9 +63,13 @@ def _context(data_docs: Path | None) -> Any:
     return gx.get_context(project_config=config, mode="ephemeral")
 
 
-def _run(suite: Suite, context: Any, source: Any) -> list[list[int]]:
+def _run(suite: Suite, context: Any, source: Any, *, every_rule: bool) -> list[list[int]]:
     name = suite.table.name
-    expectations = [_expectation(rule, i) for i, rule in enumerate(suite.rules)]
+    # An expectation takes as long on no values as on 100,000, and most optional columns are blank.
+    rules = {i: r for i, r in enumerate(suite.rules) if every_rule or suite.has_values_for(r)}
+    if not rules:
+        return [[] for _ in suite.rules]
+    expectations = [_expectation(rule, i) for i, rule in rules.items()]
     definition = gx.ValidationDefinition(
         name=name,
         data=source.add_dataframe_asset(name).add_batch_definition_whole_dataframe(name),
@@ -76,7 +80,8 @@ def _run(suite: Suite, context: Any, source: Any) -> list[list[int]]:
     )
     # Results come back in another order.
     results = {result.expectation_config.meta["rule"]: result for result in outcome.results}
-    return [_positions(results[i], rule) for i, rule in enumerate(suite.rules)]
+    failures = {i: _positions(results[i], rule) for i, rule in rules.items()}
+    return [failures.get(i, []) for i in range(len(suite.rules))]
 
 
 def _for_pandas(frame: pl.DataFrame) -> Any:
