@@ -15,8 +15,6 @@ Type = Literal[
 ]  # fmt: skip
 Unit = Literal["km", "hours", "containers", "money", "degrees"]
 
-FUZZY_ENDS = ("min", "likely", "max")
-
 _DTYPES: dict[Type, pl.DataType] = {
     "yes/no": pl.Boolean(),
     "number": pl.Float64(),

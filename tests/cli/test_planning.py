@@ -2,13 +2,11 @@
 
 import csv
 import json
-import signal
 from pathlib import Path
 
 import pytest
 
-from landbridge._progress import listening
-from landbridge.models.plan import Progress
+from support.processes import ctrl_c_at_the_first_plan
 from support.workspaces import MONDAY, confirm_current_plans, rows
 
 DIRECT = ("--direct", "--date", MONDAY)
@@ -81,14 +79,7 @@ def test_ctrl_c_in_the_search_stores_the_best_plan_and_ends_the_range(cli, tmp_p
     from landbridge._sample import write_sample
 
     write_sample(tmp_path, MONDAY)
-    pressed = []
-
-    def press(news):
-        if isinstance(news, Progress) and news.objective is not None and not pressed:
-            pressed.append(news)
-            signal.raise_signal(signal.SIGINT)
-
-    with listening(press):
+    with ctrl_c_at_the_first_plan() as pressed:
         status, out, err = cli(
             "plan", tmp_path, *DIRECT, "--until", "2027-01-06", "--set", "solver.gap=0"
         )

@@ -1,14 +1,11 @@
 """The real flow, against a real Prefect server."""
 
 import os
-import signal
 
 import pytest
 
 from landbridge._problems import InputError
-from landbridge._progress import listening
-from landbridge.models.plan import Progress
-from support.processes import eventually
+from support.processes import ctrl_c_at_the_first_plan, eventually
 from support.workspaces import MONDAY, confirm_current_plans, rows
 
 pytestmark = [
@@ -103,14 +100,7 @@ def test_ctrl_c_in_the_search_completes_the_run_with_the_best_plan(plan_day, tmp
     from landbridge._sample import write_sample
 
     write_sample(tmp_path, MONDAY)
-    pressed = []
-
-    def press(news):
-        if isinstance(news, Progress) and news.objective is not None and not pressed:
-            pressed.append(news)
-            signal.raise_signal(signal.SIGINT)
-
-    with listening(press):
+    with ctrl_c_at_the_first_plan():
         plan_day(str(tmp_path), MONDAY, overrides=["solver.gap=0"])
     assert rows(tmp_path, "SELECT ending FROM kpis") == [("interrupted",)]
     assert confirm_current_plans(tmp_path) == [MONDAY]

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from landbridge._intake.columns import FUZZY_ENDS, TABLES
+from landbridge._intake.columns import TABLES
 
 PAGE = Path(__file__).parents[2] / "docs" / "inputs.md"
 
@@ -24,7 +24,7 @@ def _table(table):
         kind = column.type + (
             ", {:,.0f} to {:,.0f}".format(*column.bounds) if column.bounds else ""
         )
-        is_end = column.name.endswith(tuple(f"_{end}" for end in FUZZY_ENDS))
+        is_end = column.name.endswith(("_min", "_likely", "_max"))
         lines.append(
             f"| {name} | {kind} | {column.meaning} | {'' if is_end else column.synonyms} |"
         )

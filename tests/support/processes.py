@@ -1,10 +1,14 @@
-"""Helpers for tests that run landbridge in other processes."""
+"""Helpers for tests that run landbridge in other processes, or interrupt it."""
 
 import multiprocessing
+import signal
 import sys
 import time
 from contextlib import contextmanager
 from subprocess import PIPE, Popen
+
+from landbridge._progress import listening
+from landbridge.models.plan import Progress
 
 LANDBRIDGE = (sys.executable, "-m", "landbridge")
 
@@ -26,6 +30,20 @@ def running(*command, **options):
             yield process
         finally:
             process.kill()
+
+
+@contextmanager
+def ctrl_c_at_the_first_plan():
+    """Gives a list that then holds the progress at which it was pressed."""
+    pressed = []
+
+    def press(news):
+        if isinstance(news, Progress) and news.objective is not None and not pressed:
+            pressed.append(news)
+            signal.raise_signal(signal.SIGINT)
+
+    with listening(press):
+        yield pressed
 
 
 def start(function, *arguments):
