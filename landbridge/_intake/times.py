@@ -76,6 +76,8 @@ def moment_readings(cell: Cell) -> dict[str, Moment]:
     if match := _DATE.match(text):
         dates, time = _dates(match[0]), _time(text[match.end() :])
         if dates and time:
+            if len(dates) == len(DATE_ORDERS) and dates["dmy"] == dates["mdy"] == dates["ymd"]:
+                return dict.fromkeys(DATE_ORDERS, Moment(dates["ymd"], *time))  # most cells
             return {order: Moment(date, *time) for order, date in dates.items()}
     elif re.fullmatch(r"\d{5}([.,]\d+)?", text):
         serial = float(text.replace(",", "."))
@@ -87,15 +89,23 @@ def moment_readings(cell: Cell) -> dict[str, Moment]:
 
 def instants(moment: Moment, zone: ZoneInfo) -> list[dt.datetime]:
     """What it can mean in UTC, earliest first: two times, where a clock change is in the way."""
-    local = dt.datetime.combine(moment.date, dt.time(), dt.UTC)
-    local += dt.timedelta(seconds=moment.seconds or 0)
-    if moment.offset is not None:
-        return [local - moment.offset]
+    midnight, steady = _day(moment.date, zone)
+    local = midnight + dt.timedelta(0, moment.seconds or 0)
+    if (offset := steady if moment.offset is None else moment.offset) is not None:
+        return [local - offset]
     offsets = {zone.utcoffset(local), zone.utcoffset(local.replace(fold=1))}
     return sorted(local - offset for offset in offsets if offset is not None)
 
 
 # A long column has few distinct dates and times of day, though many pairs of them.
+@lru_cache(maxsize=4096)
+def _day(date: dt.date, zone: ZoneInfo) -> tuple[dt.datetime, dt.timedelta | None]:
+    """A date's 00:00, and the zone's offset unless the clock changes near that date."""
+    midnight = dt.datetime.combine(date, dt.time(), dt.UTC)
+    offsets = {zone.utcoffset(midnight + dt.timedelta(days)) for days in range(-1, 3)}
+    return midnight, offsets.pop() if len(offsets) == 1 else None
+
+
 @lru_cache(maxsize=4096)
 def _dates(text: str) -> dict[str, dt.date]:
     dates = {}
