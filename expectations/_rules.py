@@ -35,7 +35,7 @@ class Suite:
     def has_values_for(self, rule: Rule) -> bool:
         """False for an empty table, and for a comparison with a column that is blank throughout."""
         if rule.expectation in _COMPARISONS:
-            column = rule.arguments.get("column") or rule.arguments["column_A"]
+            column: str = rule.arguments.get("column") or rule.arguments["column_A"]
             return self.frame[column].count() > 0
         return not self.frame.is_empty()
 
