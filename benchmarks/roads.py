@@ -21,7 +21,7 @@ from landbridge.models.plan import Leg, Plan, Progress, Route
 
 DAYS = ["roads-1", "roads-2", "roads-3"]
 OUR_SECONDS, PEER_SECONDS = 10, 60
-# Each peer gets two tries: side by side where it uses one core, in turn where it uses both.
+# A peer that uses one core gets two tries, side by side.
 PEERS = {"PyVRP": ("with_pyvrp", 2), "OR-Tools": ("with_ortools", 2), "VROOM": ("with_vroom", 1)}
 PLOT = Path(__file__).parent / "out" / "roads.png"
 
@@ -51,7 +51,7 @@ def as_routing(day: Day, hubs: list[str], jobs: list[Order]) -> Routing:
     nearest = km[: len(hubs), len(hubs) :].argmin(axis=0)
     return Routing(
         # Well above what any good plan needs, and few enough not to slow the peers down.
-        fleet=(np.bincount(nearest, minlength=len(hubs)) // 2 + 1).tolist(),
+        fleet=(np.bincount(nearest, minlength=len(hubs)) * 2 // 5 + 1).tolist(),
         seconds=seconds,
         cost=cost,
         service=[0] * len(hubs) + [math.ceil(3600 * h) for h in hours],
@@ -79,12 +79,12 @@ def _ask(module: str, problem: Routing, variant: int) -> Answer:
 
 
 def run_peer(name: str, day: Day, impossible: set[str]) -> Trace:
-    """The better of a peer's two tries. It is not asked for what no plan can move."""
+    """The best of a peer's tries. It is not asked for what no plan can move."""
     hubs = [station.id for station in day.stations.values() if station.kind == "hub"]
     jobs = [o for o in day.orders.values() if o.id not in impossible for _ in range(o.containers)]
-    problem, (module, side_by_side) = as_routing(day, hubs, jobs), PEERS[name]
-    with ProcessPoolExecutor(side_by_side, multiprocessing.get_context("spawn")) as pool:
-        answers = list(pool.map(_ask, [module] * 2, [problem] * 2, range(2)))
+    problem, (module, tries) = as_routing(day, hubs, jobs), PEERS[name]
+    with ProcessPoolExecutor(tries, multiprocessing.get_context("spawn")) as pool:
+        answers = list(pool.map(_ask, [module] * tries, [problem] * tries, range(tries)))
     traces = []
     for answer in answers:
         verdict = check(day, as_plan(answer, hubs, jobs))

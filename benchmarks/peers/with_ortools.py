@@ -7,6 +7,7 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from benchmarks.peers import Answer, Routing
 
+DROP_PENALTY = 1_000_000
 FIRST_SOLUTIONS = (
     routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC,
     routing_enums_pb2.FirstSolutionStrategy.LOCAL_CHEAPEST_INSERTION,
@@ -26,6 +27,8 @@ def solve(problem: Routing, seconds: float, variant: int) -> Answer:
     for node in range(len(problem.fleet), len(problem.service)):
         start = clock.CumulVar(manager.NodeToIndex(node))
         start.SetRange(problem.earliest[node], problem.latest[node])
+        # With every visit mandatory, the first-solution heuristics can fail outright.
+        model.AddDisjunction([manager.NodeToIndex(node)], DROP_PENALTY)
     for tractor, depot in enumerate(homes):
         clock.CumulVar(model.Start(tractor)).SetMin(problem.earliest[depot])
 

@@ -7,8 +7,7 @@ import vroom
 
 from benchmarks.peers import Answer, Routing
 
-# Deeper exploration shares the time among more starts, so it is not always better in a minute.
-EXPLORATION_LEVELS = (5, 1)
+EXPLORATION_LEVEL, THREADS = 5, 2  # its deepest search
 
 
 def solve(problem: Routing, seconds: float, variant: int) -> Answer:
@@ -33,7 +32,7 @@ def solve(problem: Routing, seconds: float, variant: int) -> Answer:
         ]
     )
     began = time.monotonic()
-    solution = model.solve(EXPLORATION_LEVELS[variant], 2, dt.timedelta(seconds=seconds))
+    solution = model.solve(EXPLORATION_LEVEL, THREADS, dt.timedelta(seconds=seconds))
     took = time.monotonic() - began
     jobs = solution.routes.query("type == 'job'").groupby("vehicle_id")["id"]
     routes = [(homes[tractor], [int(node) for node in nodes]) for tractor, nodes in jobs]

@@ -9,12 +9,12 @@ import numpy as np
 from landbridge.models.network import Ints
 from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
-from landbridge.models.search.greedy import with_routes
 from landbridge.models.search.huge import is_huge
+from landbridge.models.search.loading import load_apart
 from landbridge.models.search.prices import PriceBook
 from landbridge.models.search.pricing import Prices
 from landbridge.models.search.problem import Problem
-from landbridge.models.search.trains import Choice, choose_trains, with_choice
+from landbridge.models.search.trains import Choice, choose_trains
 
 # Taken together, the terminals' trees multiply.
 MOST_TERMINALS_TOGETHER = 4
@@ -88,6 +88,7 @@ class Bounder:
             max_nodes=NODES * effort,
         )
         control.prove(choice.bound)
+        __import__("logging").getLogger("landbridge.search").debug("bound %.0f", choice.bound)
         if len(prices) == 1 and choice.bound > self.strongest[0]:
             self.strongest = (choice.bound, prices[0])
         return choice
@@ -97,12 +98,11 @@ class Bounder:
         runs = self._choice.runs
         if not self._is_new(self.problem.layout.runs, runs):
             return False
-        fixed = with_choice(self.problem, self._control, runs, self._book.prices[-1])
-        if not self._rounds and is_huge(network := fixed.network):
-            # Its loads are settled, but its LP will take a while: route them greedily meanwhile.
-            loads = fixed.program.upper[fixed.layout.rides].astype(np.int64)
-            self._control.offer(with_routes(network, loads))
-        self._leads.append(Lead(self._book.price(fixed), fixed))
+        fixed = self.problem.with_trains(runs)
+        if is_huge(fixed.network):
+            self._leads.append(Lead(*load_apart(fixed, self._control, self._book)))
+        else:
+            self._leads.append(Lead(self._book.price(fixed).lp.value, fixed))
         return True
 
     def _follow(self, best: Draft) -> bool:

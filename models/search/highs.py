@@ -16,12 +16,11 @@ INTEGRAL = 1e-6  # a value this near to a whole number is one
 _STATUS = highspy.HighsModelStatus
 _DUAL, _PRIMAL = 1, 4  # values of `simplex_strategy`
 _ANSWERS = (_STATUS.kOptimal, _STATUS.kInfeasible)
-# The iteration limit only makes a long solve pause at a checkpoint.
-_WARM = {"solver": "simplex", "presolve": "off", "simplex_iteration_limit": 5000}
+_WARM = {"solver": "simplex", "presolve": "off"}
 # Afresh, when the simplex method has lost its way among the penalties.
 _RESCUES = (
-    {"presolve": "on", "simplex_strategy": _DUAL, "simplex_iteration_limit": 2**31 - 1},
-    {"presolve": "on", "solver": "ipm", "simplex_iteration_limit": 2**31 - 1},
+    {"presolve": "on", "simplex_strategy": _DUAL},
+    {"presolve": "on", "solver": "ipm"},
 )
 
 
@@ -81,12 +80,14 @@ class Lp:
         return self.value
 
     def _run(self) -> Any:
-        while True:
+        # A pause for a checkpoint undoes HiGHS's guard against stalling, so they get rarer.
+        for pivots in (20_000, 80_000, 320_000, 2**31 - 1):
             self._control.checkpoint()
+            self._highs.setOptionValue("simplex_iteration_limit", pivots)
             self._highs.run()
-            status = self._highs.getModelStatus()
-            if status != _STATUS.kIterationLimit:
-                return status
+            if (status := self._highs.getModelStatus()) != _STATUS.kIterationLimit:
+                break
+        return status
 
     def values(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from landbridge.models.network import NONE, Floats, Ints, Network
+from landbridge.models.network import NONE, Ints, Network
 from landbridge.models.search.problem import Problem
 
 MAX_OPTIONS = 40_000  # in one LP
-SHORTLIST = 6  # options for each order
 
 
 def is_huge(network: Network) -> bool:
@@ -55,14 +54,3 @@ def with_postponing(problem: Problem) -> tuple[Problem, Ints]:
             moves[row, present] = -sign * np.sign(runs)
     program = program.with_columns(waiting[later] - waiting[earlier], moves.tocsc())
     return replace(problem, program=program), earlier
-
-
-def shortlisted(problem: Problem, regret: Floats) -> Problem:
-    """The problem with only the options of least `regret`, and those whose regret is −∞."""
-    order, rides = problem.network.options.order, problem.layout.rides
-    # Trains from one hub tie, and the noise spreads the orders over them.
-    regret = regret + np.random.default_rng(0).random(len(order))
-    ranked = np.lexsort((regret, problem.program.upper[rides] == 0, order))
-    unlikely = ranked[np.arange(len(order)) - np.searchsorted(order, order) >= SHORTLIST]
-    unlikely = unlikely[np.isfinite(regret[unlikely])]
-    return replace(problem, program=problem.program.fixing(rides[unlikely], 0))

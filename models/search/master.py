@@ -42,7 +42,8 @@ class Master:
         self.columns = np.flatnonzero(free)
         dropped = np.append(layout.slot_served[~live], layout.order_needs_train)
         needed = np.union1d(problem.program.rows_of(self.columns), layout.slot_served)
-        self.rows = np.setdiff1d(needed, dropped)
+        unbounded = np.isinf(problem.program.row_lower) & np.isinf(problem.program.row_upper)
+        self.rows = np.setdiff1d(needed[~unbounded[needed]], dropped)
         self.live_slots = np.flatnonzero(live)
         self.slot_rows = np.searchsorted(self.rows, layout.slot_served[live])
         self._fleet_rows = np.searchsorted(self.rows, layout.fleet)
@@ -52,7 +53,7 @@ class Master:
         # Deliveries that no tour makes, at a price that nothing is worth, keep the LP feasible.
         count = len(self.slot_rows)
         shortfall = (np.ones(count), self.slot_rows, np.arange(count + 1))
-        dearest = 2 * problem.program.cost.max() + 1
+        dearest = 2 * np.abs(problem.program.cost).max() + 1
         self.lp.add_columns(
             np.full(count, dearest), sparse.csc_array(shortfall, shape=(len(self.rows), count))
         )

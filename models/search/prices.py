@@ -14,7 +14,7 @@ from landbridge.models.search.problem import Problem
 
 # A trace of demand in every slot gives a meaningful price also to those that the LP does not use.
 TRACE = 1e-4
-# Letting tours repeat a lane weakens the LP only on days with few tractors, and makes pricing far easier.
+# Letting tours repeat a lane makes pricing far easier, and weakens the LP only if they are few.
 FREE_REPEATS = 32
 
 
@@ -38,8 +38,8 @@ class PriceBook:
     def tours(self) -> list[Tour]:
         return [*self._pool, *self._singles]
 
-    def price(self, problem: Problem, strictly: bool = False) -> float:
-        """Add the prices of the LP of `problem`, which hold for the whole day; return its value.
+    def price(self, problem: Problem, strictly: bool = False) -> Master:
+        """Add the prices of the LP of `problem`, which hold for the whole day.
 
         Unless `strictly`, a tour may repeat a lane more often than it has containers.
         """
@@ -49,10 +49,10 @@ class PriceBook:
         master = Master(problem, self._control, self.tours, room)
         rows = master.slot_rows
         master.lp.require(rows, master.program.row_lower[rows] + TRACE)
-        value = master.generate(rounds=300, tolerance=self._control.money(0.05), steps=steps)
+        master.generate(rounds=300, tolerance=self._control.money(0.05), steps=steps)
         self._pool = master.tours
         self.prices.append(_made_safe(master, 5 * steps))
-        return value
+        return master
 
 
 def _made_safe(master: Master, steps: int) -> Prices:

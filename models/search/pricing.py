@@ -30,7 +30,7 @@ class Priced(NamedTuple):
 
 
 def thorough_steps(roads: Roads) -> int:
-    """Steps from each first move that a search for a bound can afford: many, where lanes are few."""
+    """Steps from each first move that a bound can afford: many, where lanes are few."""
     return 30 + 1_000_000 // (1 + len(roads.origin)) ** 2
 
 

@@ -32,7 +32,7 @@ class Problem:
         program = self.program.fixing(self.layout.runs, runs).fixing(self.layout.rides[idle], 0)
         return replace(self, program=program)
 
-    def fixing(self, columns: Ints, values: Floats | Ints) -> "Problem":
+    def fixing(self, columns: Ints, values: Floats | Ints | float) -> "Problem":
         return replace(self, program=self.program.fixing(columns, values))
 
     def whole_left(self) -> list[Ints]:

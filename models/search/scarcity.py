@@ -102,7 +102,7 @@ class Headcount:
         return replace(self._problem, program=program)
 
     def outline(self, worth: float, tours: list[Tour], max_nodes: int) -> Outline:
-        """Trains and whole orders, chosen in the master LP, which sees what they do to the fleet."""
+        """Trains and whole orders, chosen in the master LP, which knows the fleet."""
         problem, layout = self.with_margin(worth), self._problem.layout
         master = Master(problem, self._control, [*tours, *self._tours])
         affordable = master.generate(60) + 0.3 * self._penalty

@@ -71,6 +71,7 @@ def _with_enough_tractors(problem: Problem, control: Control, book: PriceBook) -
 
     def plan(leads: list[Lead], tours: list[Tour], steps: int) -> None:
         for lead in leads:
+            log.debug("lead %.0f", lead.value)
             if lead.value < control.best.objective - control.money(0.1):
                 control.offer(dive(lead.problem, control, tours, scarce=False))
         polisher.polish(tours, steps)

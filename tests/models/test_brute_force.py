@@ -8,7 +8,7 @@ import pytest
 
 from landbridge.models.check import check, confirm
 from landbridge.models.network import defuzzify, roads
-from landbridge.models.search import huge, pricing
+from landbridge.models.search import huge, loading, pricing
 from landbridge.models.search.control import Control, Stopped
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.steps import search
@@ -56,7 +56,7 @@ SHORT_CUTS = {
     "none": [],
     "coarse pricing": [(pricing, "GRIDS", ((16, 2),))],
     "labels overflow": [(pricing, "MAX_LABELS", 2)],
-    "huge": [(huge, "MAX_OPTIONS", 0), (huge, "SHORTLIST", 1)],
+    "huge": [(huge, "MAX_OPTIONS", 0), (loading, "SHORTLIST", 1)],
     "thinned": [(roads, "MAX_SLOTS", 0), (roads, "THINNED_SLOTS_PER_LANE", 2)],
 }
 
