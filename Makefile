@@ -32,7 +32,7 @@ types: install .typecheck
 	cd .typecheck && ../$(BIN)/mypy --config-file ../pyproject.toml -p landbridge
 
 imports: install .typecheck
-	cd .typecheck && ../$(BIN)/lint-imports --config ../.importlinter --no-cache
+	cd .typecheck && ../$(BIN)/lint-imports --no-cache ../.importlinter
 
 bench: install
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[bench]"

@@ -52,6 +52,9 @@ class Solution:
     ending: Ending
 
 
+COMPILING = "Compiling the search, which takes about half a minute on the first run only."
+
+
 @dataclass(frozen=True)
 class Progress:
     """Where a running search stands."""

@@ -24,6 +24,13 @@ def pytest_configure(config):
     _telemetry.switch_off()
 
 
+def pytest_sessionstart(session):
+    """Compile the search before any worker starts, so that no test meets that notice by chance."""
+    from landbridge.models.search.warm_up import warm_up
+
+    warm_up(print)
+
+
 @pytest.fixture
 def copy_day(tmp_path):
     """Copies one of tests/days to a folder that can be planned."""

@@ -19,7 +19,7 @@ from landbridge._result import Case, Notice, Result, Run, checked
 from landbridge._settings import Settings
 from landbridge.expectations import Validation
 from landbridge.models.day import Day
-from landbridge.models.plan import Progress, Solution
+from landbridge.models.plan import COMPILING, Progress, Solution
 
 
 def read(workspace: Path, settings: Settings, secret: Callable[[str], str] | None = None) -> Inputs:
@@ -46,7 +46,12 @@ def build(validation: Validation, settings: Settings, date: dt.date, history: Hi
     )
 
 
-def solve(day: Day, on_progress: Callable[[Progress], None] | None = tell) -> Solution:
+def _tell_progress(progress: Progress) -> None:
+    # The pause for compiling needs explaining also in a log, which shows no progress.
+    tell(Alert(COMPILING) if progress.stage == COMPILING else progress)
+
+
+def solve(day: Day, on_progress: Callable[[Progress], None] | None = _tell_progress) -> Solution:
     tell(Stage(f"Solving {day.date}"))
     # Slow to import, and of no use to a program that only reads results.
     from landbridge.models import solve as solver

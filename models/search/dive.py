@@ -11,9 +11,11 @@ from landbridge.models.search.draft import Draft
 from landbridge.models.search.highs import INTEGRAL
 from landbridge.models.search.master import Master
 from landbridge.models.search.problem import Problem
+from landbridge.models.search.tree import branch_and_bound
 
 # A rounding that costs more than this share of a loaded leg is worth a second look.
 REGRET = 0.1
+NODES = 100
 HASTE = 0.05  # the share of the fractional tours that one step may round
 
 
@@ -28,6 +30,7 @@ def dive(problem: Problem, control: Control, tours: list[Tour], scarce: bool) ->
     master = Master(problem, control, tours)
     master.generate(40, regret / 10)
     first = network.size > 1 if scarce else network.size > 0
+    _settle_whole_orders(master, regret)
     if not _round_loads(master, first, regret):
         return None
 
@@ -43,6 +46,20 @@ def dive(problem: Problem, control: Control, tours: list[Tour], scarce: bool) ->
     if not _round_loads(master, ~first, regret, rounds=0):
         return None
     return master.draft(master.lp.values(), counts, master.tours)
+
+
+def _settle_whole_orders(master: Master, regret: float) -> None:
+    """Orders that move whole are worth some backtracking: each wrong choice costs many legs."""
+    problem, lp = master.problem, master.lp
+    levels = [master.at(group) for group in (*problem.whole_left(), *problem.whole_rides())]
+    columns = np.unique(np.concatenate(levels))
+    lower, upper = lp.lower[columns], lp.upper[columns]
+    found = branch_and_bound(lp, columns[:0], levels, regret, NODES).values
+    if found is not None:
+        lower = upper = np.rint(found[columns])
+    lp.bound(columns, lower, upper)
+    master.update_room()
+    master.generate(3)
 
 
 def _fraction(values: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Improving a plan a part at a time: release some tractors and orders, and plan them again."""
 
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -25,16 +26,20 @@ class Polisher:
         self._turn = 0
         self._pool: list[Tour] = []
 
-    def polish(self, pool: list[Tour], steps: int) -> None:
-        self._pool = pool
-        for _ in range(steps):
-            self._step()
+    def polish(self, pool: list[Tour], cycles: int) -> None:
+        """Try each move so many times; a cycle that gains well does not count, up to a point."""
+        control, self._pool, idle = self._control, pool, 0
+        for _ in range(5 * cycles):
+            before = control.best.objective
+            for move in (self._reload, self._anneal, self._redive):
+                self._step(move)
+            idle += before - control.best.objective < control.money(0.01)
+            if idle == cycles:
+                return
 
-    def _step(self) -> None:
+    def _step(self, move: Callable[[Draft, Random], Draft | None]) -> None:
         """Try a move on two parts side by side, and keep what each gains."""
         control, base = self._control, self._control.best
-        moves = (self._reload, self._anneal, self._redive)
-        move = moves[self._turn % len(moves)]
         self._turn += 1
 
         def attempt(side: int) -> Draft | None:

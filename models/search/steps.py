@@ -69,16 +69,15 @@ def _with_enough_tractors(problem: Problem, control: Control, book: PriceBook) -
     bounder = Bounder(problem, control, book, scarce=False)
     polisher = Polisher(problem, control, scarce=False)
 
-    def plan(leads: list[Lead], tours: list[Tour], steps: int) -> None:
+    def plan(leads: list[Lead], tours: list[Tour], cycles: int) -> None:
         for lead in leads:
-            log.debug("lead %.0f", lead.value)
             if lead.value < control.best.objective - control.money(0.1):
                 control.offer(dive(lead.problem, control, tours, scarce=False))
-        polisher.polish(tours, steps)
+        polisher.polish(tours, cycles)
 
     for turn, effort in _turns(control):
         jobs = (
-            partial(plan, bounder.take_leads(), book.tours, effort if turn else 0),
+            partial(plan, bounder.take_leads(), book.tours, 1 + effort // 4),
             partial(bounder.improve, control.best, effort),
         )
         in_parallel(lambda job: job(), jobs)
@@ -95,7 +94,6 @@ def _with_scarce_tractors(problem: Problem, control: Control, book: PriceBook) -
         outline = headcount.outline(worth, tours, 300 * effort)
         outlined = outline.imposed_on(headcount.with_margin(worth))
         control.offer(dive(outlined, control, outline.tours, scarce=True))
-        polisher.polish(tours, 3 * effort if turn else 0)
         # A dive often leaves a container more than it must, and then only a MILP will do.
         if control.best.objective > bound + control.money(5):
             most = max(headcount.fewest, headcount.waiting(control.best) - 1)
@@ -103,6 +101,7 @@ def _with_scarce_tractors(problem: Problem, control: Control, book: PriceBook) -
             if draft is None and turn:
                 draft = headcount.attempt(most, outline._replace(rides=None), effort).draft
             control.offer(draft)
+        polisher.polish(tours, effort)
 
     for turn, effort in _turns(control):
         unsettled = turn % 3 == 2 and headcount.waiting(control.best) > headcount.fewest

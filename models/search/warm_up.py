@@ -12,11 +12,10 @@ from landbridge.models.day import Day, Order, Station
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.network import Network, defuzzify
 from landbridge.models.parameters import Parameters
+from landbridge.models.plan import COMPILING
 from landbridge.models.search.greedy import first_plan
 from landbridge.models.search.pricing import Pricer, Prices
 from landbridge.models.search.rota import reroute
-
-COMPILING = "Compiling the search: about half a minute, on the first run only"
 
 
 def warm_up(announce: Callable[[str], None]) -> None:
