@@ -29,6 +29,7 @@ class Control:
     def __init__(self, first: Draft, target_gap: float) -> None:
         self.best = first
         self.bound = -math.inf
+        self.earlier_bound = -math.inf  # as the stage began, for steps that run beside its proving
         self.stage = "Starting"
         self.target_gap = target_gap
         self._scale = first.collection_cost
@@ -37,7 +38,7 @@ class Control:
 
     def begin(self, stage: str) -> None:
         self.checkpoint()
-        self.stage, self._scale = stage, self.best.collection_cost
+        self.stage, self._scale, self.earlier_bound = stage, self.best.collection_cost, self.bound
         log.debug("%s: best %.2f, bound %.2f", stage, self.best.objective, self.bound)
 
     def money(self, share: float) -> float:
@@ -75,10 +76,13 @@ class Control:
     def optimal(self) -> bool:
         return self.slack <= TOLERANCE_MONEY + 1e-12 * self.best.objective
 
+    def within_gap_of(self, bound: float) -> bool:
+        gap = relative_gap(self.best.objective, bound, self.best.collection_cost)
+        return gap is not None and gap <= self.target_gap
+
     @property
     def good_enough(self) -> bool:
-        gap = relative_gap(self.best.objective, self.bound, self.best.collection_cost)
-        return self.optimal or (gap is not None and gap <= self.target_gap)
+        return self.optimal or self.within_gap_of(self.bound)
 
 
 def in_parallel(function: Callable[[T], R], items: Iterable[T]) -> list[R]:

@@ -34,7 +34,7 @@ class Polisher:
             for move in (self._reload, self._anneal, self._redive):
                 self._step(move)
             idle += before - control.best.objective < control.money(0.01)
-            if idle == cycles:
+            if idle == cycles or control.within_gap_of(control.earlier_bound):
                 return
 
     def _step(self, move: Callable[[Draft, Random], Draft | None]) -> None:

@@ -75,7 +75,7 @@ def _with_enough_tractors(problem: Problem, control: Control, book: PriceBook) -
                 control.offer(dive(lead.problem, control, tours, scarce=False))
         polisher.polish(tours, cycles)
 
-    for turn, effort in _turns(control):
+    for _, effort in _turns(control):
         jobs = (
             partial(plan, bounder.take_leads(), book.tours, 1 + effort // 4),
             partial(bounder.improve, control.best, effort),
@@ -89,13 +89,13 @@ def _with_scarce_tractors(problem: Problem, control: Control, book: PriceBook) -
     bounder = Bounder(headcount.with_cut(), control, book, scarce=True)
     polisher = Polisher(headcount.with_margin(0.001), control, scarce=True)
 
-    def plan(turn: int, tours: list[Tour], effort: int, bound: float) -> None:
+    def plan(turn: int, tours: list[Tour], effort: int) -> None:
         worth = MARGINS[turn % len(MARGINS)]
         outline = headcount.outline(worth, tours, 300 * effort)
         outlined = outline.imposed_on(headcount.with_margin(worth))
         control.offer(dive(outlined, control, outline.tours, scarce=True))
         # A dive often leaves a container more than it must, and then only a MILP will do.
-        if control.best.objective > bound + control.money(5):
+        if control.best.objective > control.earlier_bound + control.money(5):
             most = max(headcount.fewest, headcount.waiting(control.best) - 1)
             draft = headcount.attempt(most, outline, effort).draft
             if draft is None and turn:
@@ -106,7 +106,7 @@ def _with_scarce_tractors(problem: Problem, control: Control, book: PriceBook) -
     for turn, effort in _turns(control):
         unsettled = turn % 3 == 2 and headcount.waiting(control.best) > headcount.fewest
         jobs = (
-            partial(plan, turn, book.tours, effort, control.bound),
+            partial(plan, turn, book.tours, effort),
             partial(headcount.attempt, headcount.fewest, None, effort)
             if unsettled
             else partial(bounder.improve, control.best, effort),
