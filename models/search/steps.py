@@ -24,7 +24,8 @@ from landbridge.models.search.program import to_matrix
 from landbridge.models.search.scarcity import Attempt, Headcount, is_scarce
 
 # Where tractors are scarce: what a container of slack is worth, as a share of the penalty.
-MARGINS = (0.01, 0.1, 0.0001)
+# Much while the plan leaves too many, and little once it does not.
+WIDE_MARGINS, NARROW_MARGINS = (0.01, 0.1), (0.001, 0.0001)
 
 
 def search(network: Network, control: Control) -> None:
@@ -90,7 +91,8 @@ def _with_scarce_tractors(problem: Problem, control: Control, book: PriceBook) -
     polisher = Polisher(headcount.with_margin(0.001), control, scarce=True)
 
     def plan(turn: int, tours: list[Tour], effort: int) -> None:
-        worth = MARGINS[turn % len(MARGINS)]
+        settled = headcount.waiting(control.best) == headcount.fewest
+        worth = (NARROW_MARGINS if settled else WIDE_MARGINS)[turn % 2]
         outline = headcount.outline(worth, tours, 300 * effort)
         outlined = outline.imposed_on(headcount.with_margin(worth))
         control.offer(dive(outlined, control, outline.tours, scarce=True))
