@@ -26,6 +26,7 @@ class Lead(NamedTuple):
 
     value: float
     problem: Problem
+    runs: Ints
 
 
 class Bounder:
@@ -100,9 +101,9 @@ class Bounder:
             return False
         fixed = self.problem.with_trains(runs)
         if is_huge(fixed.network):
-            self._leads.append(Lead(*load_apart(fixed, self._control, self._book)))
+            self._leads.append(Lead(*load_apart(fixed, self._control, self._book), runs))
         else:
-            self._leads.append(Lead(self._book.price(fixed).lp.value, fixed))
+            self._leads.append(Lead(self._book.price(fixed).lp.value, fixed, runs))
         return True
 
     def _follow(self, best: Draft) -> bool:
