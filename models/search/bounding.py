@@ -26,7 +26,6 @@ class Lead(NamedTuple):
 
     value: float
     problem: Problem
-    runs: Ints
 
 
 class Bounder:
@@ -89,7 +88,6 @@ class Bounder:
             max_nodes=NODES * effort,
         )
         control.prove(choice.bound)
-        __import__("logging").getLogger("landbridge.search").debug("bound %.0f", choice.bound)
         if len(prices) == 1 and choice.bound > self.strongest[0]:
             self.strongest = (choice.bound, prices[0])
         return choice
@@ -101,9 +99,9 @@ class Bounder:
             return False
         fixed = self.problem.with_trains(runs)
         if is_huge(fixed.network):
-            self._leads.append(Lead(*load_apart(fixed, self._control, self._book), runs))
+            self._leads.append(Lead(*load_apart(fixed, self._control, self._book)))
         else:
-            self._leads.append(Lead(self._book.price(fixed).lp.value, fixed, runs))
+            self._leads.append(Lead(self._book.price(fixed).lp.value, fixed))
         return True
 
     def _follow(self, best: Draft) -> bool:

@@ -101,8 +101,8 @@ class Headcount:
         program = program.with_columns(np.array([(1 - worth) * self._penalty]), excuse, upper=1)
         return replace(self._problem, program=program)
 
-    def outline(self, worth: float, tours: list[Tour], max_nodes: int) -> Outline:
-        """Trains and whole orders, chosen in the master LP, which knows the fleet."""
+    def outline(self, worth: float, tours: list[Tour], max_nodes: int, pack: bool) -> Outline:
+        """Trains, and to `pack` also whole orders, chosen in the LP that knows the fleet."""
         problem, layout = self.with_margin(worth), self._problem.layout
         master = Master(problem, self._control, [*tours, *self._tours])
         affordable = master.generate(60) + 0.3 * self._penalty
@@ -111,17 +111,15 @@ class Headcount:
             value = master.lp.solve()
             return value if value < affordable else master.generate(3, prune=False)
 
-        groups = (
-            *problem.whole_left(),
-            layout.trains_from_hub,
-            layout.runs,
-            *problem.whole_rides(),
-        )
+        groups = [layout.trains_from_hub, layout.runs]
+        if pack:
+            groups = [*problem.whole_left(), *groups, *problem.whole_rides()]
         counts, levels = master.at(layout.trains_of_size), list(map(master.at, groups))
         tolerance = self._control.money(0.2)
         found = branch_and_bound(master.lp, counts, levels, tolerance, max_nodes, solve).values
         values = problem.program.lower if found is None else np.rint(master.expand(found))
-        return Outline(values[layout.runs].astype(np.int64), values[layout.rides], master.tours)
+        rides = values[layout.rides] if pack else None
+        return Outline(values[layout.runs].astype(np.int64), rides, master.tours)
 
     def attempt(self, most: int, outline: Outline | None, effort: int) -> Attempt:
         """Look for a plan that leaves at `most` so many: within an outline, or any at all."""

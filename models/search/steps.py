@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
-from landbridge.models.network import Ints, Network, Tour
+from landbridge.models.network import Network, Tour
 from landbridge.models.routes import routes_model
 from landbridge.models.search import exact
 from landbridge.models.search.bounding import Bounder, Lead
@@ -90,31 +90,27 @@ def _with_scarce_tractors(problem: Problem, control: Control, book: PriceBook) -
     bounder = Bounder(headcount.with_cut(), control, book, scarce=True)
     polisher = Polisher(headcount.with_margin(0.001), control, scarce=True)
 
-    def plan(turn: int, chosen: list[Ints], tours: list[Tour], effort: int) -> None:
+    def plan(turn: int, tours: list[Tour], effort: int) -> None:
         settled = headcount.waiting(control.best) == headcount.fewest
         worth = (NARROW_MARGINS if settled else WIDE_MARGINS)[turn % 2]
-        outline = headcount.outline(worth, tours, 300 * effort)
+        # Without whole orders the same nodes find cheaper trains, which may or may not pack.
+        pack = not settled or turn % 3 == 0
+        outline = headcount.outline(worth, tours, 300 * effort, pack)
         outlined = outline.imposed_on(headcount.with_margin(worth))
         control.offer(dive(outlined, control, outline.tours, scarce=True))
-        if settled:
-            # The trains that the bound likes are the cheapest, if the tractors can keep up.
-            for runs in (outline.runs, *chosen):
-                loose = headcount.with_margin(worth).with_trains(runs)
-                control.offer(dive(loose, control, outline.tours, scarce=True))
         # A dive often leaves a container more than it must, and then only a MILP will do.
         if control.best.objective > control.earlier_bound + control.money(5):
             most = max(headcount.fewest, headcount.waiting(control.best) - 1)
             draft = headcount.attempt(most, outline, effort).draft
-            if draft is None and turn:
+            if draft is None and turn and pack:
                 draft = headcount.attempt(most, outline._replace(rides=None), effort).draft
             control.offer(draft)
         polisher.polish(tours, effort)
 
     for turn, effort in _turns(control):
-        chosen = [lead.runs for lead in bounder.take_leads()]
         unsettled = turn % 3 == 2 and headcount.waiting(control.best) > headcount.fewest
         jobs = (
-            partial(plan, turn, chosen, book.tours, effort),
+            partial(plan, turn, book.tours, effort),
             partial(headcount.attempt, headcount.fewest, None, effort)
             if unsettled
             else partial(bounder.improve, control.best, effort),
