@@ -5,7 +5,7 @@ import warnings
 from pathlib import Path
 
 import landbridge
-from landbridge._generate import PLAN_DATE, generate
+from landbridge._research.generate import PLAN_DATE, generate
 
 
 def read(name: str, seconds: float, gap: float) -> landbridge.Day:

@@ -8,8 +8,8 @@ import tempfile
 from pathlib import Path
 
 import landbridge
-from landbridge._generate import FAMILIES, PLAN_DATE, write_shape
-from landbridge._generate.paper import PaperShape
+from landbridge._research.generate import FAMILIES, PLAN_DATE, write_shape
+from landbridge._research.generate.paper import PaperShape
 from landbridge.models.arcs import solve_narrow
 from landbridge.models.check import confirm
 from landbridge.models.day import Day

@@ -10,15 +10,9 @@ from playwright.sync_api import sync_playwright
 
 from landbridge._pipeline.stored import load_run
 from landbridge._report.writing import write_report
+from tests.support.browser import CHROMIUM_FLAGS
 
 OPENINGS = 5
-CHROMIUM_FLAGS = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-]
 # Usable: every view is drawn and listening, and the browser has painted them.
 SECONDS_UNTIL_USABLE = """async () => {
     if (!document.body.dataset.ready) throw new Error("The page's scripts failed");

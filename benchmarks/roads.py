@@ -64,12 +64,9 @@ def as_routing(day: Day, hubs: list[str], jobs: list[Order]) -> Routing:
 def as_plan(answer: Answer, hubs: list[str], jobs: list[Order]) -> Plan:
     routes = []
     for depot, nodes in answer.routes:
-        at, legs = hubs[depot], []
-        for job in (jobs[node - len(hubs)] for node in nodes):
-            legs += [Leg(at, job.origin), Leg(job.origin, job.destination, job.id)]
-            at = job.destination
-        driven = (leg for leg in [*legs, Leg(at, hubs[depot])] if leg.origin != leg.destination)
-        routes.append(Route(str(len(routes)), hubs[depot], tuple(driven)))
+        hauled = (jobs[node - len(hubs)] for node in nodes)
+        legs = (Leg(job.origin, job.destination, job.id) for job in hauled)
+        routes.append(Route.through(str(len(routes)), hubs[depot], legs))
     return Plan(tuple(routes))
 
 

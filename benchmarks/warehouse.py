@@ -17,13 +17,13 @@ import numpy as np
 import polars as pl
 import polars.selectors as cs
 
-from landbridge._generate import PLAN_DATE, generate
+from landbridge._ledger.moves import moves_of
+from landbridge._messages.progress import News, Stage, listening
 from landbridge._pipeline import direct, steps
 from landbridge._pipeline.job import open_job
-from landbridge._pipeline.moves import moves_of
 from landbridge._pipeline.request import Request
-from landbridge._progress import News, Stage, listening
-from landbridge._result import Run
+from landbridge._research.generate import PLAN_DATE, generate
+from landbridge._runs import Run
 from landbridge._warehouse import path_in, runs, writing
 
 DAYS = 365

@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from landbridge._intake import Inputs
-from landbridge._intake.stations import StationIndex
-from landbridge._problems import Problem
+from landbridge._inputs import Inputs
+from landbridge._inputs.values.stations import StationIndex
+from landbridge._messages.problems import Problem
 from landbridge.models.parameters import Parameters
 
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from landbridge._intake.columns import DEMAND
-from landbridge._intake.stations import StationIndex
+from landbridge._inputs.values.stations import StationIndex
+from landbridge._tables.columns import DEMAND
 from landbridge.expectations._rules import (
     Suite,
     at_least,

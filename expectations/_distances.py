@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from landbridge._intake.columns import DISTANCES
-from landbridge._intake.stations import StationIndex
+from landbridge._inputs.values.stations import StationIndex
+from landbridge._tables.columns import DISTANCES
 from landbridge.expectations._rules import Row, Suite, declared, never, rows_sharing
 
 # Coordinates are often a town's centre rather than the gate.

@@ -6,8 +6,8 @@ from typing import Any
 
 import polars as pl
 
-from landbridge._intake.columns import Column, Table
-from landbridge._intake.stations import StationIndex
+from landbridge._inputs.values.stations import StationIndex
+from landbridge._tables.columns import Column, Table
 
 Row = Mapping[str, Any]
 Words = str | Callable[[Row], str]

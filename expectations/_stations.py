@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from landbridge._intake.columns import STATIONS
-from landbridge._intake.stations import Point, StationIndex, great_circle_km
+from landbridge._inputs.values.stations import Point, StationIndex, great_circle_km
+from landbridge._tables.columns import STATIONS
 from landbridge.expectations._rules import (
     Row,
     Suite,

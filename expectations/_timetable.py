@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from landbridge._intake.columns import TIMETABLE
-from landbridge._intake.stations import StationIndex
+from landbridge._inputs.values.stations import StationIndex
+from landbridge._tables.columns import TIMETABLE
 from landbridge.expectations._rules import Row, Suite, at_least, declared, kind_of, never, one_of
 
 _DAILY = "1234567"

@@ -9,11 +9,11 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from landbridge._collector import collector_paused
-from landbridge._intake import Inputs
-from landbridge._intake.grid import shown
-from landbridge._intake.stations import StationIndex
-from landbridge._problems import InputError, Problem
+from landbridge._inputs import Inputs
+from landbridge._inputs.grid import shown
+from landbridge._inputs.values.stations import StationIndex
+from landbridge._messages.problems import InputError, Problem
+from landbridge._process.collector import collector_paused
 from landbridge.expectations import _demand, _distances, _stations, _timetable
 from landbridge.expectations._coverage import Coverage
 from landbridge.expectations._rules import Row, Rule, Suite, never

@@ -1,5 +1,5 @@
-"""Prefect flows: each reads as the list of its steps."""
+"""Prefect flows, and finding or starting a server for them."""
 
-from landbridge import _telemetry
+from landbridge._process import telemetry
 
-_telemetry.switch_off()
+telemetry.switch_off()

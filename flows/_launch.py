@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 
 import httpx
 
-from landbridge._problems import InputError, Problem
-from landbridge._progress import Stage, tell
+from landbridge._messages.problems import InputError, Problem
+from landbridge._messages.progress import Stage, tell
 
 if TYPE_CHECKING:
     from landbridge._pipeline.request import Request
-    from landbridge._sweep.grid import SweepRequest
+    from landbridge._research.sweep.grid import SweepRequest
 
 SETTLE_SECONDS = 20
 
@@ -86,12 +86,15 @@ def prefect_server(*preload: str) -> Iterator[None]:
             yield
         finally:
             tell(Stage("Recording the run in Prefect"))
-            _flush(temporary)
+            send_pending()
+            if temporary:
+                with suppress(httpx.HTTPError):
+                    _await_task_records()
 
 
 def refuse_typed_secrets(workspace: Path, overrides: Sequence[str]) -> None:
     """Prefect shows a run's parameters, so no override may hold what `runs` would redact."""
-    from landbridge._settings import load_settings
+    from landbridge._inputs import load_settings
 
     if overrides:
         load_settings(workspace, overrides)  # a mistyped key may hold a secret too
@@ -116,15 +119,13 @@ def bypass_proxy() -> None:
     os.environ["no_proxy"] = ",".join(filter(None, [direct, "127.0.0.1"]))
 
 
-def _flush(temporary: bool) -> None:
+def send_pending() -> None:
+    """Prefect sends logs and events from threads of its own: wait for them."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 
     APILogWorker.drain_all(timeout=SETTLE_SECONDS)
     EventsWorker.drain_all(timeout=SETTLE_SECONDS)
-    if temporary:
-        with suppress(httpx.HTTPError):
-            _await_task_records()
 
 
 def _await_task_records() -> None:

@@ -14,8 +14,8 @@ import httpx
 from filelock import FileLock
 from prefect.settings import get_current_settings, temporary_settings
 
-from landbridge._errors import ServerError
-from landbridge._problems import InputError, Problem
+from landbridge._messages.errors import ServerError
+from landbridge._messages.problems import InputError, Problem
 
 START_SECONDS = 180
 STOP_SECONDS = 15

@@ -13,7 +13,7 @@ from prefect.schedules import Cron
 from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 
-from landbridge._errors import ServerError
+from landbridge._messages.errors import ServerError
 from landbridge._settings import Settings
 from landbridge.flows import _server
 

@@ -1,23 +1,21 @@
-"""The daily flow."""
+"""The daily flow: `plan_dates` is its list of steps, and each runs here as a task."""
 
 import datetime as dt
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from prefect import flow
 from prefect.runtime import deployment, flow_run
 
-from landbridge._errors import in_words
+from landbridge._inputs import load_settings
+from landbridge._messages.problems import InputError
 from landbridge._pipeline.job import open_job
-from landbridge._pipeline.request import WAIT_SECONDS, Request
-from landbridge._problems import InputError
-from landbridge._progress import listening
-from landbridge._schedule import Later, Schedule
-from landbridge._settings import load_settings
-from landbridge.tasks import artifacts, events, planning
-from landbridge.tasks.common import RunLog
+from landbridge._pipeline.request import Request
+from landbridge._pipeline.steps import plan_dates
+from landbridge._process.waiting import WAIT_SECONDS
+from landbridge._settings.schedule import Later, Schedule
+from landbridge.tasks.planning import secret_block, steps_as_tasks
 
 
 def _run_name() -> str:
@@ -52,17 +50,8 @@ def plan_day(
         Each date's row of `kpis`.
     """
     request = _request(workspace, date, until, overrides, strict, later, wait_seconds)
-    with _reported(), open_job(request) as job:
-        inputs = planning.read_inputs(job.workspace, job.settings)
-        inputs = planning.stage_inputs(inputs)
-        for plan_date in job.dates():
-            validation = planning.validate_inputs(inputs, job.settings, plan_date, strict)
-            case = planning.build_day(job, validation, plan_date)
-            solution = planning.solve_day(case)
-            result = planning.check_plan(case, solution)
-            for run in planning.store_plan(job, case, result):
-                planning.write_report(job.workspace, run)
-                planning.publish_results(run)
+    with steps_as_tasks(), open_job(request) as job:
+        plan_dates(job)
     return [run.kpis for run in job.stored]
 
 
@@ -91,15 +80,5 @@ def _request(
         later=later or "refuse",
         wait_seconds=wait_seconds,
         flow_run_id=flow_run.get_id(),
+        secret=secret_block,
     )
-
-
-@contextmanager
-def _reported() -> Iterator[None]:
-    try:
-        with listening(RunLog()):
-            yield
-    except Exception as error:
-        artifacts.failure(in_words(error))
-        events.run_failed(in_words(error))
-        raise

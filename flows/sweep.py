@@ -5,9 +5,9 @@ from pathlib import Path
 
 from prefect import flow
 
-from landbridge._progress import listening
-from landbridge._sweep.grid import DRAWS, SweepRequest
-from landbridge._sweep.workers import cores
+from landbridge._messages.progress import listening
+from landbridge._research.sweep.grid import DRAWS, SweepRequest
+from landbridge._research.sweep.workers import cores
 from landbridge.tasks import sweeping
 from landbridge.tasks.common import RunLog
 

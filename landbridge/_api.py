@@ -9,15 +9,16 @@ from pathlib import Path
 
 import polars as pl
 
-from landbridge._errors import WarehouseError
-from landbridge._history import History
-from landbridge._intake import inputs_from_frames
+from landbridge._inputs import inputs_from_frames
+from landbridge._ledger.history import History
+from landbridge._messages.errors import WarehouseError
+from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline import direct, steps, stored
-from landbridge._pipeline.request import WAIT_SECONDS, Request
-from landbridge._problems import InputError, Problem
-from landbridge._result import Case, Result
-from landbridge._schedule import Later
+from landbridge._pipeline.request import Request
+from landbridge._process.waiting import WAIT_SECONDS
+from landbridge._runs import Case, Result
 from landbridge._settings import Settings, with_overrides
+from landbridge._settings.schedule import Later
 from landbridge._warehouse.queries import querying
 from landbridge.models import check as checker
 from landbridge.models.check import Verdict

@@ -1,5 +1,6 @@
 """A day's decisions. Times and costs are not part of them: the checker derives those."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -19,6 +20,16 @@ class Route:
     tractor_id: str
     home_hub: str
     legs: tuple[Leg, ...]
+
+    @classmethod
+    def through(cls, tractor_id: str, home_hub: str, loaded: Iterable[Leg]) -> "Route":
+        """The route that drives these legs, with empty ones wherever it must get between them."""
+        legs, at = [], home_hub
+        for leg in loaded:
+            legs += [leg] if at == leg.origin else [Leg(at, leg.origin), leg]
+            at = leg.destination
+        home = [] if at == home_hub else [Leg(at, home_hub)]
+        return cls(tractor_id, home_hub, (*legs, *home))
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +79,11 @@ class Progress:
 
 # Amounts closer than this are the same amount.
 TOLERANCE_MONEY = 0.005
+
+
+def money_tolerance(objective: float) -> float:
+    """The same for sums as large as `objective`, whose last digits depend on their order."""
+    return TOLERANCE_MONEY + 1e-12 * objective
 
 
 def relative_gap(objective: float, lower_bound: float | None, collection: float) -> float | None:

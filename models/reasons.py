@@ -11,7 +11,7 @@ from landbridge.models.check.costs import penalty_each
 from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, Order
 from landbridge.models.explain import remedies
 from landbridge.models.explain.changes import Change, SetFleet, SetOrder, SetTrain, more_room
-from landbridge.models.explain.openings import Openings, deliver_by
+from landbridge.models.explain.openings import Openings
 from landbridge.models.explain.trips import Trip
 from landbridge.models.explain.words import clock, minutes_up, missed_by, money, tenths_up
 from landbridge.models.plan import Solution
@@ -29,6 +29,20 @@ Code = Literal[
     "cheaper_to_leave",
     "not_placed",
 ]
+
+REASONS: dict[Code, str] = {
+    "no_train": "No train",
+    "no_connection": "No connection",
+    "beyond_shift": "Beyond a shift",
+    "misses_cutoff": "Misses the cut-off",
+    "due_too_early": "Due too early",
+    "larger_than_train": "Larger than a train",
+    "trains_full": "Trains full",
+    "below_min_load": "Below minimum load",
+    "fleet_used_up": "Fleet used up",
+    "cheaper_to_leave": "Cheaper to leave",
+    "not_placed": "Not placed",
+}
 
 
 class Reason(NamedTuple):
@@ -69,7 +83,7 @@ class _Diagnosis:
         quickest = self.openings.quickest_trip(order, order.destination)
         if quickest is None:
             return self._out_of_reach(order, [order.destination])
-        deadline = deliver_by(self.day, order)
+        deadline = self.openings.clock.deliver_by(order)
         if not quickest.in_time(deadline):
             return self._due_too_early(order, order.due + quickest.arrives - deadline)
         haul = self.fleet.haul(order, order.destination, deadline, left)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from landbridge.models.check.timing import hours_to_hub
+from landbridge.models.check.clock import Clock
 from landbridge.models.day import TOLERANCE_HOURS, Day, DepartureId
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.plan import Load, Plan, Route
@@ -83,14 +83,14 @@ class _Replay:
 
     def __init__(self, day: Day, plan: Plan, rng: np.random.Generator, draws: int) -> None:
         self._day, self._rng, self.draws = day, rng, draws
+        self._clock = Clock(day, self._draw, np.maximum, np.zeros(draws))
         self.slack: dict[Move, Draws] = {}
         self.shift_slack = {route.tractor_id: self._drive(route) for route in plan.routes}
         for load in _merged(plan):
             order, train = day.orders[load.order_id], day.departures[load.departure]
             if day.stations[order.origin].kind != "road":
                 move = Move(order.id, train.id, None, None, load.containers)
-                at_hub = order.ready + hours_to_hub(day, order, train.hub)
-                self.slack[move] = self._before_closing(train.id, at_hub)
+                self.slack[move] = self._clock.slack_without_tractor(order, train)
         self.capacity = {
             train: np.floor(self._draw(day.departures[train].capacity) + 1e-6)
             for train in dict.fromkeys(load.departure for load in plan.loads)
@@ -101,27 +101,13 @@ class _Replay:
             return np.full(self.draws, float(value.low))
         return self._rng.triangular(*value, self.draws)
 
-    def _before_closing(self, departure: DepartureId, at_hub: Draws | float) -> Draws:
-        train = self._day.departures[departure]
-        return train.closes - at_hub - self._draw(self._day.stations[train.hub].transfer)
-
     def _drive(self, route: Route) -> Draws:
-        day, tractors = self._day, self._day.parameters.tractors
-        clock = np.full(self.draws, day.shift[0])
-        for number, leg in enumerate(route.legs, start=1):
-            km = day.km(leg.origin, leg.destination)
-            if leg.order_id is None:
-                clock = clock + km / tractors.empty_kmh
-                continue
-            order = day.orders[leg.order_id]
-            departs = np.maximum(clock, order.ready) + self._draw(day.stations[leg.origin].load)
-            arrives = departs + km / tractors.loaded_kmh
-            clock = arrives + self._draw(day.stations[leg.destination].unload)
-            self.slack[Move(order.id, leg.departure, route.tractor_id, number, 1)] = (
-                self._before_closing(leg.departure, arrives) if leg.departure else order.due - clock
-            )
-        slack: Draws = day.shift[1] - clock
-        return slack
+        timed = zip(route.legs, self._clock.drive(route), strict=True)
+        for number, (leg, when) in enumerate(timed, start=1):
+            if leg.order_id is not None:
+                move = Move(leg.order_id, leg.departure, route.tractor_id, number, 1)
+                self.slack[move] = self._clock.slack(leg, when)
+        return self._day.shift[1] - when.done
 
 
 def _merged(plan: Plan) -> list[Load]:

@@ -11,8 +11,8 @@ from typing import Any
 import polars as pl
 
 from landbridge.models.check import Verdict
+from landbridge.models.check.clock import clock_at
 from landbridge.models.check.costs import TERMS
-from landbridge.models.check.timing import at_confidence, drive
 from landbridge.models.day import Day, DepartureId
 from landbridge.models.plan import Leg, Load, Plan, Route, Solution, relative_gap
 from landbridge.models.reasons import reasons
@@ -137,8 +137,8 @@ def _frame(rows: Iterable[tuple[object, ...]], schema: pl.Schema) -> pl.DataFram
 def _legs(day: Day, plan: Plan, verdict: Verdict) -> pl.DataFrame:
     legs = [leg for route in plan.routes for leg in route.legs]
     planned, earliest, likely, latest = (
-        [when for route in plan.routes for when in drive(day, route, handling)]
-        for handling in (at_confidence(day), itemgetter(0), itemgetter(1), itemgetter(2))
+        [when for route in plan.routes for when in clock_at(day, level).drive(route)]
+        for level in (day.parameters.confidence.time, 0, 0.5, 1)
     )
     # A large day has many legs but few distinct times, and time zones are slow.
     local = cache(day.local_time)

@@ -1,5 +1,5 @@
 """Prefect tasks, thin over plain functions. Internal."""
 
-from landbridge import _telemetry
+from landbridge._process import telemetry
 
-_telemetry.switch_off()
+telemetry.switch_off()

@@ -8,9 +8,9 @@ from itertools import islice
 import polars as pl
 from prefect.artifacts import create_markdown_artifact
 
-from landbridge._problems import Problem
-from landbridge._result import Run
-from landbridge._words import count, figures
+from landbridge._messages.problems import Problem
+from landbridge._messages.words import count, figures
+from landbridge._runs import Run
 from landbridge.expectations import Validation
 
 MAX_ROWS = 200

@@ -3,7 +3,7 @@
 import logging
 from collections import deque
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
 from uuid import UUID
 
@@ -12,8 +12,8 @@ from prefect.cache_policies import NO_CACHE
 from prefect.runtime import task_run
 from prefect.utilities.annotations import opaque
 
-from landbridge._errors import EXPECTED
-from landbridge._progress import Alert, News, Stage, describe
+from landbridge._messages.errors import EXPECTED
+from landbridge._messages.progress import Alert, News, Stage, describe
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -24,29 +24,25 @@ LOG_EVERY_SECONDS = 10.0
 started: deque[UUID] = deque(maxlen=100)
 
 
-def step(name: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """Make a function a task that is never cached, and whose result is never written to disk."""
+@cache
+def as_task(name: str, function: Callable[P, R]) -> Callable[P, R]:
+    """The function as a task that is never cached, and whose result is never written to disk."""
 
-    def decorate(function: Callable[P, R]) -> Callable[P, R]:
-        @wraps(function)
-        def noted(*args: P.args, **kwargs: P.kwargs) -> R:
-            started.append(UUID(task_run.get_id()))
-            return function(*args, **kwargs)
+    @wraps(function)
+    def noted(*args: P.args, **kwargs: P.kwargs) -> R:
+        started.append(UUID(task_run.get_id()))
+        return function(*args, **kwargs)
 
-        declared: Any = task(
-            name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False
-        )(noted)
+    declare = task(name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False)
+    declared: Any = declare(noted)
 
-        @wraps(function)
-        def run(*args: P.args, **kwargs: P.kwargs) -> R:
-            # Prefect would search every order of a day for futures.
-            sealed = {key: opaque(value) for key, value in kwargs.items()}
-            result: R = declared(*map(opaque, args), **sealed)
-            return result
+    def run(*args: P.args, **kwargs: P.kwargs) -> R:
+        # Prefect would search every order of a day for futures.
+        sealed = {key: opaque(value) for key, value in kwargs.items()}
+        result: R = declared(*map(opaque, args), **sealed)
+        return result
 
-        return run
-
-    return decorate
+    return run
 
 
 class RunLog:

@@ -3,15 +3,18 @@
 import datetime as dt
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Literal
 
 from prefect.events import emit_event
 from prefect.runtime import flow_run
 
-from landbridge._problems import Problem
-from landbridge._result import Run
-from landbridge._words import count
+from landbridge._messages.problems import Problem
+from landbridge._messages.words import count
+from landbridge._runs import Run
 
 MAX_EXAMPLES = 20
+
+Event = Literal["run.failed", "rows.rejected", "plan.stored", "orders.unplanned", "inputs.changed"]
 
 
 def run_failed(cause: str) -> None:
@@ -39,7 +42,7 @@ def plan_stored(run: Run) -> None:
         _emit("inputs.changed", summary, changes, **about)
 
 
-def _emit(event: str, summary: str, details: Sequence[str], **payload: object) -> None:
+def _emit(event: Event, summary: str, details: Sequence[str], **payload: object) -> None:
     workspace = Path(flow_run.get_parameters()["workspace"]).expanduser().resolve()
     emit_event(
         event=f"landbridge.{event}",

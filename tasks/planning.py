@@ -1,69 +1,39 @@
-"""The steps of planning a day, as tasks."""
+"""A run's steps as tasks, with their log, artifacts and events."""
 
-import datetime as dt
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from prefect.blocks.system import Secret
 
-from landbridge._intake import Inputs
-from landbridge._pipeline import steps
-from landbridge._pipeline.job import Job
-from landbridge._result import Case, Result, Run
-from landbridge._settings import Settings
-from landbridge.expectations import Validation
-from landbridge.models.plan import Solution
+from landbridge._messages.errors import in_words
+from landbridge._messages.progress import listening
+from landbridge._pipeline.outcomes import Outcome, Published, Validated, observing
+from landbridge._pipeline.step import wrapping_steps
 from landbridge.tasks import artifacts, events
-from landbridge.tasks.common import step
+from landbridge.tasks.common import RunLog, as_task
 
 
-@step("Read inputs")
-def read_inputs(workspace: Path, settings: Settings) -> Inputs:
-    return steps.read(workspace, settings, secret_block)
+@contextmanager
+def steps_as_tasks() -> Iterator[None]:
+    """Inside the block each step is a task, and Prefect's UI shows what the run comes to."""
+    try:
+        with listening(RunLog()), observing(_show), wrapping_steps(as_task):
+            yield
+    except Exception as error:
+        artifacts.failure(in_words(error))
+        events.run_failed(in_words(error))
+        raise
 
 
-@step("Stage in DuckDB")
-def stage_inputs(inputs: Inputs) -> Inputs:
-    return steps.stage(inputs)
-
-
-@step("Validate inputs")
-def validate_inputs(inputs: Inputs, settings: Settings, date: dt.date, strict: bool) -> Validation:
-    validation = steps.validate(inputs, settings, date, strict)
-    artifacts.validation(validation, date)
-    events.rows_rejected(validation.rejected, date)
-    return validation
-
-
-@step("Build the day")
-def build_day(job: Job, validation: Validation, date: dt.date) -> Case:
-    return steps.build(validation, job.settings, date, job.history(date))
-
-
-@step("Solve")
-def solve_day(case: Case) -> Solution:
-    return steps.solve(case.day)
-
-
-@step("Check the plan")
-def check_plan(case: Case, solution: Solution) -> Result:
-    return steps.check(case.day, solution)
-
-
-@step("Store the plan")
-def store_plan(job: Job, case: Case, result: Result) -> list[Run]:
-    return steps.store(job, case, result)
-
-
-@step("Write the report")
-def write_report(workspace: Path, run: Run) -> None:
-    steps.report(workspace, run)
-
-
-@step("Publish results")
-def publish_results(run: Run) -> None:
-    artifacts.results(run)
-    events.plan_stored(run)
+def _show(outcome: Outcome) -> None:
+    match outcome:
+        case Validated(date, validation):
+            artifacts.validation(validation, date)
+            events.rows_rejected(validation.rejected, date)
+        case Published(run):
+            artifacts.results(run)
+            events.plan_stored(run)
 
 
 def secret_block(name: str) -> str:

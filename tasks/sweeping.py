@@ -9,15 +9,15 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from landbridge._errors import ServerError
-from landbridge._problems import InputError, Problem
-from landbridge._progress import Alert, tell
-from landbridge._sweep import points
-from landbridge._sweep.grid import SweepRequest
-from landbridge._sweep.points import Row, Work
-from landbridge._sweep.running import Pending, Sweep
-from landbridge._sweep.workers import worker_processes
-from landbridge.tasks.common import started, step
+from landbridge._messages.errors import ServerError
+from landbridge._messages.problems import InputError, Problem
+from landbridge._messages.progress import Alert, tell
+from landbridge._research.sweep import points
+from landbridge._research.sweep.grid import SweepRequest
+from landbridge._research.sweep.points import Row, Work
+from landbridge._research.sweep.running import Pending, Sweep
+from landbridge._research.sweep.workers import worker_processes
+from landbridge.tasks.common import as_task, started
 from landbridge.tasks.planning import secret_block
 
 CONNECT_SECONDS = 10
@@ -28,9 +28,11 @@ class Workers(NamedTuple):
     at_once: int  # more than can run, so that none of them waits for its next day
 
 
-@step("Open the sweep")
-def open_sweep(request: SweepRequest) -> Sweep:
+def _open_sweep(request: SweepRequest) -> Sweep:
     return Sweep(request, secret_block)
+
+
+open_sweep: Callable[[SweepRequest], Sweep] = as_task("Open the sweep", _open_sweep)
 
 
 @task(name="Solve a point", cache_policy=NO_CACHE, persist_result=False)

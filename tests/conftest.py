@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pytest
 
-from landbridge import _telemetry
+from landbridge._process import telemetry
 from support.workspaces import Depot
 
 DAYS = Path(__file__).parent / "days"
@@ -21,7 +21,7 @@ def pytest_configure(config):
     home = tempfile.TemporaryDirectory(prefix="landbridge-prefect-", ignore_cleanup_errors=True)
     config.add_cleanup(home.cleanup)
     os.environ["PREFECT_HOME"] = home.name
-    _telemetry.switch_off()
+    telemetry.switch_off()
 
 
 def pytest_sessionstart(session):

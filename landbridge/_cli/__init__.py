@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 from landbridge._cli import inputs, planning, reports, research, serving, sweeping, warehouse
-from landbridge._errors import EXPECTED
-from landbridge._problems import InputError
+from landbridge._messages.errors import EXPECTED
+from landbridge._messages.problems import InputError
 
 app = typer.Typer(
     help="Plan a day's trains and tractors for road-rail container transport. "

@@ -10,11 +10,11 @@ import typer
 
 from landbridge._cli.options import Overrides, PlanDate, Strict, Workspace
 from landbridge._cli.terminal import printable
+from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.request import today
-from landbridge._problems import InputError, Problem
 
 if TYPE_CHECKING:
-    from landbridge._intake import Reading
+    from landbridge._inputs import Reading
 
 _DATA_DOCS = Path("reports", "data-docs")
 
@@ -45,8 +45,7 @@ def validate(
 ) -> None:
     """Check the inputs and show how they were understood. Writes no plan."""
     from landbridge import expectations
-    from landbridge._intake import read_inputs
-    from landbridge._settings import load_settings
+    from landbridge._inputs import load_settings, read_inputs
 
     settings = load_settings(workspace, overrides or ())
     date = date or today(settings)

@@ -20,11 +20,12 @@ from landbridge._cli.options import (
     date_option,
 )
 from landbridge._cli.terminal import live_progress, warn
-from landbridge._pipeline.request import WAIT_SECONDS, Request, require_workspace
-from landbridge._progress import collecting
+from landbridge._pipeline.outcomes import Outcome, Stored, observing
+from landbridge._pipeline.request import Request, require_workspace
+from landbridge._process.waiting import WAIT_SECONDS
 
 if TYPE_CHECKING:
-    from landbridge._result import Run
+    from landbridge._runs import Run
 
 
 def plan(
@@ -78,7 +79,7 @@ def replay(
         from landbridge._cli.summary import print_summary
         from landbridge._pipeline import steps
         from landbridge._pipeline.stored import load_run
-        from landbridge._result import Run
+        from landbridge._runs import Run
 
         stored = load_run(workspace, run_id)
         case = stored.case_with(overrides or ())
@@ -93,17 +94,18 @@ def replay(
 
 def _plan(request: Request, direct: bool, as_json: bool) -> None:
     require_workspace(request.workspace)
-    with collecting() as runs:
-        try:
-            with live_progress():
-                if direct:
-                    from landbridge._pipeline.direct import plan
-                else:
-                    from landbridge.flows._launch import plan  # type: ignore[assignment]
-                plan(request)
-        finally:  # a range that fails midway has stored its first days
-            for run in runs:
-                _report(request.workspace, run, as_json)
+    outcomes: list[Outcome] = []
+    try:
+        with live_progress(), observing(outcomes.append):
+            if direct:
+                from landbridge._pipeline.direct import plan
+            else:
+                from landbridge.flows._launch import plan  # type: ignore[assignment]
+            plan(request)
+    finally:  # a range that fails midway has stored its first days
+        for outcome in outcomes:
+            if isinstance(outcome, Stored):
+                _report(request.workspace, outcome.run, as_json)
     if not as_json:
         folder = shlex.quote(str(request.workspace))
         print(f"The results are in {request.workspace / 'landbridge.duckdb'}. For example:")

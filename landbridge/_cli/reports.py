@@ -9,12 +9,12 @@ import typer
 
 from landbridge._cli.options import LaterPlans, PlanDate, Workspace
 from landbridge._cli.terminal import live_progress, printable, warn
+from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.request import require_workspace, today
-from landbridge._problems import InputError, Problem
 
 if TYPE_CHECKING:
     from landbridge._pipeline.stored import StoredRun
-    from landbridge._schedule import Later
+    from landbridge._settings.schedule import Later
 
 INVALID = 2
 
@@ -146,8 +146,8 @@ def _current_runs(workspace: Path) -> dict[dt.date, int]:
 
 
 def _current_run(workspace: Path, date: dt.date | None) -> "StoredRun":
+    from landbridge._inputs import load_settings
     from landbridge._pipeline.stored import load_run
-    from landbridge._settings import load_settings
 
     require_workspace(workspace)
     date = date or today(load_settings(workspace))
@@ -162,7 +162,7 @@ def _solved(workspace: Path, run: "StoredRun") -> dict[str, float]:
     """The KPIs of the solver's plan: this run's, or those of the run that its edits began from."""
     from landbridge import sql
     from landbridge._warehouse import reading
-    from landbridge._warehouse.engine import select
+    from landbridge.sql.engine import select
 
     with reading(workspace) as db:
         found = select(db, sql.text("report/solver_kpis.sql"), {"run_id": run.run_id})

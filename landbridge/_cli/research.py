@@ -9,7 +9,7 @@ import typer
 
 from landbridge._cli.options import Jobs, Overrides, PlanDate, Workspace, date_option
 from landbridge._cli.terminal import live_progress, warn
-from landbridge._problems import InputError, Problem
+from landbridge._messages.problems import InputError, Problem
 
 InstanceSeed = Annotated[int, typer.Option("--seed", help="The same seed gives the same files.")]
 
@@ -30,11 +30,11 @@ def generate(
     ] = None,
 ) -> None:
     """Write a seeded, synthetic workspace."""
-    from landbridge import _generate
+    from landbridge._research.generate import PLAN_DATE, generate, new_folder
 
-    date = date or _generate.PLAN_DATE
-    with _generate.new_folder(directory):
-        _generate.generate(directory, family, seed, date)
+    date = date or PLAN_DATE
+    with new_folder(directory):
+        generate(directory, family, seed, date)
     print(f"The synthetic workspace is in {directory}. Plan it with:")
     print(f"  landbridge plan {shlex.quote(str(directory))} --date {date}")
 
@@ -52,8 +52,8 @@ def study(
     optimum. After an interruption, the same command goes on.
     """
     with live_progress(bar=True):
-        from landbridge._study import run_study
-        from landbridge._sweep.workers import cores
+        from landbridge._research.study import run_study
+        from landbridge._research.sweep.workers import cores
 
         report = run_study(directory, seed, jobs or cores())
     print(report)
@@ -74,8 +74,8 @@ def export_model(
         raise InputError([Problem(str(file), "is of no known format", "End it in .lp or .mps")])
     with live_progress():
         from landbridge._cli.summary import print_warnings
-        from landbridge._export import key_of, write_model
         from landbridge._pipeline.direct import read_case
+        from landbridge._research.export import key_of, write_model
 
         case = read_case(workspace, date, overrides or ())
         complete = write_model(case.day, file)

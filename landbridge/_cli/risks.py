@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from landbridge._cli.rows import PRINTERS
-from landbridge._simulate import Simulation
-from landbridge._sweep.results import Swept, frontier
+from landbridge._research.simulate import Simulation
+from landbridge._research.sweep.results import Swept, frontier
 from landbridge.models.simulation import Risks
 
 _MOST_ROWS = 10

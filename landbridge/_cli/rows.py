@@ -11,7 +11,7 @@ from decimal import Decimal
 from rich.cells import cell_len
 
 from landbridge._cli.terminal import printable
-from landbridge._words import count
+from landbridge._messages.words import count
 
 Rows = Sequence[Sequence[object]]
 

@@ -4,7 +4,7 @@ import hashlib
 from pathlib import Path
 
 from landbridge._cli.terminal import warn
-from landbridge._problems import InputError, Problem
+from landbridge._messages.problems import InputError, Problem
 from landbridge._sample import write_sample
 
 # Marks a folder as the sample, and holds a digest of its files as they were written.

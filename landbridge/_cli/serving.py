@@ -21,7 +21,7 @@ def serve(
     Starts Prefect's server, or uses the one at PREFECT_API_URL, and runs until Ctrl-C or SIGTERM.
     The settings schedule.at and schedule.plans say when a run starts and which day it plans.
     """
-    from landbridge._settings import load_settings
+    from landbridge._inputs import load_settings
     from landbridge.flows._launch import bypass_proxy, refuse_typed_secrets
 
     require_workspace(workspace)

@@ -7,16 +7,16 @@ from pathlib import Path
 
 from landbridge._cli.summary import print_grid
 from landbridge._cli.terminal import console, live_progress, printable
+from landbridge._messages.problems import InputError, Problem
+from landbridge._messages.words import count
 from landbridge._pipeline.stored import StoredRun
-from landbridge._problems import InputError, Problem
-from landbridge._report.labels import REASONS
 from landbridge._warehouse import reading
-from landbridge._words import count
 from landbridge.models.day import TOLERANCE_HOURS, Day
 from landbridge.models.explain.story import Story, story
 from landbridge.models.explain.suggest import Trial, suggest, verify
 from landbridge.models.explain.words import clock, duration, minutes_down, missed_by, money
 from landbridge.models.plan import Solution
+from landbridge.models.reasons import REASONS
 
 Rows = Iterator[tuple[str, ...]]
 

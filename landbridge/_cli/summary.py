@@ -9,9 +9,9 @@ from rich.padding import Padding
 from rich.table import Table
 
 from landbridge._cli.terminal import console, printable, warn
+from landbridge._messages.words import count, figures
 from landbridge._report.files import ReportFolder
-from landbridge._result import Case, Run
-from landbridge._words import count, figures
+from landbridge._runs import Case, Run
 
 MAX_TRAINS = 12
 MAX_LINES = 8

@@ -7,9 +7,9 @@ import typer
 
 from landbridge._cli.options import Direct, Jobs, Overrides, PlanDate, Workspace, date_option
 from landbridge._cli.terminal import live_progress, warn
+from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.request import require_workspace
-from landbridge._problems import InputError, Problem
-from landbridge._sweep.grid import DRAWS, SweepRequest, points_of
+from landbridge._research.sweep.grid import DRAWS, SweepRequest, points_of
 
 Draws = Annotated[
     int, typer.Option(min=1, max=10_000_000, help="How often to replay a plan under random delays.")
@@ -53,8 +53,8 @@ def sweep(
         sweep_id = _run(request, jobs, scheduler, direct)
 
     from landbridge._cli.risks import print_sweep
-    from landbridge._sweep.charts import draw_sweep
-    from landbridge._sweep.results import load_sweep
+    from landbridge._research.sweep.charts import draw_sweep
+    from landbridge._research.sweep.results import load_sweep
 
     swept = load_sweep(workspace, sweep_id)
     failed = [point for point in swept.points if point["error"]]
@@ -71,8 +71,8 @@ def sweep(
 
 def _run(request: SweepRequest, jobs: int | None, scheduler: str | None, direct: bool) -> int:
     if direct:
-        from landbridge._sweep.running import sweep_directly
-        from landbridge._sweep.workers import cores
+        from landbridge._research.sweep.running import sweep_directly
+        from landbridge._research.sweep.workers import cores
 
         return sweep_directly(request, jobs or cores())
 
@@ -103,7 +103,7 @@ def simulate(
         raise InputError([Problem("--run", "is given with --date", "Give one of the two")])
     with live_progress():
         from landbridge._cli.risks import print_simulation
-        from landbridge._simulate import simulate_run
+        from landbridge._research.simulate import simulate_run
 
         simulation = simulate_run(workspace, date or run, draws, seed)
     print_simulation(simulation, draws)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from landbridge._progress import Alert, News, Stage, describe, listening
-from landbridge._sweep.grid import Solved
+from landbridge._messages.progress import Alert, News, Stage, describe, listening
+from landbridge._research.sweep.grid import Solved
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -6,15 +6,14 @@ from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from landbridge._cli.terminal import console, printable
+from landbridge._messages.words import count
 from landbridge._report.labels import COST_TERMS
-from landbridge._result import Run
-from landbridge._words import count
+from landbridge._runs import Run
 from landbridge.models.check import Verdict
+from landbridge.models.plan import money_tolerance
 
 if TYPE_CHECKING:
     from landbridge._report.edits import Edit, Place
-
-TOLERANCE_MONEY = 0.02
 
 
 def print_verdict(
@@ -30,7 +29,7 @@ def print_verdict(
         for broken in verdict.violations
     ]
     stored = run.kpis["objective"]
-    if not edit and abs(stored - verdict.objective) > TOLERANCE_MONEY + 1e-12 * stored:
+    if not edit and abs(stored - verdict.objective) > 2 * money_tolerance(stored):
         faults.append(f"Its objective is {verdict.objective:,.2f}, but {stored:,.2f} is stored.")
     found = f"is not valid: {count(len(faults), 'fault')}." if faults else "is valid."
     console().print(printable(f"{subject} {found}"), style="bold red" if faults else "bold")

@@ -6,7 +6,8 @@ import typer
 
 from landbridge._cli.options import Wait, Workspace
 from landbridge._cli.terminal import live_progress
-from landbridge._pipeline.request import WAIT_SECONDS, require_workspace
+from landbridge._pipeline.request import require_workspace
+from landbridge._process.waiting import WAIT_SECONDS
 
 
 def sql(

@@ -11,17 +11,17 @@ import numpy as np
 import polars as pl
 
 from landbridge import sql
-from landbridge._history import MOVES, History
-from landbridge._intake import Inputs
-from landbridge._pipeline.notices import change_notices
+from landbridge._inputs import Inputs
+from landbridge._ledger.history import MOVES, History
+from landbridge._ledger.notices import change_notices
+from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.staging import staged
-from landbridge._problems import InputError, Problem
-from landbridge._result import Case
+from landbridge._runs import Case
 from landbridge._settings import Settings
-from landbridge._warehouse.engine import Connection, create, select
 from landbridge.models.day import Day, Departure, DepartureId, Order, Station
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.parameters import Parameters
+from landbridge.sql.engine import Connection, create, select
 
 
 def build_case(

@@ -2,18 +2,18 @@
 
 import dataclasses
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
-from landbridge._history import History
+from landbridge._inputs import load_settings
+from landbridge._ledger.history import History
+from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline import steps
-from landbridge._pipeline.job import Job, open_job
+from landbridge._pipeline.job import open_job
 from landbridge._pipeline.request import Request, require_workspace
 from landbridge._pipeline.stored import StoredRun
-from landbridge._problems import InputError, Problem
-from landbridge._result import Case, Run, checked
-from landbridge._schedule import Later
-from landbridge._settings import load_settings
+from landbridge._runs import Case, Run, checked
+from landbridge._settings.schedule import Later
 from landbridge._warehouse import path_in, reading
 from landbridge._warehouse.history import history_for
 from landbridge.models.check import check
@@ -22,20 +22,8 @@ from landbridge.models.plan import Plan
 
 def plan(request: Request) -> list[Run]:
     with open_job(request) as job:
-        _plan_dates(job, job.dates(), request.strict)
+        steps.plan_dates(job)
     return job.stored
-
-
-def _plan_dates(job: Job, dates: Iterable[dt.date], strict: bool) -> None:
-    inputs = None
-    for date in dates:
-        inputs = inputs or steps.stage(steps.read(job.workspace, job.settings))
-        validation = steps.validate(inputs, job.settings, date, strict)
-        case = steps.build(validation, job.settings, date, job.history(date))
-        solution = steps.solve(case.day)
-        result = steps.check(case.day, solution)
-        for run in steps.store(job, case, result):
-            steps.report(job.workspace, run)
 
 
 def read_case(
@@ -70,9 +58,7 @@ def publish_edit(
         if job.replaces != original.run_id:
             cause = f"run {original.run_id} is no longer the current plan of {case.day.date}"
             raise InputError([Problem("landbridge.duckdb", cause, "Edit the current plan instead")])
-        dates = job.dates()
-        next(dates)
-        for run in steps.store(job, case, result):
-            steps.report(job.workspace, run)
-        _plan_dates(job, dates, strict=False)
+        steps.keep(job, case, result)
+        if job.dates_left:
+            steps.plan_dates(job)
     return job.stored

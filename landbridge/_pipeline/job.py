@@ -7,14 +7,16 @@ from contextlib import contextmanager, suppress
 
 import polars as pl
 
-from landbridge._errors import WarehouseError, in_words
-from landbridge._history import KNOWN, History
-from landbridge._pipeline.moves import moves_of
+from landbridge._inputs import load_settings
+from landbridge._ledger.history import KNOWN, History
+from landbridge._ledger.moves import moves_of
+from landbridge._messages.errors import WarehouseError, in_words
+from landbridge._messages.problems import InputError, Problem
+from landbridge._messages.progress import Alert, tell
+from landbridge._pipeline.outcomes import Stored, announce
 from landbridge._pipeline.request import Request, require_workspace
-from landbridge._problems import InputError, Problem
-from landbridge._progress import Alert, tell, tell_stored
-from landbridge._result import Case, Result, Run
-from landbridge._settings import Settings, load_settings
+from landbridge._runs import Case, Result, Run
+from landbridge._settings import Settings
 from landbridge._warehouse import Writer, runs, writing
 from landbridge._warehouse.history import current_runs, history_for, known_orders
 from landbridge._warehouse.inputs import without_zones
@@ -27,7 +29,7 @@ class Job:
         self.workspace = request.workspace
         self.settings = settings
         self.stored: list[Run] = []
-        self._writer, self._request = writer, request
+        self.request, self._writer = request, writer
         self._held: list[Run] = []  # checked, and waiting for later dates to be planned again
 
         self._dates = request.dates(settings)
@@ -48,15 +50,19 @@ class Job:
         if self._in_the_way:
             raise _contradiction(self._dates[-1], self._in_the_way)
 
+    @property
+    def dates_left(self) -> list[dt.date]:
+        return self._dates[len(self.stored) + len(self._held) :]
+
     def dates(self) -> Iterator[dt.date]:
-        """Each date to plan, with its run begun. Ends early once an interrupted plan is stored."""
-        yield self._dates[0]
-        for date in self._dates[1:]:
-            if not self._held and self.stored[-1].kpis["ending"] == "interrupted":
-                tell(Alert(f"Interrupted: {date} and the dates after it are not planned."))
-                raise KeyboardInterrupt
-            with self._writer.transaction() as db:
-                self._run_id = runs.begin(db, date, self.settings, self._request.flow_run_id)
+        """Each date left, with its run begun. Ends early once an interrupted plan is stored."""
+        for date in self.dates_left:
+            if date != self._dates[0]:
+                if not self._held and self.stored[-1].kpis["ending"] == "interrupted":
+                    tell(Alert(f"Interrupted: {date} and the dates after it are not planned."))
+                    raise KeyboardInterrupt
+                with self._writer.transaction() as db:
+                    self._run_id = runs.begin(db, date, self.settings, self.request.flow_run_id)
             yield date
 
     def history(self, date: dt.date) -> History:
@@ -84,7 +90,7 @@ class Job:
         done, self._held = self._held, []
         self.stored += done
         for run in done:
-            tell_stored(run)
+            announce(Stored(run))
         return done
 
 

@@ -1,19 +1,19 @@
 """What a job is asked to plan."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
-from landbridge._problems import InputError, Problem
+from landbridge._messages.problems import InputError, Problem
+from landbridge._process.waiting import WAIT_SECONDS
 
 if TYPE_CHECKING:
-    from landbridge._schedule import Later
     from landbridge._settings import Settings
+    from landbridge._settings.schedule import Later
 
-WAIT_SECONDS = 900.0
 MAX_DATES = 366
 _WORKSPACE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".toml", ".duckdb"}
 
@@ -29,6 +29,7 @@ class Request:
     wait_seconds: float = WAIT_SECONDS
     flow_run_id: str | None = None
     edited_from: int | None = None  # the run whose plan was edited into the first date's
+    secret: Callable[[str], str] | None = None  # gives the value of a Prefect Secret block
 
     @property
     def purpose(self) -> str:

@@ -4,9 +4,9 @@ import dataclasses
 
 import polars as pl
 
-from landbridge._intake import Inputs
-from landbridge._warehouse.engine import Connection, create, in_memory
+from landbridge._inputs import Inputs
 from landbridge._warehouse.inputs import tables_of, without_zones
+from landbridge.sql.engine import Connection, create, in_memory
 
 
 def staged(inputs: Inputs) -> Connection:

@@ -1,42 +1,68 @@
-"""The steps of planning a day. Each is one of the flow's tasks."""
+"""The steps of a run. The daily flow runs each as a task; `--direct` calls them as they are."""
 
 import dataclasses
 import datetime as dt
 from collections.abc import Callable
 from pathlib import Path
 
-from landbridge import _intake, expectations
-from landbridge._errors import in_words
-from landbridge._history import History
-from landbridge._intake import Inputs
+from landbridge import expectations
+from landbridge._inputs import Inputs, read_inputs
+from landbridge._ledger.history import History
+from landbridge._messages.errors import in_words
+from landbridge._messages.problems import InputError, Problem
+from landbridge._messages.progress import Alert, Stage, tell
 from landbridge._pipeline import staging
 from landbridge._pipeline.building import build_case
 from landbridge._pipeline.job import Job
-from landbridge._problems import InputError, Problem
-from landbridge._progress import Alert, Stage, tell
+from landbridge._pipeline.outcomes import Published, Validated, announce
+from landbridge._pipeline.step import step
 from landbridge._report.writing import write_report
-from landbridge._result import Case, Notice, Result, Run, checked
+from landbridge._runs import Case, Notice, Result, Run, checked
 from landbridge._settings import Settings
 from landbridge.expectations import Validation
 from landbridge.models.day import Day
 from landbridge.models.plan import COMPILING, Progress, Solution
 
 
+def plan_dates(job: Job) -> None:
+    """Plan each date that the job has left."""
+    inputs = stage(read(job.workspace, job.settings, job.request.secret))
+    for date in job.dates():
+        validation = validate(inputs, job.settings, date, job.request.strict)
+        case = build(validation, job.settings, date, job.history(date))
+        solution = solve(case.day)
+        result = check(case.day, solution)
+        keep(job, case, result)
+
+
+def keep(job: Job, case: Case, result: Result) -> None:
+    """What becomes of a checked plan, the solver's or a person's."""
+    for run in store(job, case, result):
+        report(job.workspace, run)
+        publish(run)
+
+
+@step("Read inputs")
 def read(workspace: Path, settings: Settings, secret: Callable[[str], str] | None = None) -> Inputs:
     tell(Stage("Reading the inputs"))
-    return _intake.read_inputs(workspace, settings, secret)
+    return read_inputs(workspace, settings, secret)
 
 
+@step("Stage in DuckDB")
 def stage(inputs: Inputs) -> Inputs:
     tell(Stage("Staging the inputs"))
     return staging.stage(inputs)
 
 
+@step("Validate inputs")
 def validate(inputs: Inputs, settings: Settings, date: dt.date, strict: bool) -> Validation:
     tell(Stage(f"Validating the inputs for {date}"))
-    return expectations.validate(inputs, settings, date, strict)
+    validation = expectations.validate(inputs, settings, date, strict)
+    announce(Validated(date, validation))
+    return validation
 
 
+@step("Build the day")
 def build(validation: Validation, settings: Settings, date: dt.date, history: History) -> Case:
     tell(Stage(f"Building {date}"))
     case = build_case(validation.inputs, settings, date, history, validation.rejected_order_ids)
@@ -51,6 +77,7 @@ def _tell_progress(progress: Progress) -> None:
     tell(Alert(COMPILING) if progress.stage == COMPILING else progress)
 
 
+@step("Solve")
 def solve(day: Day, on_progress: Callable[[Progress], None] | None = _tell_progress) -> Solution:
     tell(Stage(f"Solving {day.date}"))
     # Slow to import, and of no use to a program that only reads results.
@@ -63,16 +90,19 @@ def solve(day: Day, on_progress: Callable[[Progress], None] | None = _tell_progr
         raise InputError([Problem("solver.formulation", str(error).rstrip("."), remedy)]) from None
 
 
+@step("Check the plan")
 def check(day: Day, solution: Solution) -> Result:
     tell(Stage(f"Checking the plan for {day.date}"))
     return checked(day, solution)
 
 
+@step("Store the plan")
 def store(job: Job, case: Case, result: Result) -> list[Run]:
     tell(Stage(f"Storing the plan for {case.day.date}"))
     return job.store(case, result)
 
 
+@step("Write the report")
 def report(workspace: Path, run: Run) -> None:
     tell(Stage(f"Writing the report for {run.case.day.date}"))
     try:
@@ -80,3 +110,8 @@ def report(workspace: Path, run: Run) -> None:
     except Exception as error:  # the plan is stored, and later dates must still be planned
         for cause in in_words(error).splitlines():
             tell(Alert(f"The plan is stored, but its report is not complete. {cause}"))
+
+
+@step("Publish results")
+def publish(run: Run) -> None:
+    announce(Published(run))

@@ -10,18 +10,18 @@ from pathlib import Path
 import polars as pl
 
 from landbridge import expectations
-from landbridge._history import History
+from landbridge._ledger.history import History
+from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.building import build_case
-from landbridge._problems import InputError, Problem
-from landbridge._result import Case, Notice, Result, Run
+from landbridge._runs import Case, Notice, Result, Run
 from landbridge._settings import Settings, with_overrides
 from landbridge._warehouse import reading
-from landbridge._warehouse.engine import Connection, select
 from landbridge._warehouse.history import current_runs, moves_before
 from landbridge._warehouse.inputs import load_inputs
 from landbridge._warehouse.runs import RESULT_TABLES
 from landbridge.models.plan import Solution
 from landbridge.models.tables import plan_from_tables
+from landbridge.sql.engine import Connection, select
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,14 +12,14 @@ from typing import Any
 
 import polars as pl
 
-from landbridge._report.labels import REASONS
 from landbridge._report.places import places
-from landbridge._result import Run
-from landbridge.models.check.timing import at_confidence, drive
+from landbridge._runs import Run
+from landbridge.models.check.clock import planned_clock
 from landbridge.models.day import DepartureId
 from landbridge.models.explain.slack import Connection
 from landbridge.models.explain.words import minutes_down
 from landbridge.models.plan import Plan
+from landbridge.models.reasons import REASONS
 
 Row = tuple[object, ...]
 
@@ -123,7 +123,7 @@ class _Rows:
             yield route.tractor_id, self.station[route.home_hub]
 
     def legs(self) -> Iterator[Row]:
-        day, minute, handling = self.day, self.minute, at_confidence(self.day)
+        clock = planned_clock(self.day)
         since_midnight = pl.col("arrives_earliest", "arrives_latest") - self.midnight
         stored = (
             self.result.routes.sort("tractor_id", "home_hub", "leg")  # as the plan's legs are
@@ -131,11 +131,10 @@ class _Rows:
             .iter_rows()
         )
         for tractor, route in enumerate(self.plan.routes):
-            for leg, when in zip(route.legs, drive(day, route, handling), strict=True):
-                loading = 0 if leg.order_id is None else handling(day.stations[leg.origin].load)
+            for leg, when in zip(route.legs, clock.drive(route), strict=True):
                 yield (
                     *(tractor, self.station[leg.origin], self.station[leg.destination]),
                     *(self.order.get(leg.order_id), self.train.get(leg.departure)),
-                    *map(minute, (when.departs - loading, *when)),
+                    *map(self.minute, when),
                     *next(stored),
                 )

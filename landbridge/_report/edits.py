@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from landbridge._intake import limits
-from landbridge._intake.grid import Cell, Grid, shown, squashed, tidy
-from landbridge._intake.workbook import NO_STORED_VALUE, Workbook
-from landbridge._problems import InputError, Problem
+from landbridge._inputs.files.workbook import NO_STORED_VALUE, Workbook
+from landbridge._inputs.grid import Cell, Grid, shown, squashed, tidy
+from landbridge._messages.problems import InputError, Problem
 from landbridge._report import workbook as layout
 from landbridge._report.sheets import Column
+from landbridge._tables import limits
 from landbridge.models.check import Violation
 from landbridge.models.day import Day, DepartureId
 from landbridge.models.plan import Leg, Load, Plan, Route

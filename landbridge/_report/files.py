@@ -10,8 +10,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from landbridge._errors import ReportError
-from landbridge._progress import Alert, tell
+from landbridge._messages.errors import ReportError
+from landbridge._messages.progress import Alert, tell
 
 
 class ReportFolder:

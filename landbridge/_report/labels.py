@@ -2,8 +2,6 @@
 
 from typing import Literal, NamedTuple
 
-from landbridge.models.reasons import Code
-
 Unit = Literal["money", "count", "km", "share", "seconds"]
 
 
@@ -37,18 +35,4 @@ KPIS = {
     "lower_bound": Kpi("Lower bound", "money"),
     "gap": Kpi("Gap", "share"),
     "solve_seconds": Kpi("Solving time", "seconds"),
-}
-
-REASONS: dict[Code, str] = {
-    "no_train": "No train",
-    "no_connection": "No connection",
-    "beyond_shift": "Beyond a shift",
-    "misses_cutoff": "Misses the cut-off",
-    "due_too_early": "Due too early",
-    "larger_than_train": "Larger than a train",
-    "trains_full": "Trains full",
-    "below_min_load": "Below minimum load",
-    "fleet_used_up": "Fleet used up",
-    "cheaper_to_leave": "Cheaper to leave",
-    "not_placed": "Not placed",
 }

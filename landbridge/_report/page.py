@@ -8,12 +8,13 @@ from importlib.resources import files
 import jinja2
 import polars as pl
 
+from landbridge._messages.words import count, quality
 from landbridge._report.data import page_data
-from landbridge._report.labels import COST_TERMS, REASONS
-from landbridge._result import Run
-from landbridge._words import count, quality
+from landbridge._report.labels import COST_TERMS
+from landbridge._runs import Run
 from landbridge.models.explain.slack import connections
 from landbridge.models.explain.words import duration, minutes_down, minutes_up
+from landbridge.models.reasons import REASONS
 from landbridge.models.tables import plan_from_tables
 
 STYLES = ("base.css", "sections.css", "charts.css", "print.css")

@@ -6,10 +6,11 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
-from landbridge._report.labels import KPIS, REASONS
+from landbridge._messages.words import quality
+from landbridge._report.labels import KPIS
 from landbridge._report.sheets import INK, RULE, Column, add_sheet, add_table, write_text
-from landbridge._result import Run
-from landbridge._words import quality
+from landbridge._runs import Run
+from landbridge.models.reasons import REASONS
 
 SUMMARY, MANIFESTS, RUN_SHEETS = "Summary", "Manifests", "Run sheets"
 RUN_LABEL, DATE_LABEL = "Run", "Plan date"

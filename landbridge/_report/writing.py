@@ -5,14 +5,14 @@ from pathlib import Path
 import polars as pl
 
 from landbridge import sql
-from landbridge._collector import collector_paused
-from landbridge._errors import ReportError
+from landbridge._messages.errors import ReportError
+from landbridge._process.collector import collector_paused
 from landbridge._report.files import ReportFolder
 from landbridge._report.page import render_page
 from landbridge._report.workbook import render_workbook
-from landbridge._result import Run
+from landbridge._runs import Run
 from landbridge._warehouse import reading
-from landbridge._warehouse.engine import select
+from landbridge.sql.engine import select
 
 TREND_DAYS = 28
 

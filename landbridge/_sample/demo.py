@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from landbridge._intake.stations import StationIndex
+from landbridge._inputs.values.stations import StationIndex
 
 _DATA = files("landbridge._sample") / "data"
 _ZONE = ZoneInfo("Asia/Shanghai")

@@ -9,12 +9,12 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from landbridge._intake.columns import TABLES, Table, TableName
-from landbridge._intake.locate import Workspace
+from landbridge._inputs.files.locate import Workspace
+from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.request import today
-from landbridge._problems import InputError, Problem
 from landbridge._settings import SETTINGS_FILE, Settings
-from landbridge._sources.options import Source
+from landbridge._settings.sources import Source
+from landbridge._tables.columns import TABLES, Table, TableName
 
 WORKBOOK_FILE = "inputs.xlsx"
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import xlsxwriter
 
-from landbridge._intake.columns import TABLES, Column, TableName
-from landbridge._intake.limits import MAX_STATIONS
-from landbridge._intake.words import KINDS
+from landbridge._inputs.values.words import KINDS
+from landbridge._tables.columns import TABLES, Column, TableName
+from landbridge._tables.limits import MAX_STATIONS
 
 _LAST_ROW = 20_000  # how far down the drop-downs reach
 

@@ -20,13 +20,13 @@ from pathlib import Path
 
 import duckdb
 
-from landbridge._errors import WarehouseError
-from landbridge._pipeline.request import WAIT_SECONDS
-from landbridge._problems import InputError, Problem
-from landbridge._progress import Alert, tell
-from landbridge._warehouse.engine import Connection, open_file
+from landbridge._messages.errors import WarehouseError
+from landbridge._messages.problems import InputError, Problem
+from landbridge._messages.progress import Alert, tell
+from landbridge._process.waiting import WAIT_SECONDS
 from landbridge._warehouse.lock import write_lock
 from landbridge._warehouse.schema import is_up_to_date, migrate
+from landbridge.sql.engine import Connection, open_file
 
 SWAP_WAIT_SECONDS = 30.0
 

@@ -5,8 +5,8 @@ import datetime as dt
 import polars as pl
 
 from landbridge import sql
-from landbridge._history import KNOWN, MOVES, History
-from landbridge._warehouse.engine import Connection, select
+from landbridge._ledger.history import KNOWN, MOVES, History
+from landbridge.sql.engine import Connection, select
 
 _NEXT_RUN = 2**31 - 1
 

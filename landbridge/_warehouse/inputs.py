@@ -6,8 +6,8 @@ from typing import Final
 import polars as pl
 import polars.selectors as cs
 
-from landbridge._intake import Inputs
-from landbridge._warehouse.engine import Connection, append, select
+from landbridge._inputs import Inputs
+from landbridge.sql.engine import Connection, append, select
 
 TABLES: Final = ("stations", "timetable", "demand", "distances")
 

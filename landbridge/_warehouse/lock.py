@@ -9,8 +9,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from landbridge._errors import WarehouseError
-from landbridge._progress import Alert, tell
+from landbridge._messages.errors import WarehouseError
+from landbridge._messages.progress import Alert, tell
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import duckdb
 
-from landbridge._problems import InputError, Problem
+from landbridge._messages.problems import InputError, Problem
 from landbridge._warehouse.files import reading
 
 _REMEDY = 'Queries are read-only, and "SHOW TABLES" lists what there is to read'

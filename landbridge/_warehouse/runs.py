@@ -9,10 +9,10 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from landbridge._result import Notice, Run
+from landbridge._runs import Notice, Run
 from landbridge._settings import Settings
-from landbridge._warehouse.engine import Connection, append
 from landbridge._warehouse.inputs import store_inputs
+from landbridge.sql.engine import Connection, append
 
 RESULT_TABLES = ("routes", "train_loads", "trains", "unplanned", "kpis")
 

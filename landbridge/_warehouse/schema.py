@@ -6,8 +6,8 @@ from pathlib import Path
 import duckdb
 
 from landbridge import sql
-from landbridge._errors import WarehouseError
-from landbridge._warehouse.engine import Connection
+from landbridge._messages.errors import WarehouseError
+from landbridge.sql.engine import Connection
 
 # Migration n takes a file from format n - 1 to n. A released migration is never edited.
 MIGRATIONS = sql.scripts("migrations")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from landbridge.models.check.costs import Bill, bill
 from landbridge.models.check.rules import Violation, broken_rules, unknown_references
 from landbridge.models.day import Day
-from landbridge.models.plan import Plan, Solution
+from landbridge.models.plan import Plan, Solution, money_tolerance
 
 __all__ = ["InvalidPlan", "Verdict", "Violation", "check", "confirm"]
 
@@ -60,7 +60,7 @@ def confirm(day: Day, solution: Solution) -> Verdict:
     """The verdict on a solution, unless its plan is invalid or its figures are wrong."""
     verdict = check(day, solution.plan)
     faults = [violation.message for violation in verdict.violations]
-    tolerance = 0.01 + 1e-12 * verdict.objective
+    tolerance = 2 * money_tolerance(verdict.objective)
     if abs(solution.objective - verdict.objective) > tolerance:
         faults.append(f"The objective is {verdict.objective:,.2f}, not {solution.objective:,.2f}.")
     if solution.lower_bound is not None and solution.lower_bound > verdict.objective + tolerance:

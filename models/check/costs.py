@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from landbridge.models.check.timing import hours_to_hub
+from landbridge.models.check.clock import hours_to_hub
 from landbridge.models.day import Day, Departure, DepartureId, Order
 from landbridge.models.plan import Leg, Load, Plan
 

@@ -4,18 +4,31 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Literal
 
+from landbridge.models.check.clock import (
+    Clock,
+    LegTimes,
+    driving_hours,
+    hours_to_hub,
+    planned_clock,
+)
 from landbridge.models.check.costs import moved
-from landbridge.models.check.timing import LegTimes, at_confidence, drive, hours_to_hub
 from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, DepartureId
 from landbridge.models.plan import Leg, Load, Plan, Route
+
+Rule = Literal[
+    "unknown_station", "unknown_order", "unknown_train", "closed_way", "whole_containers",
+    "continuity", "empty_twice", "wrong_leg", "shift", "driving", "fleet",
+    "wrong_train", "cutoff", "due", "capacity", "min_load", "too_many", "split", "delivery",
+]  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
 class Violation:
     """A broken rule: its stable code, a sentence with the figures, and where in the plan it is."""
 
-    rule: str
+    rule: Rule
     message: str
     order_id: str | None = None
     departure: DepartureId | None = None
@@ -67,7 +80,7 @@ def _route_references(day: Day, route: Route) -> Iterator[Violation]:
             yield Violation(fault[0], message, leg.order_id, leg.departure, tractor, number)
 
 
-def _leg_reference(day: Day, leg: Leg) -> tuple[str, str] | None:
+def _leg_reference(day: Day, leg: Leg) -> tuple[Rule, str] | None:
     for end in (leg.origin, leg.destination):
         if end not in day.stations or day.stations[end].kind not in ("hub", "road"):
             return "unknown_station", f"{end} is not a hub or a road station."
@@ -80,7 +93,7 @@ def _leg_reference(day: Day, leg: Leg) -> tuple[str, str] | None:
     return None
 
 
-def _load_reference(day: Day, load: Load) -> tuple[str, str] | None:
+def _load_reference(day: Day, load: Load) -> tuple[Rule, str] | None:
     order, train = day.orders.get(load.order_id), day.departures.get(load.departure)
     if order is None:
         return "unknown_order", f"{load.order_id} is not an open order of {day.date}."
@@ -95,17 +108,16 @@ def _load_reference(day: Day, load: Load) -> tuple[str, str] | None:
     return None
 
 
-def _late(happens: float, limit: float) -> str | None:
-    """By how much `limit` is missed, in words; None if it is met."""
-    if happens <= limit + TOLERANCE_HOURS:
+def _short(slack: float) -> str | None:
+    """By how many minutes a limit is missed, in words; None if it is met."""
+    if slack >= -TOLERANCE_HOURS:
         return None
-    minutes = math.ceil((happens - limit - TOLERANCE_HOURS) * 60)
+    minutes = math.ceil((-slack - TOLERANCE_HOURS) * 60)
     return f"{minutes:,} minute{'' if minutes == 1 else 's'}"
 
 
-def _missed_cutoff(day: Day, at_hub: float, train: Departure) -> str | None:
-    aboard = at_hub + at_confidence(day)(day.stations[train.hub].transfer)
-    if late := _late(aboard, train.closes):
+def _missed_cutoff(day: Day, slack: float, train: Departure) -> str | None:
+    if late := _short(slack):
         return (
             f"misses {train.id} by {late}: it closes at {day.local_time(train.closes):%d %b %H:%M}."
         )
@@ -113,10 +125,11 @@ def _missed_cutoff(day: Day, at_hub: float, train: Departure) -> str | None:
 
 
 def _route(day: Day, route: Route) -> Iterator[Violation]:
-    times = drive(day, route, at_confidence(day))
+    clock = planned_clock(day)
+    times = list(clock.drive(route))
     at, was_empty = route.home_hub, False
     for number, (leg, when) in enumerate(zip(route.legs, times, strict=True), 1):
-        faults = list(_cargo(day, leg, when))
+        faults = list(_cargo(clock, leg, when))
         if leg.origin != at:
             faults.append(("continuity", f"is at {at}, but leg {number} starts at {leg.origin}."))
         if was_empty and leg.order_id is None:
@@ -128,16 +141,17 @@ def _route(day: Day, route: Route) -> Iterator[Violation]:
     last = len(route.legs)
     if at != route.home_hub:
         yield Violation("continuity", f"ends at {at}, not at its hub {route.home_hub}.", leg=last)
-    if late := _late(times[-1].done, day.shift[1]):
+    if late := _short(day.shift[1] - times[-1].done):
         yield Violation("shift", f"finishes {late} after the shift ends.", leg=last)
     limit = day.parameters.tractors.max_driving_hours
-    if over := _late(sum(when.arrives - when.departs for when in times), limit):
+    if over := _short(limit - sum(driving_hours(day, leg) for leg in route.legs)):
         yield Violation(
             "driving", f"drives {over} more than the {limit:g} hours allowed.", leg=last
         )
 
 
-def _cargo(day: Day, leg: Leg, when: LegTimes) -> Iterator[tuple[str, str]]:
+def _cargo(clock: Clock[float], leg: Leg, when: LegTimes[float]) -> Iterator[tuple[Rule, str]]:
+    day = clock.day
     if leg.order_id is None:
         if leg.departure is not None:
             yield "wrong_leg", f"drives empty, so it brings nothing to {leg.departure}."
@@ -155,9 +169,9 @@ def _cargo(day: Day, leg: Leg, when: LegTimes) -> Iterator[tuple[str, str]]:
         driven = f"from {leg.origin} to {leg.destination}"
         yield "wrong_leg", f"takes order {order.id} {driven}, not from {order.origin} to {goal}."
     elif train is None:
-        if late := _late(when.done, order.due):
+        if late := _short(clock.slack(leg, when)):
             yield "due", f"delivers order {order.id} {late} after it is due."
-    elif missed := _missed_cutoff(day, when.arrives, train):
+    elif missed := _missed_cutoff(day, clock.slack(leg, when), train):
         yield "cutoff", f"with order {order.id} {missed}"
 
 
@@ -171,7 +185,7 @@ def _fleets(day: Day, plan: Plan) -> Iterator[Violation]:
             yield Violation("fleet", f"Tractor {tractor} has {shifts} routes.", tractor_id=tractor)
 
 
-def _load(day: Day, load: Load) -> Iterator[tuple[str, str]]:
+def _load(day: Day, load: Load) -> Iterator[tuple[Rule, str]]:
     order, train = day.orders[load.order_id], day.departures[load.departure]
     kind = day.stations[order.origin].kind
     if train.terminal != order.destination:
@@ -179,10 +193,10 @@ def _load(day: Day, load: Load) -> Iterator[tuple[str, str]]:
     if kind == "hub" and order.origin != train.hub:
         yield "wrong_train", f"is at {order.origin}, but {train.id} leaves from {train.hub}."
     # A container that comes by road is timed on its tractor's leg.
-    at_hub = order.ready + hours_to_hub(day, order, train.hub)
-    if kind != "road" and (missed := _missed_cutoff(day, at_hub, train)):
+    slack = planned_clock(day).slack_without_tractor(order, train)
+    if kind != "road" and (missed := _missed_cutoff(day, slack, train)):
         yield "cutoff", missed
-    if late := _late(train.arrives, order.due):
+    if late := _short(order.due - train.arrives):
         yield "due", f"arrives on {train.id} {late} after it is due."
 
 

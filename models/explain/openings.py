@@ -3,26 +3,16 @@
 import math
 from collections import Counter, defaultdict
 
+from landbridge.models.check.clock import planned_clock, reaches_hub
 from landbridge.models.check.costs import load_costs, train_cost
-from landbridge.models.check.timing import at_confidence, hours_to_hub
 from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, DepartureId, Order
 from landbridge.models.explain.trips import Fleet, Trip
 from landbridge.models.plan import Load, Plan
 
 
-def arrive_by(day: Day, train: Departure) -> float:
-    """The last moment at which a container can reach the hub and be on the train."""
-    return train.closes - at_confidence(day)(day.stations[train.hub].transfer)
-
-
-def deliver_by(day: Day, order: Order) -> float:
-    """The last moment at which a tractor can arrive with a road order's container."""
-    return order.due - at_confidence(day)(day.stations[order.destination].unload)
-
-
 class Openings:
     def __init__(self, day: Day, plan: Plan) -> None:
-        self.day = day
+        self.day, self.clock = day, planned_clock(day)
         self.fleet = Fleet(day, plan)
         self.carried: Counter[DepartureId] = Counter()
         for load in plan.loads:
@@ -30,7 +20,7 @@ class Openings:
         self.trains_to: dict[str, list[Departure]] = defaultdict(list)
         for train in day.departures.values():
             self.trains_to[train.terminal].append(train)
-        self.arrive_by = {key: arrive_by(day, train) for key, train in day.departures.items()}
+        self.arrive_by = {key: self.clock.at_hub_by(train) for key, train in day.departures.items()}
         # Negative where earlier days booked more than a train now takes.
         self.room = {
             key: day.capacity(train) - train.booked - self.carried[key]
@@ -49,7 +39,7 @@ class Openings:
     def at_hub(self, order: Order, hub: str) -> float:
         """The earliest that an export can be at a hub; infinite if it cannot get there."""
         if not self.by_road(order):
-            return order.ready + hours_to_hub(self.day, order, hub)
+            return reaches_hub(self.day, order, hub)
         quickest = self.quickest_trip(order, hub)
         return quickest.arrives if quickest else math.inf
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from landbridge.models.check import check
+from landbridge.models.check.clock import LegTimes, planned_clock, reaches_hub
 from landbridge.models.check.costs import Bill, train_cost
-from landbridge.models.check.timing import LegTimes, at_confidence, drive, hours_to_hub
 from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, Order
 from landbridge.models.explain.openings import Openings
 from landbridge.models.explain.slack import Connection, connections
@@ -21,7 +21,7 @@ class Drive(NamedTuple):
     tractor_id: str
     number: int  # of the leg in its route
     leg: Leg
-    times: LegTimes
+    times: LegTimes[float]
 
 
 class Ride(NamedTuple):
@@ -77,14 +77,13 @@ def story(day: Day, solution: Solution, order_id: str) -> Story:
 
 def _ride(day: Day, order: Order, train: Departure, containers: int) -> Ride:
     by_feeder = day.stations[order.origin].kind == "rail"
-    arrives = order.ready + hours_to_hub(day, order, train.hub)
-    return Ride(train, containers, arrives if by_feeder else None)
+    return Ride(train, containers, reaches_hub(day, order, train.hub) if by_feeder else None)
 
 
 def _drives(day: Day, plan: Plan, order_id: str) -> list[Drive]:
     found = []
     for route in plan.routes:
-        timed = zip(route.legs, drive(day, route, at_confidence(day)), strict=True)
+        timed = zip(route.legs, planned_clock(day).drive(route), strict=True)
         for number, (leg, times) in enumerate(timed, 1):
             if leg.order_id == order_id:
                 found.append(Drive(route.tractor_id, number, leg, times))

@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
+from landbridge.models.check.clock import driving_hours, planned_clock
 from landbridge.models.check.costs import leg_cost
-from landbridge.models.check.timing import at_confidence, drive
 from landbridge.models.day import TOLERANCE_HOURS, Day, Order
 from landbridge.models.plan import Leg, Plan, Route
 
@@ -32,10 +32,7 @@ class Haul(NamedTuple):
 
 
 def shuttle(order: Order, home: str, destination: str, containers: int = 1) -> Route:
-    loaded = Leg(order.origin, destination, order.id)
-    again = (Leg(destination, order.origin), loaded) * (containers - 1)
-    legs = (Leg(home, order.origin), loaded, *again, Leg(destination, home))
-    return Route("", home, tuple(leg for leg in legs if leg.origin != leg.destination))
+    return Route.through("", home, [Leg(order.origin, destination, order.id)] * containers)
 
 
 def trip(day: Day, order: Order, home: str, destination: str, containers: int = 1) -> Trip | None:
@@ -43,9 +40,9 @@ def trip(day: Day, order: Order, home: str, destination: str, containers: int = 
     route = shuttle(order, home, destination, containers)
     if any(math.isinf(day.km(leg.origin, leg.destination)) for leg in route.legs):
         return None
-    times = drive(day, route, at_confidence(day))
+    times = list(planned_clock(day).drive(route))
     arrives = times[-1 if route.legs[-1].order_id is not None else -2].arrives
-    back, driving = times[-1].done, sum(when.arrives - when.departs for when in times)
+    back, driving = times[-1].done, sum(driving_hours(day, leg) for leg in route.legs)
     cost = day.parameters.costs.tractor_day + sum(leg_cost(day, leg) for leg in route.legs)
     overrun = max(driving - day.parameters.tractors.max_driving_hours, back - day.shift[1])
     return Trip(home, destination, containers, arrives, back, driving, cost, overrun)

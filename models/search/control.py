@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from landbridge.models.plan import TOLERANCE_MONEY, relative_gap
+from landbridge.models.plan import money_tolerance, relative_gap
 from landbridge.models.search.draft import Draft
 
 T = TypeVar("T")
@@ -63,7 +63,7 @@ class Control:
     def result(self) -> tuple[Draft, float | None]:
         """The best plan and the bound, which is the plan's own objective once that is optimal."""
         best, bound = self.best, self.bound
-        if abs(best.objective - bound) <= TOLERANCE_MONEY + 1e-12 * best.objective:
+        if abs(best.objective - bound) <= money_tolerance(best.objective):
             return best, best.objective
         return best, bound if math.isfinite(bound) else None
 
@@ -74,7 +74,7 @@ class Control:
 
     @property
     def optimal(self) -> bool:
-        return self.slack <= TOLERANCE_MONEY + 1e-12 * self.best.objective
+        return self.slack <= money_tolerance(self.best.objective)
 
     def within_gap_of(self, bound: float) -> bool:
         gap = relative_gap(self.best.objective, bound, self.best.collection_cost)

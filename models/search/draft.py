@@ -1,7 +1,6 @@
 """A plan in the search's own terms, and its translation into orders, trains and tractors."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -77,9 +76,9 @@ class Draft:
         network, options = self.network, self.network.options
         tractors = defaultdict(list)
         for hub, served in self.matched():
-            tractors[network.nodes[hub]].append(tuple(self._legs(hub, served)))
+            tractors[network.nodes[hub]].append(list(map(self._loaded_leg, served)))
         routes = (
-            Route(f"{hub}-{number:0{max(3, len(str(len(days))))}}", hub, legs)
+            Route.through(f"{hub}-{number:0{max(3, len(str(len(days))))}}", hub, legs)
             for hub, days in tractors.items()
             for number, legs in enumerate(days, 1)
         )
@@ -94,18 +93,13 @@ class Draft:
         )
         return Plan(tuple(routes), tuple(loads))
 
-    def _legs(self, hub: int, served: list[int]) -> Iterator[Leg]:
+    def _loaded_leg(self, option: int) -> Leg:
         network, options = self.network, self.network.options
-        at = home = network.nodes[hub]
-        for k in served:
-            order = network.orders[options.order[k]]
-            train = None if options.train[k] == NONE else network.trains[options.train[k]]
-            if at != order.origin:
-                yield Leg(at, order.origin)
-            at = order.destination if train is None else train.hub
-            yield Leg(order.origin, at, order.id, None if train is None else train.id)
-        if at != home:
-            yield Leg(at, home)
+        order = network.orders[options.order[option]]
+        if options.train[option] == NONE:
+            return Leg(order.origin, order.destination, order.id)
+        train = network.trains[options.train[option]]
+        return Leg(order.origin, train.hub, order.id, train.id)
 
 
 def usage(network: Network, tours: Counter[Tour]) -> tuple[Ints, Ints]:

@@ -6,8 +6,9 @@ import openpyxl
 from typer.testing import CliRunner
 
 from landbridge._cli import app
-from landbridge._problems import InputError
-from landbridge._settings import Settings, load_settings
+from landbridge._inputs import load_settings
+from landbridge._messages.problems import InputError
+from landbridge._settings import Settings
 from support.tables import NAMES, as_csv, read, rows, write
 
 

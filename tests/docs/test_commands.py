@@ -5,8 +5,8 @@ import re
 import typer.main
 
 from landbridge._cli import app
+from landbridge._research.sweep.grid import as_overrides, points_of
 from landbridge._settings import Settings, with_overrides
-from landbridge._sweep.grid import as_overrides, points_of
 from support.manual import PAGES, blocks, page, prose, words
 
 COMMANDS = typer.main.get_command(app).commands

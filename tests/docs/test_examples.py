@@ -8,7 +8,7 @@ from typing import get_args
 import pytest
 
 import landbridge
-from landbridge._schedule import Schedule
+from landbridge._settings.schedule import Schedule
 from landbridge.models.reasons import Code
 from support.manual import examples, page
 from support.workspaces import Depot

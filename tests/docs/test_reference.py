@@ -2,10 +2,11 @@
 
 import pytest
 
-from landbridge._intake import limits
+from landbridge._inputs import load_settings
 from landbridge._sample.starter import settings_text
-from landbridge._settings import Settings, load_settings
-from landbridge._sources.options import Source
+from landbridge._settings import Settings
+from landbridge._settings.sources import Source
+from landbridge._tables import limits
 from support.column_reference import with_current_tables
 from support.manual import examples, page
 

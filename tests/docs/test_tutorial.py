@@ -1,18 +1,8 @@
 """The tutorial, step by step: its files are saved, and its commands print what it shows."""
 
-import re
 from pathlib import Path
 
-from support.manual import blocks, page, words
-
-
-def assert_shows(shown, printed):
-    """Each line shown is printed, in order. Three dots stand for what is left out."""
-    remaining = iter(printed.splitlines())
-    for line in shown.splitlines():
-        pattern = ".*".join(map(re.escape, line.split("...")))
-        if line != "...":
-            assert any(re.fullmatch(pattern, each) for each in remaining), f"{line}\n\n{printed}"
+from support.manual import assert_shows, blocks, commands, page
 
 
 def test_the_tutorial(cli, tmp_path, monkeypatch):
@@ -23,9 +13,7 @@ def test_the_tutorial(cli, tmp_path, monkeypatch):
         if block.language != "console":
             Path(block.file).write_text(block.text, encoding="utf-8")
             continue
-        for step in re.split(r"(?m)^\$ ", block.text)[1:]:
-            command, _, shown = step.partition("\n")
-            program, *arguments = words(command)
+        for (program, *arguments), shown in commands(block):
             if program == "rm":
                 Path(*arguments).unlink()
             elif arguments[0] != "serve":  # it never ends; tests/flows runs it

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from landbridge._problems import InputError
-from landbridge._settings import load_settings
+from landbridge._inputs import load_settings
+from landbridge._messages.problems import InputError
 from landbridge.expectations import validate
 from support.tables import MONDAY, read, rows, write
 

@@ -42,6 +42,10 @@ def served(tmp_path_factory):
         url = str(api.base_url).rstrip("/")
         yield SimpleNamespace(depot=depot, port=port, hour=at.hour, url=url, api=api, post=post)
 
+        # What this process has yet to send would find no server at exit.
+        from landbridge.flows._launch import send_pending
+
+        send_pending()
         process.send_signal(signal.SIGTERM)
         assert process.wait(60) == 0
         assert "Traceback" not in log.read_text()

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from landbridge._problems import InputError
+from landbridge._messages.problems import InputError
 from support.processes import ctrl_c_at_the_first_plan, eventually
 from support.workspaces import MONDAY, confirm_current_plans, rows
 

@@ -8,9 +8,9 @@ from subprocess import DEVNULL
 
 import pytest
 
-from landbridge._problems import InputError
-from landbridge._progress import listening
-from landbridge._sweep.grid import Solved
+from landbridge._messages.problems import InputError
+from landbridge._messages.progress import listening
+from landbridge._research.sweep.grid import Solved
 from support.processes import eventually, running
 from support.workspaces import MONDAY, rows
 
@@ -24,17 +24,11 @@ VARY = ["confidence.capacity=0:1:0.2", "trains_per_day=1,2"]
 
 @pytest.fixture
 def sweep_day(served):
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
-
     from landbridge.flows._server import using
     from landbridge.flows.sweep import sweep_day
 
     with using(served.url):
         yield sweep_day
-        # What is still unsent when the server stops would hold up pytest's exit.
-        APILogWorker.drain_all()
-        EventsWorker.drain_all()
 
 
 @pytest.fixture

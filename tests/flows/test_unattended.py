@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from landbridge._progress import listening
-from landbridge._schedule import Schedule
+from landbridge._messages.progress import listening
+from landbridge._settings.schedule import Schedule
 from support.processes import LANDBRIDGE, eventually
 from support.workspaces import MONDAY, day
 

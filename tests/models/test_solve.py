@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import landbridge
-from landbridge._generate import generate
+from landbridge._research.generate import generate
 from landbridge.models.check import confirm
 from landbridge.models.solve import solve
 from support.days import DATE

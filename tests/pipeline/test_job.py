@@ -4,10 +4,10 @@ import dataclasses
 
 import pytest
 
+from landbridge._messages.problems import InputError
+from landbridge._messages.progress import listening
 from landbridge._pipeline import direct
 from landbridge._pipeline.stored import load_run
-from landbridge._problems import InputError
-from landbridge._progress import listening
 from landbridge.models.check import InvalidPlan
 from landbridge.models.plan import Plan
 from support.workspaces import confirm_current_plans, day

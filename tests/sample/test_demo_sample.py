@@ -3,10 +3,10 @@ import datetime as dt
 import polars as pl
 import pytest
 
-from landbridge._history import History
+from landbridge._inputs import load_settings
+from landbridge._ledger.history import History
 from landbridge._pipeline.building import build_case
 from landbridge._sample import write_sample
-from landbridge._settings import load_settings
 from landbridge.expectations import validate
 from support.tables import MONDAY, read
 

@@ -19,14 +19,10 @@ def optimum(day):
         """The cheapest valid route that drives all of `jobs`, as (cost, legs)."""
         best = (math.inf, ())
         for sequence in set(permutations(jobs)):
-            legs, at = [], hub
-            for job in (*sequence, Leg(hub, hub)):
-                legs += [Leg(at, job.origin), job]
-                at = job.destination
-            legs = tuple(leg for leg in legs if leg.origin != leg.destination)
-            verdict = check(day, Plan((Route("t", hub, legs),)))
+            route = Route.through("t", hub, sequence)
+            verdict = check(day, Plan((route,)))
             if not any(v.leg for v in verdict.violations) and verdict.total_cost < best[0]:
-                best = (verdict.total_cost, legs)
+                best = (verdict.total_cost, route.legs)
         return best
 
     @cache

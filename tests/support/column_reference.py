@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from landbridge._intake.columns import TABLES
+from landbridge._tables.columns import TABLES
 
 PAGE = Path(__file__).parents[2] / "docs" / "inputs.md"
 

@@ -37,3 +37,27 @@ def examples(name, language):
 
 def words(command):
     return shlex.split(command, comments=True)
+
+
+def save_files(name):
+    """Saves what a page tells its reader to save, in the current folder."""
+    for block in blocks(page(name)):
+        if block.file:
+            Path(block.file).parent.mkdir(exist_ok=True)
+            Path(block.file).write_text(block.text, encoding="utf-8")
+
+
+def commands(block):
+    """Each command of a console block, as its words and what it is shown to print."""
+    for step in re.split(r"(?m)^\$ ", block.text)[1:]:
+        command, _, shown = step.partition("\n")
+        yield words(command), shown
+
+
+def assert_shows(shown, printed):
+    """Each line shown is printed, in order. Three dots stand for what is left out."""
+    remaining = iter(printed.splitlines())
+    for line in shown.splitlines():
+        pattern = ".*".join(map(re.escape, line.split("...")))
+        if line != "...":
+            assert any(re.fullmatch(pattern, each) for each in remaining), f"{line}\n\n{printed}"

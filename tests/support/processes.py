@@ -7,7 +7,7 @@ import time
 from contextlib import contextmanager
 from subprocess import PIPE, Popen
 
-from landbridge._progress import listening
+from landbridge._messages.progress import listening
 from landbridge.models.plan import Progress
 
 LANDBRIDGE = (sys.executable, "-m", "landbridge")

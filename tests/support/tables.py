@@ -8,11 +8,10 @@ import io
 import openpyxl
 import pytest
 
-from landbridge._history import History
-from landbridge._intake import read_inputs
+from landbridge._inputs import load_settings, read_inputs
+from landbridge._ledger.history import History
+from landbridge._messages.problems import InputError
 from landbridge._pipeline.building import build_case
-from landbridge._problems import InputError
-from landbridge._settings import load_settings
 
 MONDAY = dt.date(2027, 1, 4)
 

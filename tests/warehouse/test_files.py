@@ -10,8 +10,8 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from landbridge._errors import WarehouseError
-from landbridge._progress import Alert, listening
+from landbridge._messages.errors import WarehouseError
+from landbridge._messages.progress import Alert, listening
 from landbridge._warehouse import files, writing
 from support.processes import eventually, running, start
 from support.workspaces import confirm_current_plans, day, plan_trusted

@@ -8,7 +8,7 @@ import duckdb
 import pytest
 
 from landbridge import sql
-from landbridge._errors import WarehouseError
+from landbridge._messages.errors import WarehouseError
 from landbridge._warehouse import reading, schema, writing
 from support.workspaces import confirm_current_plans, day
 

@@ -14,10 +14,10 @@ HERE = Path(__file__).resolve().parent
 
 def main():
     sys.path.insert(0, str(HERE.parents[1]))
-    from landbridge._problems import InputError
-    from landbridge._simulate import simulate_run
-    from landbridge._sweep.grid import SweepRequest
-    from landbridge._sweep.running import sweep_directly
+    from landbridge._messages.problems import InputError
+    from landbridge._research.simulate import simulate_run
+    from landbridge._research.sweep.grid import SweepRequest
+    from landbridge._research.sweep.running import sweep_directly
     from landbridge._warehouse.schema import MIGRATIONS
     from support.workspaces import MONDAY, Depot
 

@@ -1,0 +1,11 @@
+"""From a planner's files and sources to typed frames.
+
+Each becomes a `Grid` of cells. `files` finds the table in it, and `values` reads each column as
+`_tables` declares it. Whether the values make sense is for `landbridge.expectations` to say.
+"""
+
+from landbridge._inputs.inputs import Inputs, Reading
+from landbridge._inputs.read import inputs_from_frames, read_inputs
+from landbridge._inputs.settings_file import load_settings
+
+__all__ = ["Inputs", "Reading", "inputs_from_frames", "load_settings", "read_inputs"]

@@ -1,0 +1,120 @@
+"""XLSX. openpyxl is slower than calamine, but tells an error or a bare date from what it is not."""
+
+import datetime as dt
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+from landbridge._inputs.grid import Cell, Grid, to_cell
+from landbridge._messages.problems import InputError, Problem
+from landbridge._tables import limits
+
+NO_STORED_VALUE = "#FORMULA!"
+
+# openpyxl's streaming reader does not report these three, so they are found in the sheet's XML.
+_MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s[^>]*?ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^>]*? hidden="(?:1|true)"')
+_UNCALCULATED = re.compile(
+    rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f\b[^>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
+# Times of day are stored as dates at the start of Excel's calendar, where 24:00 is a day on.
+_FIRST_DAYS = {dt.date(1899, 12, 31): 0, dt.date(1900, 1, 1): 24, dt.date(1904, 1, 2): 24}
+
+
+class Workbook:
+    def __init__(self, data: bytes, file: str) -> None:
+        import openpyxl  # slow to import, and most runs read no workbook
+
+        self.file = file
+        with self._reading():
+            self._archive = zipfile.ZipFile(io.BytesIO(data))
+            unpacked = sum(member.file_size for member in self._archive.infolist())
+            limits.enforce(file, unpacked, limits.MAX_UNPACKED_BYTES, "bytes when unpacked")
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        self._sheets = {s.title: s for s in book.worksheets if s.sheet_state == "visible"}
+
+    @property
+    def sheet_names(self) -> list[str]:
+        return list(self._sheets)
+
+    def grid(self, sheet_name: str) -> Grid:
+        file = self.file if len(self._sheets) == 1 else f"{self.file}[{sheet_name}]"
+        sheet = self._sheets[sheet_name]
+        with self._reading():
+            rows = _rows(sheet, file)
+            xml = self._archive.read(sheet._worksheet_path)
+            for reference in _UNCALCULATED.findall(xml) if b"<f" in xml else ():
+                _fill(rows, file, reference.decode(), NO_STORED_VALUE)
+            for area in _MERGED.findall(xml) if b"mergeCell" in xml else ():
+                _fill(rows, file, area.decode())
+        hidden = [int(row) for row in _HIDDEN_ROW.findall(xml)]
+        return Grid(file, f"workbook, sheet {sheet_name}", rows, hidden_rows=hidden)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+                yield
+        except InputError:
+            raise
+        except Exception as error:  # damage surfaces as almost any exception of zip or XML
+            cause = "is damaged, cut short, or not an Excel workbook"
+            remedy = "Open it in a spreadsheet and save it again as .xlsx"
+            raise InputError([Problem(self.file, cause, remedy)]) from error
+
+
+def _rows(sheet: Any, file: str) -> list[list[Cell]]:
+    sheet.reset_dimensions()  # some programs state a size that would cut the data short
+    rows: list[list[Cell]] = []
+    width = filled = 0
+    for number, cells in enumerate(sheet.iter_rows(), start=1):
+        # Formatting alone can reach to the sheet's last row and column.
+        limits.enforce(file, number, 2**20, "rows")
+        row = [None if cell.value is None else _cell(cell) for cell in cells]
+        while row and row[-1] is None:
+            row.pop()
+        if row:
+            width, filled = max(width, len(row)), number
+            limits.enforce_shape(file, number - 1, width)
+        rows.append(row)
+    return rows[:filled]
+
+
+def _cell(cell: Any) -> Cell:
+    value = cell.value
+    if isinstance(value, str):
+        return value
+    if isinstance(value, dt.datetime):
+        value = (value + dt.timedelta(seconds=0.5)).replace(microsecond=0)
+        if value.date() in _FIRST_DAYS:
+            return f"{_FIRST_DAYS[value.date()] + value.hour}:{value:%M:%S}"
+        if value.time() == dt.time() and not _shows_time(cell.number_format):
+            value = value.date()
+    elif type(value) is int and re.fullmatch("00+", cell.number_format):
+        return f"{value:0{len(cell.number_format)}}"  # an id that shows leading zeros
+    return to_cell(value)
+
+
+@cache
+def _shows_time(number_format: str) -> bool:
+    return "h" in re.sub(r'"[^"]*"|\[[^]]*]', "", number_format).lower()
+
+
+def _fill(rows: list[list[Cell]], file: str, area: str, value: Cell = None) -> None:
+    """Put `value` in each cell of `area`; by default, the value of its first cell."""
+    from openpyxl.utils import range_boundaries
+
+    left, top, right, bottom = range_boundaries(area)
+    if value is None and top <= len(rows) and left <= len(rows[top - 1]):
+        value = rows[top - 1][left - 1]
+    if value is None or right > limits.MAX_COLUMNS:
+        return
+    limits.enforce_shape(file, len(rows) - 1, right)
+    for row in rows[top - 1 : bottom]:
+        row.extend([None] * (right - len(row)))
+        row[left - 1 : right] = [value] * (right - left + 1)

@@ -1,0 +1,40 @@
+"""What reading hands on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from landbridge._messages.problems import Problem
+from landbridge._tables.columns import TableName
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How one file, sheet or source was understood."""
+
+    table: TableName
+    file: str
+    format: str
+    header_row: int
+    columns: Mapping[str, str | None]  # from each header to its column; None if only kept
+    rows: int
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """The four tables, typed but not yet validated. Each row keeps its `file` and `row`."""
+
+    stations: pl.DataFrame
+    timetable: pl.DataFrame
+    demand: pl.DataFrame
+    distances: pl.DataFrame
+    # Cells that could not be read, and are NULL in the frames.
+    unreadable: Mapping[TableName, tuple[Problem, ...]] = field(default_factory=dict)
+    warnings: tuple[Problem, ...] = ()
+    readings: tuple[Reading, ...] = ()
+
+    def __getitem__(self, table: TableName) -> pl.DataFrame:
+        frame: pl.DataFrame = getattr(self, table)
+        return frame

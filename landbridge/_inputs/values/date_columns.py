@@ -1,0 +1,82 @@
+"""A file's columns of dates. Whether 4/1/2027 is in January is settled from the evidence."""
+
+import datetime as dt
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from zoneinfo import ZoneInfo
+
+from landbridge._inputs.grid import Cell, Grid
+from landbridge._inputs.values.conventions import Conventions, chosen, in_doubt
+from landbridge._inputs.values.file_column import FileColumn
+from landbridge._inputs.values.times import DATE_ORDERS, Moment, instants, moment_readings
+from landbridge._settings.input import Formats
+
+_Moments = dict[Cell, Moment]
+
+
+def read_dates(
+    columns: Sequence[FileColumn], grid: Grid, formats: Formats, zone: ZoneInfo
+) -> Iterator[tuple[FileColumn, Mapping[Cell, dt.date]]]:
+    """The value of each distinct cell, for those of `columns` that hold dates."""
+    orders = Conventions(DATE_ORDERS, "date_order", formats.date_order)
+    all_readings = {
+        column: column.read(moment_readings)
+        for column in columns
+        if column.declared.type in ("date", "date or time")
+    }
+    for column, readings in all_readings.items():
+        order = None
+        if doubtful := in_doubt(readings):
+            hints = [orders.fitting(*all_readings.values())]
+            if all(str(cell).count(".") >= 2 for cell in doubtful):
+                hints.append({"dmy", "ymd"})  # nobody writes the month first with dots
+            order = orders.settle(column, readings, hints)
+        moments = chosen(readings, order)
+        if grid.separator is None:
+            _warn_of_half_conversion(column, moments)
+        if column.declared.type == "date":
+            yield column, {cell: moment.date for cell, moment in moments.items()}
+        elif column.declared.name == "due":
+            moments = _with_ends_of_days(column, moments, formats.due_at_midnight)
+            yield column, _in_utc(column, moments, zone, take_earlier=True)
+        else:
+            yield column, _in_utc(column, moments, zone, take_earlier=False)
+
+
+def _warn_of_half_conversion(column: FileColumn, moments: _Moments) -> None:
+    """A month-first spreadsheet makes 4/1/2027 a date in April, and leaves 13/1/2027 as text."""
+    as_text = {cell for cell in moments if re.match(r"\d\d?[/-]\d\d?[/-]", str(cell))}
+    for cell, moment in moments.items() if as_text else ():
+        if cell not in as_text and moment.date.month != moment.date.day <= 12:
+            cause = "is a true date among dates left as text, so its day and month may be swapped"
+            column.warn(cell, cause, "Check it, and write the whole column in one way")
+            return
+
+
+def _with_ends_of_days(column: FileColumn, moments: _Moments, midnight: str) -> _Moments:
+    """A bare due date means its end. But many exports add 00:00 to a bare date."""
+    midnights = [cell for cell, m in moments.items() if m.seconds == 0 and m.offset is None]
+    if midnights and midnight == "auto":
+        cause = "00:00 is read as the start of that day, though a bare date means its end"
+        column.warn(
+            midnights[0], cause, 'Set input.due_at_midnight to "start" to confirm, or to "end"'
+        )
+    ends = set(midnights if midnight == "end" else ())
+    return {
+        cell: moment._replace(seconds=86_400) if moment.seconds is None or cell in ends else moment
+        for cell, moment in moments.items()
+    }
+
+
+def _in_utc(
+    column: FileColumn, moments: _Moments, zone: ZoneInfo, *, take_earlier: bool
+) -> dict[Cell, dt.datetime]:
+    """Across a clock change, the cautious choice keeps the plan valid whichever was meant."""
+    values = {}
+    for cell, moment in moments.items():
+        meanings = instants(moment, zone)
+        values[cell], taken = (meanings[0], "earlier") if take_earlier else (meanings[-1], "later")
+        if len(meanings) > 1:
+            cause = f"is skipped or repeated by a clock change, so the {taken} time is taken"
+            column.warn(cell, cause, "Add its offset from UTC, such as +01:00")
+    return values

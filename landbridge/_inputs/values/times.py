@@ -1,0 +1,172 @@
+"""Dates and times of day, under each order of day, month and year."""
+
+import datetime as dt
+import re
+from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from landbridge._inputs.grid import Cell, UnreadableError, folded
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+_MONTHS = {
+    word: number
+    for number, words in enumerate(
+        (
+            "jan january januar", "feb february februar", "mar march mär märz mrz", "apr april",
+            "may mai", "jun june juni", "jul july juli", "aug august", "sep sept september",
+            "oct october okt oktober", "nov november", "dec december dez dezember",
+        ),
+        start=1,
+    )
+    for word in words.split()
+}  # fmt: skip
+_WEEKDAY = re.compile(
+    r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |\(?(星期|周)[一二三四五六日天]\)?"
+)
+_DATE = re.compile(
+    r"(?P<compact>\d{8})(?!\d)"
+    r"|(?P<a>\d{1,4}) ?[-/.年] ?(?P<b>\d\d?) ?[-/.月] ?(?P<c>\d{1,4})(?![\d:]) ?[日号]?"
+    r"|(?P<day>\d\d?)(st|nd|rd|th|\.)?[- ]?(?P<month>[a-zä]+)"
+    r"\.?,?[- ]?(?P<year>\d{4}|\d\d)(?![\d:])"
+    r"|(?P<month_first>[a-zä]+)\.? (?P<day_second>\d\d?)(st|nd|rd|th)?,? (?P<year_last>\d{4})"
+)
+_CLOCK = re.compile(
+    r"(?P<before>上午|下午|晚上|凌晨)? ?(?P<hour>\d\d?)"
+    r"(?:[:h时点](?:(?P<minute>[0-5]\d)(?:[:分](?:(?P<second>[0-5]\d(?:[.,]\d+)?)秒?)?)?)?)?"
+    r" ?(?P<after>[ap]\.?m\.?|uhr)?"
+)
+_OFFSET = re.compile(r" ?(?:z|utc|gmt|(?:utc|gmt)? ?([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?)$")
+_EXCEL_EPOCH = dt.date(1899, 12, 30)
+_EXCEL_SERIALS = (36_526, 73_051)  # the years 2000 to 2099
+
+
+class Moment(NamedTuple):
+    """A date, perhaps with a time and an offset, as it was written."""
+
+    date: dt.date
+    seconds: int | None = None
+    offset: dt.timedelta | None = None
+
+    def __str__(self) -> str:
+        return f"{self.date.day} {self.date:%B %Y}"
+
+
+def read_time_of_day(cell: Cell) -> float:
+    """Hours on the clock, from 0 to 24."""
+    # A spreadsheet's time is a fraction of a day; as text, 0.30 might as well be half past.
+    if isinstance(cell, float | int) and 0 <= cell < 1:
+        return round(cell * 86_400) / 3600
+    text = re.sub(r"^(1899-12-3[01]|1900-01-01|1970-01-01)[t ]", "", folded(cell))
+    if re.fullmatch(r"0[.,]\d{3,}", text):
+        return round(float(text.replace(",", ".")) * 1440) / 60
+    seconds = _seconds(text)
+    if seconds is None:
+        raise UnreadableError("is not a time of day", "Write it like 08:05, from 00:00 to 24:00")
+    return seconds / 3600
+
+
+def moment_readings(cell: Cell) -> dict[str, Moment]:
+    """The cell's date and time under each order of day, month and year that it can be read in."""
+    text = folded(cell).removeprefix("'")
+    if not text.isascii() or text[:1].isalpha():
+        text = _WEEKDAY.sub("", text).strip()
+    if match := _DATE.match(text):
+        dates, time = _dates(match[0]), _time(text[match.end() :])
+        if dates and time:
+            if len(dates) == len(DATE_ORDERS) and dates["dmy"] == dates["mdy"] == dates["ymd"]:
+                return dict.fromkeys(DATE_ORDERS, Moment(dates["ymd"], *time))  # most cells
+            return {order: Moment(date, *time) for order, date in dates.items()}
+    elif re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        serial = float(text.replace(",", "."))
+        if _EXCEL_SERIALS[0] <= serial < _EXCEL_SERIALS[1]:
+            date = _EXCEL_EPOCH + dt.timedelta(days=int(serial))
+            return dict.fromkeys(DATE_ORDERS, Moment(date, round(serial % 1 * 86_400) or None))
+    raise UnreadableError("is not a date", "Write it like 2027-01-04 or 2027-01-04 08:05")
+
+
+def instants(moment: Moment, zone: ZoneInfo) -> list[dt.datetime]:
+    """What it can mean in UTC, earliest first: two times, where a clock change is in the way."""
+    midnight, steady = _day(moment.date, zone)
+    local = midnight + dt.timedelta(0, moment.seconds or 0)
+    if (offset := steady if moment.offset is None else moment.offset) is not None:
+        return [local - offset]
+    offsets = {zone.utcoffset(local), zone.utcoffset(local.replace(fold=1))}
+    return sorted(local - offset for offset in offsets if offset is not None)
+
+
+# A long column has few distinct dates and times of day, though many pairs of them.
+@lru_cache(maxsize=4096)
+def _day(date: dt.date, zone: ZoneInfo) -> tuple[dt.datetime, dt.timedelta | None]:
+    """A date's 00:00, and the zone's offset unless the clock changes near that date."""
+    midnight = dt.datetime.combine(date, dt.time(), dt.UTC)
+    offsets = {zone.utcoffset(midnight + dt.timedelta(days)) for days in range(-1, 3)}
+    return midnight, offsets.pop() if len(offsets) == 1 else None
+
+
+@lru_cache(maxsize=4096)
+def _dates(text: str) -> dict[str, dt.date]:
+    dates = {}
+    for order, (year, month, day) in _date_parts(text).items():
+        with suppress(ValueError):
+            dates[order] = dt.date(_year(year), int(month), int(day))
+    return dates
+
+
+@lru_cache(maxsize=4096)
+def _time(text: str) -> tuple[int | None, dt.timedelta | None] | None:
+    """The seconds and the offset that follow a date; None if they cannot be read."""
+    if not (clock := text.lstrip("t, ")):
+        return None, None
+    offset = None
+    if zone := _OFFSET.search(clock):
+        offset = dt.timedelta(hours=int(zone[2] or 0), minutes=int(zone[3] or 0))
+        offset, clock = -offset if zone[1] == "-" else offset, clock[: zone.start()]
+    seconds = _seconds(clock)
+    return None if seconds is None else (seconds, offset)
+
+
+def _date_parts(text: str) -> dict[str, tuple[str, str | int, str]]:
+    """Year, month and day, under each order."""
+    match = _DATE.match(text)
+    assert match
+    parts: tuple[str, str | int, str]
+    if digits := match["compact"]:
+        parts = (digits[:4], digits[4:6], digits[6:])
+    elif match["month"]:
+        parts = (match["year"], _MONTHS.get(match["month"], 0), match["day"])
+    elif match["month_first"]:
+        parts = (match["year_last"], _MONTHS.get(match["month_first"], 0), match["day_second"])
+    else:
+        a, b, c = match["a"], match["b"], match["c"]
+        if len(a) <= 2 and "年" not in match[0]:
+            return {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
+        parts = (a, b, c)
+    return dict.fromkeys(DATE_ORDERS, parts)
+
+
+def _year(digits: str) -> int:
+    year = int(digits) + (2000 if len(digits) == 2 and "20" <= digits < "70" else 0)
+    if year < 1970:
+        raise ValueError(digits)
+    # Other systems write 9999-12-31 for "never", a day that has no end in Python.
+    return min(year, 2199)
+
+
+def _seconds(text: str) -> int | None:
+    text = re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", text)
+    text = re.sub(r"^(\d\d?)\.(\d\d)(?= ?(uhr|[ap]m))", r"\1:\2", text)
+    match = _CLOCK.fullmatch(text)
+    if not match or text.isdigit():
+        return None
+    hour, half = int(match["hour"]), match["before"] or match["after"] or "uhr"
+    if half != "uhr":
+        afternoon = half[0] in "p下晚"
+        if hour > 12 and not afternoon:
+            return None
+        hour = 24 if (half, hour) == ("晚上", 12) else hour % 12 + 12 * afternoon
+    second = float((match["second"] or "0").replace(",", "."))
+    seconds = round(hour * 3600 + int(match["minute"] or 0) * 60 + second)
+    return seconds if seconds <= 86_400 else None

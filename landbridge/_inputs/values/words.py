@@ -1,0 +1,111 @@
+"""Ids, kinds of station, yes and no, and weekdays."""
+
+import math
+import re
+
+from landbridge._inputs.files.workbook import NO_STORED_VALUE
+from landbridge._inputs.grid import Cell, UnreadableError, folded, squashed
+
+KINDS = {
+    "hub": "hub, DMS, 枢纽, 枢纽站, 中心站, 集结中心, 国内枢纽, Drehscheibe, Knoten",
+    "road": "road, DHS, truck, highway, 公路, 公路站, 公路站点, 公路货站, Straße, LKW",
+    "rail": "rail, DRS, railway, feeder, 铁路, 铁路站, 铁路站点, 铁路货站, Schiene, Bahn",
+    "terminal": "terminal, FMS, terminus, 终点, 终点站, 境外站, 境外枢纽, 目的站, Zielbahnhof",
+}
+_KINDS = {squashed(word): kind for kind, words in KINDS.items() for word in words.split(", ")}
+_YES = {"true", "yes", "y", "t", "1", "1.0", "x", "是", "可", "可以", "ja", "j", "wahr", "√", "✓"}
+_NO = {"false", "no", "n", "f", "0", "0.0", "否", "不", "不可", "不可以", "nein", "falsch"}
+
+_BLANKS = {"-", "--", "–", "—", "——", "/", "n/a", "n.a.", "null", "\\n"}
+# These could be somebody's id or name.
+_BLANK_VALUES = _BLANKS | {"na", "none", "无", "k.a."}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|WERT|BEZUG)!|NAME\?|#+)")
+_ROUNDED_ID = re.compile(r"\d[.,]\d+[eE]\+\d\d")
+_DRESSED_ID = re.compile(r"""(\d+)\.0|'(\d+)|="(.+)\"""")
+_PLAIN_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+
+_WEEKDAYS = {
+    word: number
+    for number, words in enumerate(
+        (
+            "monday mon mo montag 一",
+            "tuesday tues tue tu dienstag di 二",
+            "wednesday wed we mittwoch mi 三",
+            "thursday thurs thur thu th donnerstag do 四",
+            "friday fri fr freitag 五",
+            "saturday sat sa samstag 六",
+            "sunday sun su sonntag so 日 天",
+        ),
+        start=1,
+    )
+    for word in (*words.split(), str(number))
+}
+_WEEK_PARTS = {
+    r"daily|every ?day|täglich|每天|每日": "1-7",
+    r"weekdays|工作日": "1-5",
+    r"weekends?|周末": "6-7",
+    r"\b(to|through|bis)\b|[–—~至到]": "-",
+    r"\b(and|und)\b|每?(周|星期|礼拜)|[,;/|+&、和.]": " ",
+}
+
+
+def is_blank(cell: Cell, *, is_name: bool) -> bool:
+    if isinstance(cell, str):
+        return len(cell) < 5 and folded(cell) in (_BLANKS if is_name else _BLANK_VALUES)
+    return cell is None
+
+
+def refuse_errors(cell: Cell) -> None:
+    """A formula that failed is not a blank."""
+    if isinstance(cell, float) and not math.isfinite(cell):
+        raise UnreadableError("is not a finite number", "Give a value, or leave it blank")
+    if isinstance(cell, str) and cell.startswith("#"):
+        if cell == NO_STORED_VALUE:
+            remedy = "Open the workbook in a spreadsheet and save it, so that it is calculated"
+            raise UnreadableError("is a formula with no stored value", remedy)
+        if _SPREADSHEET_ERROR.fullmatch(cell):
+            raise UnreadableError("is a spreadsheet's error", "Mend the formula, or type the value")
+
+
+def read_id(cell: Cell) -> str:
+    """An id as it was typed, less what spreadsheets add to it."""
+    text = str(cell) if str(cell).isascii() else str(cell).translate(_PLAIN_WIDTH)
+    if _ROUNDED_ID.fullmatch(text):
+        remedy = "Format the column as text, and enter the id again"
+        raise UnreadableError("is an id whose digits a spreadsheet has rounded away", remedy)
+    dressed = _DRESSED_ID.fullmatch(text)
+    return dressed[dressed.lastindex or 0] if dressed else text
+
+
+def read_kind(cell: Cell) -> str:
+    if kind := _KINDS.get(squashed(cell)):
+        return kind
+    raise UnreadableError("is not a kind of station", "Write hub, road, rail or terminal")
+
+
+def read_yes_no(cell: Cell) -> bool:
+    word = folded(cell)
+    if word not in _YES and word not in _NO:
+        raise UnreadableError("is neither yes nor no", "Write yes or no")
+    return word in _YES
+
+
+def read_weekdays(cell: Cell) -> str:
+    """ISO weekday digits in order, such as "135"."""
+    error = UnreadableError("is not a list of weekdays", "Write it like Mon-Fri, 1,3,5 or 周一")
+    text = folded(cell).removesuffix(".0")
+    for pattern, plain in _WEEK_PARTS.items():
+        text = re.sub(pattern, plain, text)
+    tokens = re.findall(r"[a-z]+|\S", text)
+    if not all(token == "-" or token in _WEEKDAYS for token in tokens):
+        raise error
+    digits = "".join(str(_WEEKDAYS.get(token, token)) for token in tokens)
+    # Mon-Wed-Fri is a list, not a range.
+    digits = digits.replace("-", "") if re.fullmatch(r"\d(-\d){2,}", digits) else digits
+    if not re.fullmatch(r"(\d(-\d)?)+", digits):
+        raise error
+    days: set[int] = set()
+    for first, last in re.findall(r"(\d)(?:-(\d))?", digits):
+        span = (int(last or first) - int(first)) % 7
+        days.update((int(first) - 1 + step) % 7 + 1 for step in range(span + 1))
+    return "".join(map(str, sorted(days)))

@@ -1,0 +1,1 @@
+"""What a run says: problems, errors, progress and shared phrases."""

@@ -1,0 +1,50 @@
+"""What a run comes to, announced to whoever shows it: a command, or Prefect's UI."""
+
+import datetime as dt
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from landbridge._runs import Run
+    from landbridge.expectations import Validation
+
+
+@dataclass(frozen=True)
+class Validated:
+    date: dt.date
+    validation: "Validation"
+
+
+@dataclass(frozen=True)
+class Stored:
+    run: "Run"
+
+
+@dataclass(frozen=True)
+class Published:
+    """Stored, and with its report written."""
+
+    run: "Run"
+
+
+Outcome = Validated | Stored | Published
+Observer = Callable[[Outcome], None]
+
+_observers: ContextVar[tuple[Observer, ...]] = ContextVar("observers", default=())
+
+
+def announce(outcome: Outcome) -> None:
+    for observer in _observers.get():
+        observer(outcome)
+
+
+@contextmanager
+def observing(observer: Observer) -> Iterator[None]:
+    token = _observers.set((*_observers.get(), observer))
+    try:
+        yield
+    finally:
+        _observers.reset(token)

@@ -1,0 +1,1 @@
+"""What concerns a whole process: its telemetry, its cycle collector and its patience."""

@@ -1,0 +1,1 @@
+"""Synthetic days and experiments on them: generate, sweep, simulate, study and export."""

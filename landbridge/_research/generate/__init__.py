@@ -1,0 +1,54 @@
+"""Seeded synthetic workspaces: the paper's families, named networks, and networks by size."""
+
+import datetime as dt
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from landbridge._messages.problems import InputError, Problem
+from landbridge._research.generate import networks, paper
+
+PLAN_DATE = dt.date(2027, 1, 4)
+MOST_ORDERS = 100_000
+
+Shape = paper.PaperShape | networks.NetworkShape
+FAMILIES: dict[str, Shape] = {**paper.FAMILIES, **networks.FAMILIES}
+
+
+def generate(directory: Path, family: str, seed: int = 1, date: dt.date = PLAN_DATE) -> None:
+    """Write a workspace. `family` is a name in `FAMILIES`, or a number of orders."""
+    family = family.lower()
+    write_shape(directory, shape_of(family), family, seed, date)
+
+
+def write_shape(
+    directory: Path, shape: Shape, name: str, seed: int = 1, date: dt.date = PLAN_DATE
+) -> None:
+    workspace = shape.build(date, random.Random(f"{name}/{seed}"))
+    workspace.write(directory, f"Family {name}, seed {seed}", str(date))
+
+
+@contextmanager
+def new_folder(directory: Path) -> Iterator[None]:
+    """Refuse to write over anyone's files, and put a failure to write in plain words."""
+    remedy = "Name a new folder"
+    try:
+        if directory.exists() and any(directory.iterdir()):
+            raise InputError([Problem(str(directory), "holds other files", remedy)])
+        yield
+    except OSError as error:
+        cause = f"cannot be written ({error.strerror})"
+        raise InputError([Problem(str(directory), cause, remedy)]) from None
+
+
+def shape_of(family: str) -> Shape:
+    if family in FAMILIES:
+        return FAMILIES[family]
+    if family.isdecimal() and len(family) < 10 and 1 <= int(family) <= MOST_ORDERS:
+        return networks.of_size(int(family))
+    remedy = (
+        f"Give a1, b1 to b5, c1 to c5, d1 to d5, {', '.join(networks.FAMILIES)}, "
+        f"or a number of orders up to {MOST_ORDERS}"
+    )
+    raise InputError([Problem("FAMILY", "is not a family", remedy, value=family)])

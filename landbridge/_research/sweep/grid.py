@@ -1,0 +1,103 @@
+"""What a sweep is asked for, and the grid that `--vary` spells out."""
+
+import datetime as dt
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import product
+from pathlib import Path
+from typing import Self
+
+from landbridge._messages.problems import InputError, Problem
+from landbridge._messages.progress import Stage
+
+TRAINS_PER_DAY = "trains_per_day"
+DRAWS = 10_000
+MAX_POINTS = 10_000
+MAX_TRAINS_PER_DAY = 100
+
+_NUMBER = r"\s*(-?\d{1,12}(?:\.\d{1,12})?|-?\.\d{1,12})\s*"
+_RANGE = re.compile(":".join([_NUMBER] * 3))
+# A comma that is not inside [min, likely, max].
+_COMMA = re.compile(r",(?![^\[]*\])")
+# The files are read once, so these could change nothing.
+_NOT_OF_THE_DAY = ("timezone", "currency", "input", "sources", "schedule")
+_FORMS = "Write it like confidence.capacity=0:1:0.1 (first:last:step) or trains_per_day=2,4,6"
+
+Values = Mapping[str, str]  # one point: the value of each varied key, as it was typed
+
+
+@dataclass(frozen=True)
+class SweepRequest:
+    workspace: Path
+    vary: Sequence[str]
+    date: dt.date | None = None
+    overrides: Sequence[str] = ()
+    draws: int = DRAWS
+    seed: int = 0
+
+
+class Solved(Stage):
+    """How far a sweep is, for a progress bar."""
+
+    done: int
+    total: int
+
+    def __new__(cls, done: int, total: int) -> Self:
+        news = super().__new__(cls, f"{done:,} of {total:,} points solved")
+        news.done, news.total = done, total
+        return news
+
+
+def points_of(vary: Sequence[str]) -> list[Values]:
+    """Every combination, the last key changing fastest."""
+    axes: dict[str, list[str]] = {}
+    for text in vary:
+        key, values = _axis(text)
+        if key in axes:
+            raise _refused(text, "is varied twice", "List all its values in one --vary")
+        axes[key] = values
+    if not axes:
+        raise InputError([Problem("--vary", "is missing", _FORMS)])
+    _limit(" ".join(vary), math.prod(map(len, axes.values())))
+    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+
+
+def as_overrides(values: Values) -> list[str]:
+    return [f"{key}={value}" for key, value in values.items() if key != TRAINS_PER_DAY]
+
+
+def _axis(text: str) -> tuple[str, list[str]]:
+    key, _, listed = (part.strip() for part in text.partition("="))
+    if match := _RANGE.fullmatch(listed):
+        values = _range(text, *map(Decimal, match.groups()))
+    else:
+        values = list(dict.fromkeys(value.strip() for value in _COMMA.split(listed)))
+    if not key or "" in values:
+        raise _refused(text, "is not a key with its values", _FORMS)
+    if key.split(".")[0] in _NOT_OF_THE_DAY:
+        raise _refused(text, "is not part of the planning problem", "Give it with --set instead")
+    if key == TRAINS_PER_DAY and not set(values) <= set(map(str, range(MAX_TRAINS_PER_DAY + 1))):
+        cause = f"must be whole numbers from 0 to {MAX_TRAINS_PER_DAY}"
+        raise _refused(text, cause, _FORMS)
+    return key, values
+
+
+def _range(text: str, first: Decimal, last: Decimal, step: Decimal) -> list[str]:
+    if step <= 0 or last < first:
+        raise _refused(text, "needs a step above 0, and its first value before its last", _FORMS)
+    count = int((last - first) / step) + 1
+    _limit(text, count)
+    return [f"{(first + n * step).normalize():f}" for n in range(count)]
+
+
+def _limit(text: str, count: int) -> None:
+    if count > MAX_POINTS:
+        cause = f"has {count:,} points, and a sweep takes {MAX_POINTS:,}"
+        raise _refused(text, cause, "Take larger steps, or sweep in parts")
+
+
+def _refused(text: str, cause: str, remedy: str) -> InputError:
+    return InputError([Problem("--vary", cause, remedy, value=text)])

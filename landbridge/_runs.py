@@ -1,0 +1,81 @@
+"""A day ready to be solved, and a checked plan for it."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import polars as pl
+
+from landbridge._inputs import Inputs
+from landbridge._messages.problems import Problem
+from landbridge._process.collector import collector_paused
+from landbridge._settings import Settings
+from landbridge.models.check import confirm
+from landbridge.models.day import Day
+from landbridge.models.plan import Solution
+from landbridge.models.tables import result_tables
+
+NoticeCode = Literal[
+    "input_warning",
+    "order_changed",
+    "order_withdrawn",
+    "order_returned",
+    "train_cancelled",
+    "train_retimed",
+    "train_overbooked",
+]
+
+
+class Notice(NamedTuple):
+    code: NoticeCode
+    detail: str
+    order_id: str | None = None
+    train_id: str | None = None
+    train_date: dt.date | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """A `Day`, with what it was built from and what was noticed on the way."""
+
+    day: Day
+    settings: Settings
+    inputs: Inputs
+    orders: pl.DataFrame  # the `orders` table
+    releases: pl.DataFrame  # moves off trains found cancelled today
+    moved_earlier: int  # containers of the demand that earlier plans have dealt with
+    notices: tuple[Notice, ...] = ()
+    rejected: tuple[Problem, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """A plan that has passed the checker, as the result tables."""
+
+    day: Day
+    routes: pl.DataFrame = field(repr=False)
+    train_loads: pl.DataFrame = field(repr=False)
+    trains: pl.DataFrame = field(repr=False)
+    unplanned: pl.DataFrame = field(repr=False)
+    kpis: pl.DataFrame = field(repr=False)
+    run_id: int | None = None  # None unless it is stored
+
+
+@collector_paused()
+def checked(day: Day, solution: Solution) -> Result:
+    """The tables of a solution. Raises `InvalidPlan` unless the checker passes it."""
+    return Result(day=day, **vars(result_tables(day, solution, confirm(day, solution))))
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A stored plan, with its case."""
+
+    case: Case
+    result: Result
+
+    @property
+    def kpis(self) -> dict[str, Any]:
+        """The row of the `kpis` table."""
+        keys = {"run_id": self.result.run_id, "plan_date": self.case.day.date}
+        return keys | self.result.kpis.row(0, named=True)

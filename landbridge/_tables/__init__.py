@@ -1,0 +1,1 @@
+"""What the input tables may hold: each column's one declaration, and the limits on size."""

@@ -1,0 +1,192 @@
+"""The one declaration of each input column: it drives reading, expectations, templates and docs."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import polars as pl
+
+from landbridge._tables.limits import MAX_CONTAINERS
+from landbridge.models.parameters import MAX_MONEY
+
+TableName = Literal["stations", "timetable", "demand", "distances"]
+Type = Literal[
+    "id", "station", "text", "kind", "yes/no", "weekdays",
+    "number", "whole number", "time of day", "date", "date or time",
+]  # fmt: skip
+Unit = Literal["km", "hours", "containers", "money", "degrees"]
+
+_DTYPES: dict[Type, pl.DataType] = {
+    "yes/no": pl.Boolean(),
+    "number": pl.Float64(),
+    "whole number": pl.Int64(),
+    "time of day": pl.Float64(),
+    "date": pl.Date(),
+    "date or time": pl.Datetime("us", "UTC"),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: Type
+    meaning: str
+    synonyms: str = ""  # separated by commas
+    required: bool = False
+    unit: Unit | None = None
+    bounds: tuple[float, float] | None = None
+    fills: tuple[str, ...] = ()  # the fuzzy columns for which this is one crisp value
+
+    @property
+    def headers(self) -> list[str]:
+        return [self.name, *filter(None, self.synonyms.split(", "))]
+
+    @property
+    def field(self) -> str:
+        """Its name in the typed frame."""
+        return f"{self.name}_hours" if self.type == "time of day" else self.name
+
+    @property
+    def dtype(self) -> pl.DataType:
+        return _DTYPES.get(self.type, pl.String())
+
+
+@dataclass(frozen=True)
+class Table:
+    name: TableName
+    one_row: str
+    sheet_names: tuple[str, ...]  # what else its file or sheet may be called
+    columns: tuple[Column, ...]
+    required: bool = True
+
+    def __getitem__(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+    @property
+    def stored(self) -> list[Column]:
+        return [column for column in self.columns if not column.fills]
+
+    @property
+    def schema(self) -> pl.Schema:
+        fields = {column.field: column.dtype for column in self.stored}
+        return pl.Schema(fields | {"file": pl.String(), "row": pl.Int64(), "extra": pl.String()})
+
+
+def _fuzzy(crisp: Column) -> tuple[Column, ...]:
+    """The three columns of a triangular number, and the one that gives it as a single value."""
+    words = {
+        "min": ("Least", "min, minimum, 最小"),
+        "likely": ("Most likely", "likely, most likely, mode, 最可能"),
+        "max": ("Greatest", "max, maximum, 最大"),
+    }
+    ends = [
+        replace(
+            crisp,
+            name=f"{crisp.name}_{end}",
+            meaning=f"{adjective} {crisp.meaning}",
+            synonyms=", ".join(
+                f"{header} {word}, {word} {header}"
+                for header in crisp.headers
+                for word in spellings.split(", ")
+            ),
+        )
+        for end, (adjective, spellings) in words.items()
+    ]
+    meaning = "One certain value in place of the three above"
+    return (*ends, replace(crisp, meaning=meaning, fills=tuple(end.name for end in ends)))
+
+
+def _hours(name: str, meaning: str, synonyms: str, most: float = 10_000) -> Column:
+    return Column(name, "number", meaning, synonyms, unit="hours", bounds=(0, most))
+
+
+def _money(name: str, meaning: str, synonyms: str) -> Column:
+    return Column(name, "number", meaning, synonyms, unit="money", bounds=(0, MAX_MONEY))
+
+
+_FROM = "from, source, origin id, origin station, 起点, 起点站, 始发地, 始发站, 发站, von, Start"
+_TO = "to, dest, destination id, destination station, 终点, 终点站, 目的地, 到站, nach, Ziel"
+
+# fmt: off
+STATIONS = Table("stations", "a place", ("station", "站点", "车站", "Stationen", "Standorte"), (
+    Column("station_id", "id", "What the other tables call it",
+           "id, station, code, station code, 站点编号, 站点代码, 车站代码, 站点, 编号, Kürzel",
+           required=True),
+    Column("kind", "kind", "hub, road, rail or terminal",
+           "type, station type, role, 类型, 站点类型, 类别, Art, Typ", required=True),
+    Column("name", "text", "Shown in reports; may stand for the id where it is unique",
+           "station name, 名称, 站名, 站点名称, Bezeichnung"),
+    Column("latitude", "number", "North is positive; needed where a distance is estimated",
+           "lat, 纬度, Breite, Breitengrad", unit="degrees", bounds=(-90, 90)),
+    Column("longitude", "number", "East is positive",
+           "lon, lng, long, 经度, Länge, Längengrad", unit="degrees", bounds=(-180, 180)),
+    Column("tractors", "whole number", "A hub's fleet; blank is no limit",
+           "fleet, fleet size, trucks, 牵引车, 牵引车数, 车辆数, Zugmaschinen",
+           bounds=(0, 1_000_000)),
+    *_fuzzy(_hours("load_hours", "time to load a tractor", "load, load time, 装车时间, Ladezeit")),
+    *_fuzzy(_hours("unload_hours", "time to unload one",
+                   "unload, unload time, 卸车时间, Entladezeit")),
+    *_fuzzy(_hours("transfer_hours", "time to put a container on a train, at a hub",
+                   "transfer, transfer time, 换装时间, Umschlagzeit")),
+))
+
+TIMETABLE = Table("timetable", "a train service", ("时刻表", "班列", "Fahrplan"), (
+    Column("train_id", "id", "May repeat, in rows that never fall on the same date",
+           "train, train no, train number, service, id, 车次, 班列号, Zug, Zugnummer",
+           required=True),
+    Column("hub", "station", "The hub that it leaves", f"origin, 枢纽, {_FROM}", required=True),
+    Column("terminal", "station", "The terminal where it ends", f"destination, {_TO}",
+           required=True),
+    Column("departs", "time of day", "On the workspace's clock",
+           "departure, departure time, departs at, etd, 发车时间, 发车时刻, 开行时间, Abfahrt",
+           required=True),
+    Column("days", "weekdays", "The days it runs; blank is daily",
+           "weekdays, running days, days of week, 开行日, 班期, 星期, Verkehrstage, Wochentage"),
+    Column("valid_from", "date", "The first date it may run",
+           "start date, effective from, 生效日期, 开始日期, gültig ab, gültig von"),
+    Column("valid_to", "date", "The last date it may run",
+           "valid until, end date, effective to, 失效日期, 结束日期, gültig bis"),
+    *_fuzzy(Column("capacity", "number", "room on the train", "运力, 容量, Kapazität",
+                   unit="containers", bounds=(0, 10_000))),
+    _hours("cutoff_hours", "It closes this long before it departs",
+           "cutoff, 截关提前, 截止提前, Ladeschluss", most=1000),
+    _hours("transit_hours", "Time to the terminal; blank is km / `trains.trunk_kmh`",
+           "transit, transit time, 运行时间, 运输时间, 在途时间, Laufzeit"),
+    Column("min_load", "whole number", "The fewest containers it runs with",
+           "minimum load, 最低装载量, 最小装载量, Mindestladung",
+           unit="containers", bounds=(0, 10_000)),
+    _money("price", "For the whole train; blank is by km and capacity",
+           "train price, 价格, 运价, Preis"),
+))
+
+DEMAND = Table("demand", "an order", ("orders", "需求", "订单", "Aufträge", "Bedarf"), (
+    Column("order_id", "id", "Unique over all files and days; blank is made up",
+           "order, order no, order number, booking, id, 订单号, 订单编号, Auftrag, Auftragsnummer"),
+    Column("origin", "station", "A road station, rail station or hub", _FROM, required=True),
+    Column("destination", "station", "A terminal; for a road order, a road station or hub", _TO,
+           required=True),
+    Column("containers", "whole number", "40-foot containers",
+           "container, quantity, qty, boxes, feu, container count, number of containers, "
+           "箱数, 箱量, 数量, 集装箱数, Anzahl, Menge",
+           required=True, unit="containers", bounds=(1, MAX_CONTAINERS)),
+    Column("ready", "date or time", "A bare date is its start; blank is now",
+           "ready date, ready time, ready at, available, available from, release date, "
+           "就绪时间, 备货时间, 可提货时间, 就绪日期, bereit, bereit ab"),
+    Column("due", "date or time", "At the destination; a bare date is its end; blank is never",
+           "due date, due time, due at, due by, deadline, 交货期, 交货时间, 截止时间, 截止日期, "
+           "最晚到达, fällig, Liefertermin"),
+    Column("splittable", "yes/no", "Whether its containers may part; blank is no",
+           "split, can split, allow split, 可拆分, 是否可拆分, teilbar"),
+    _money("unplanned_cost", "Penalty for each container left; blank is `costs.unplanned`",
+           "penalty, 罚金, 未计划成本, Strafkosten"),
+))
+
+DISTANCES = Table("distances", "a pair of stations", ("distance", "距离", "里程", "Entfernungen"), (
+    Column("origin", "station", "Any station", _FROM, required=True),
+    Column("destination", "station", "Any station", _TO, required=True),
+    Column("km", "number", "Serves for the way back too, unless that is listed",
+           "distance, kilometres, kilometers, 距离, 里程, 公里, Entfernung, Distanz",
+           required=True, unit="km", bounds=(0, 40_000)),
+), required=False)
+# fmt: on
+
+TABLES: dict[TableName, Table] = {t.name: t for t in (STATIONS, TIMETABLE, DEMAND, DISTANCES)}

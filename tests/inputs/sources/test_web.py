@@ -1,0 +1,204 @@
+"""Tables from a real HTTP server on loopback."""
+
+import gzip
+import http.server
+import io
+import json
+import logging
+import threading
+import traceback
+
+import polars as pl
+import pytest
+
+from landbridge._inputs import load_settings, read_inputs
+from landbridge._inputs.sources import pull
+from landbridge._messages.problems import InputError
+from support.tables import as_csv, as_xlsx, read, refusal, rows, warned, write
+
+CSV = as_csv(rows("demand")).encode()
+FRAME = pl.read_csv(CSV, infer_schema=False)
+RECORDS = FRAME.to_dicts()
+TOKEN = "t0ken/+secret"
+
+
+class Handler(http.server.BaseHTTPRequestHandler):
+    def do_GET(self):
+        server = self.server
+        server.requests.append(self)
+        status, headers, body = server.replies[min(len(server.requests), len(server.replies)) - 1]
+        if body is None:
+            server.closing.wait()
+            return
+        self.send_response(status)
+        for name, value in ({"Content-Length": len(body)} | headers).items():
+            if value is not None:
+                self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(body)
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def serve(monkeypatch):
+    """Starts a server that gives these replies in turn, and then the last one again."""
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setenv("TMS_TOKEN", TOKEN)
+    servers = []
+
+    def start(*replies):
+        server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        server.replies, server.requests, server.closing = replies, [], threading.Event()
+        server.url = f"http://127.0.0.1:{server.server_port}/orders"
+        server.settings = (
+            f"sources.demand.url={server.url}",
+            "sources.demand.retries=2",
+            "sources.demand.retry_wait_seconds=0",
+        )
+        threading.Thread(target=server.serve_forever, args=(0.005,), daemon=True).start()
+        servers.append(server)
+        return server
+
+    yield start
+    for server in servers:
+        server.closing.set()
+        server.shutdown()
+        server.server_close()
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return write(tmp_path / "workspace", without=["demand"])
+
+
+def ok(body, **headers):
+    body = body if isinstance(body, bytes) else json.dumps(body).encode()
+    return 200, {name.replace("_", "-"): value for name, value in headers.items()}, body
+
+
+def parquet():
+    data = io.BytesIO()
+    FRAME.write_parquet(data)
+    return data.getvalue()
+
+
+WHOLE = {
+    "CSV": ok(CSV, X_Total_Count="4"),
+    "gzip": ok(gzip.compress(CSV), Content_Encoding="gzip"),
+    "XLSX": ok(as_xlsx(Sheet1=rows("demand"))),
+    "Parquet": ok(parquet()),
+    "JSON": ok(RECORDS, Content_Length=None),
+    "an envelope": ok({"data": {"orders": RECORDS}, "total": 4, "next": None, "errors": []}),
+}
+PARTIAL = {
+    "cut off": (ok(CSV[: CSV.index(b"C,1001")], Content_Length=len(CSV)), "was cut off"),
+    "cut gzip": (ok(gzip.compress(CSV)[:-12], Content_Encoding="gzip"), "was cut off"),
+    "cut JSON": (ok(json.dumps(RECORDS).encode()[:-9]), "JSON that is cut off"),
+    "no length": (ok(CSV, Content_Length=None), "did not say how long"),
+    "nothing": (ok(b""), "is empty"),
+    "a login page": (ok(b"\n<html><form>", Content_Type="text/csv"), "perhaps to log in"),
+    "a failure": (ok({"success": False, "data": []}), "reports a failure"),
+    "a message": (ok({"message": "Log in"}), "without one clear list"),
+    "a range": ((206, {}, CSV), "only one page"),
+    "a Link header": (ok(CSV, Link='</orders?page=2>; rel="next"'), "only one page"),
+    "a count header": (ok(CSV, X_Total_Count="9"), "(4 of 9)"),
+    "a next link": (ok({"items": RECORDS, "links": {"next": "/2"}}), "links.next points to more"),
+    "a flag": (ok({"items": RECORDS, "hasMore": True}), "hasMore points to more"),
+    "a count": (ok({"items": RECORDS, "meta": {"total_count": 9}}), "(4 of 9)"),
+    "pages": (ok({"items": RECORDS, "totalPages": 3}), "totalPages is 3"),
+}
+
+
+@pytest.mark.parametrize("form", WHOLE)
+def test_each_format_gives_what_the_file_would(serve, folder, tmp_path, form):
+    demand = read(folder, *serve(WHOLE[form]).settings).demand
+    assert demand.drop("file").equals(read(write(tmp_path)).demand.drop("file"))
+    assert demand["file"][0] == "sources.demand"
+
+
+@pytest.mark.parametrize("form", PARTIAL)
+def test_what_may_be_part_of_the_data_is_an_error(serve, folder, form):
+    reply, words = PARTIAL[form]
+    assert words in refusal(folder, *serve(reply).settings)
+
+
+def test_settings_name_the_list_and_accept_an_unknown_length(serve, folder):
+    two_lists = serve(ok({"orders": RECORDS, "customers": []}))
+    assert len(read(folder, *two_lists.settings, "sources.demand.records=orders").demand) == 4
+    unframed = serve(PARTIAL["no length"][0])
+    allow = "sources.demand.allow_unknown_length=true"
+    assert len(read(folder, *unframed.settings, allow).demand) == 4
+
+
+def test_an_empty_list_is_a_day_without_orders(serve, folder):
+    assert read(folder, *serve(ok([])).settings).demand.is_empty()
+
+
+def test_a_file_that_a_source_replaces_is_warned_of(serve, tmp_path):
+    assert "demand.csv: is not read" in warned(write(tmp_path), *serve(ok(CSV)).settings)
+
+
+def test_transient_faults_are_retried_with_back_off(serve, folder, monkeypatch):
+    waits = []
+    monkeypatch.setattr(pull, "sleep", waits.append)
+    server = serve((503, {}, b""), PARTIAL["cut off"][0], ok(CSV))
+    assert len(read(folder, *server.settings, "sources.demand.retry_wait_seconds=3").demand) == 4
+    assert waits == [3, 6]
+
+
+@pytest.mark.parametrize(("status", "attempts"), [(401, 1), (404, 1), (429, 3), (502, 3)])
+def test_only_transient_faults_are_retried(serve, folder, status, attempts):
+    server = serve((status, {}, b""))
+    assert f"answered {status}" in refusal(folder, *server.settings)
+    assert len(server.requests) == attempts
+
+
+def test_a_silent_server_times_out(serve, folder):
+    settings = (*serve((200, {}, None)).settings, "sources.demand.timeout_seconds=0.05")
+    assert "did not finish within 0.05 s, after 3 attempts" in refusal(folder, *settings)
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        ok(CSV * 100),
+        ok(CSV * 100, Content_Length=None),
+        ok(gzip.compress(CSV * 100), Content_Encoding="gzip"),
+    ],
+    ids=["declared", "undeclared", "packed"],
+)
+def test_the_size_limit(serve, folder, reply):
+    settings = (*serve(reply).settings, "sources.demand.max_megabytes=0.01")
+    assert "larger than the limit of 0.01 MB" in refusal(folder, *settings)
+
+
+def test_secrets_reach_the_server_but_not_the_one_it_redirects_to(serve, folder):
+    elsewhere = serve(ok(CSV))
+    server = serve((302, {"Location": elsewhere.url}, b""))
+    overrides = [
+        f"sources.demand.url={server.url}?key=${{TMS_TOKEN}}",
+        "sources.demand.headers.X-Key=${secret:tms}",
+    ]
+    inputs = read_inputs(folder, load_settings(folder, overrides), {"tms": "from a block"}.get)
+    assert len(inputs.demand) == 4
+    assert server.requests[0].path == "/orders?key=t0ken%2F%2Bsecret"
+    assert server.requests[0].headers["X-Key"] == "from a block"
+    assert "X-Key" not in elsewhere.requests[0].headers
+
+
+@pytest.mark.parametrize("reply", [(403, {}, b""), ok(f"{'x' * 20} {TOKEN} expired\n".encode())])
+def test_secrets_reach_neither_logs_nor_errors(serve, folder, caplog, reply):
+    setting = f"sources.demand.url={serve(reply).url}?key=${{TMS_TOKEN}}"
+    with caplog.at_level(logging.DEBUG), pytest.raises(InputError) as caught:
+        read(folder, setting)
+    assert "t0ken" not in caplog.text + "".join(traceback.format_exception(caught.value))
+
+
+def test_a_missing_secret_is_named_and_nothing_is_sent(serve, folder):
+    server = serve(ok(CSV))
+    header = "sources.demand.headers.X-Key="
+    assert "${NO_SUCH} is not set" in refusal(folder, *server.settings, header + "${NO_SUCH}")
+    assert "without Prefect" in refusal(folder, *server.settings, header + "${secret:tms}")
+    assert server.requests == []

@@ -1,0 +1,27 @@
+"""The study, on one instance of each family and a coarser grid."""
+
+import dataclasses
+
+from landbridge._research.study import run_study
+from landbridge._research.study.experiments import EXPERIMENTS
+
+SMALL = tuple(
+    dataclasses.replace(e, instances=e.instances[:1], values=e.values.replace("0.1", "0.5"))
+    for e in EXPERIMENTS
+)
+
+
+def test_every_point_is_proven_and_every_figure_that_the_text_shows_is_drawn(tmp_path):
+    text = run_study(tmp_path, seed=1, jobs=1, experiments=SMALL)
+    assert "Points proven optimal: 10 of 10." in text
+    assert "rises: 0 of 6." in text
+    pictures = [path.name for path in tmp_path.glob("*.png")]
+    assert len(pictures) == text.count("![") == 4
+    assert all(f"({name})" in text for name in pictures)
+    assert (tmp_path / "README.md").read_text(encoding="utf-8") == text
+
+
+def test_a_folder_with_other_files_is_refused(cli, tmp_path):
+    (tmp_path / "README.md").write_text("mine")
+    assert cli("study", tmp_path).status == 2
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
