@@ -17,14 +17,18 @@ import numpy as np
 import polars as pl
 import polars.selectors as cs
 
-from landbridge._ledger.moves import moves_of
+from landbridge._inputs import Inputs
+from landbridge._ledger import close
 from landbridge._messages.progress import News, Stage, listening
 from landbridge._pipeline import direct, steps
+from landbridge._pipeline.building import build_case
 from landbridge._pipeline.job import open_job
+from landbridge._pipeline.recalling import chain_to, recall
 from landbridge._pipeline.request import Request
 from landbridge._research.generate import PLAN_DATE, generate
-from landbridge._runs import Run
+from landbridge._runs import Result, Run
 from landbridge._warehouse import path_in, runs, writing
+from landbridge.models.tables import ResultTables
 
 DAYS = 365
 REPEATS = 5
@@ -36,47 +40,50 @@ def shifted(frame: pl.DataFrame, days: int) -> pl.DataFrame:
     noise = np.random.default_rng(days).uniform(0.9, 1.1, frame.height)
     return frame.with_columns(
         cs.temporal() + dt.timedelta(days),
-        cs.by_name("order_id", "demand_id", require_all=False) + f"-{days}",
+        cs.by_name("order_id", require_all=False) + f"-{days}",
         cs.by_name("cost", require_all=False) * pl.Series(noise),
     )
 
 
+def day_like(run: Run, days: int) -> tuple[Inputs, Result]:
+    """A solved day's demand and plan, on a later date and under new ids."""
+    inputs = dataclasses.replace(run.case.inputs, demand=shifted(run.case.inputs.demand, days))
+    tables = {name: shifted(getattr(run.result, name), days) for name in runs.RESULT_TABLES}
+    return inputs, dataclasses.replace(run.result, **tables)
+
+
 def fill_a_year(workspace: Path, run: Run) -> None:
-    """Store one solved day under each date of a year."""
-    case, moves = run.case, moves_of(run)
     with writing(workspace, "a benchmark") as writer, writer.transaction() as db:
         for n in range(1, DAYS):
-            date = PLAN_DATE + dt.timedelta(n)
-            other_case = dataclasses.replace(
-                case,
-                day=dataclasses.replace(case.day, date=date),
-                inputs=dataclasses.replace(case.inputs, demand=shifted(case.inputs.demand, n)),
-                orders=shifted(case.orders, n),
-            )
-            tables = {name: shifted(getattr(run.result, name), n) for name in runs.RESULT_TABLES}
-            run_id = runs.begin(db, date, case.settings, None)
-            other_result = dataclasses.replace(run.result, run_id=run_id, **tables)
-            runs.complete(db, Run(other_case, other_result), shifted(moves, n))
+            date, (inputs, result) = PLAN_DATE + dt.timedelta(n), day_like(run, n)
+            memory = recall(db, date, inputs, date, chain_to(db, date))
+            case = build_case(inputs, run.case.settings, date, memory)
+            assert case.opening is not None
+            tables = ResultTables(**{name: getattr(result, name) for name in runs.RESULT_TABLES})
+            result = dataclasses.replace(result, run_id=runs.begin(db, date, case.settings, None))
+            runs.complete(db, Run(case, result), close(case.opening, case.day, tables))
 
 
 def storing(workspace: Path) -> None:
     generate(workspace, "region")
-    [run] = direct.plan(Request(workspace, PLAN_DATE, overrides=SEARCH))
+    # One date's trains, all of them daily, so that the same plan fits every date.
+    timetable = pl.read_csv(workspace / "timetable.csv", infer_schema=False)
+    timetable.drop("days", strict=False).write_csv(workspace / "timetable.csv")
+    [run] = direct.plan(Request(workspace, PLAN_DATE, overrides=[*SEARCH, "horizon_days=1"]))
     fill_a_year(workspace, run)
     megabytes = path_in(workspace).stat().st_size / 1e6
 
     seconds = []
     for n in range(DAYS, DAYS + REPEATS):
-        date = PLAN_DATE + dt.timedelta(n)
-        case = dataclasses.replace(run.case, day=dataclasses.replace(run.case.day, date=date))
+        date, (inputs, result) = PLAN_DATE + dt.timedelta(n), day_like(run, n)
         start = time.perf_counter()
         with open_job(Request(workspace, date)) as job:
-            job.history(date)
-            steps.store(job, case, run.result)
+            case = build_case(inputs, run.case.settings, date, job.memory(date, inputs))
+            steps.store(job, case, result)
         seconds.append(time.perf_counter() - start)
     print(f"A warehouse of {DAYS} days of {run.result.routes.height:,} legs: {megabytes:.0f} MB.")
     print(
-        "Beginning a run, reading the carry-over and storing a day: "
+        "Beginning a run, reconciling the ledger, building a day and storing it: "
         f"median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s of {REPEATS}."
     )
 

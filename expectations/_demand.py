@@ -5,6 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from landbridge._inputs.values.stations import StationIndex
+from landbridge._inputs.values.words import means_cancelled
 from landbridge._tables.columns import DEMAND
 from landbridge.expectations._rules import (
     Suite,
@@ -22,14 +23,22 @@ _MOVES = [
 ]
 
 
-def suite(frame: pl.DataFrame, stations: StationIndex) -> Suite:
+def suite(frame: pl.DataFrame, stations: StationIndex, remaining: bool) -> Suite:
     order = pl.struct(column.field for column in DEMAND.stored)
     # The same row in two files is one order exported twice. In one file, it may be a slip.
     agree = order.n_unique().over("order_id") == 1
     one_a_file = pl.col("file").n_unique().over("order_id") == pl.len().over("order_id")
     is_copy = agree & one_a_file
     twin = rows_sharing("order_id")
+    verdicts = {status: means_cancelled(status) for status in frame["status"].unique()}
+    status = pl.col("status")
+    cancelled = status.is_in([word for word, verdict in verdicts.items() if verdict])
+    unclear = status.is_in([word for word, verdict in verdicts.items() if verdict is None])
+    containers = pl.col("containers")
     frame = frame.with_columns(
+        # Nothing is a fair count for an order that is cancelled, or done.
+        containers=pl.when(containers == 0, cancelled | remaining).then(1).otherwise(containers),
+        unclear_status=pl.when(unclear).then(True),
         move=pl.format("{} to {}", kind_of("origin", stations), kind_of("destination", stations)),
         goes_nowhere=pl.when(pl.col("origin") == pl.col("destination")).then(True),
         copy_of=pl.when(is_copy, ~pl.col("order_id").is_first_distinct()).then(twin),
@@ -52,6 +61,14 @@ def suite(frame: pl.DataFrame, stations: StationIndex) -> Suite:
             "Correct one of them",
         ),
         at_least("due", "ready", "is before ready", "Correct one of the two"),
+        never(
+            "unclear_status",
+            "status says plainly whether the order is cancelled",
+            "status",
+            "does not plainly mean cancelled, so the order is planned",
+            'To withdraw it, write "cancelled"',
+            warning=True,
+        ),
         never(
             "copy_of",
             "no order is in two files",

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from landbridge._inputs.values.stations import Point, StationIndex, great_circle_km
+from landbridge._inputs.values.stations import Point, StationIndex, aliases_in, great_circle_km
 from landbridge._tables.columns import STATIONS
 from landbridge.expectations._rules import (
     Row,
@@ -24,6 +24,7 @@ def suite(frame: pl.DataFrame, stations: StationIndex) -> Suite:
     swapped = [id for id, point in stations.points.items() if _fits_swapped(point, stations)]
     frame = frame.with_columns(
         twin=rows_sharing("station_id"),
+        shared_alias=pl.Series(_shared_aliases(frame, stations), dtype=pl.String),
         half_located=pl.when(latitude.is_null() != longitude.is_null()).then(True),
         at_zero=pl.when(latitude == 0, longitude == 0).then(True),
         looks_swapped=pl.when(pl.col("station_id").is_in(swapped)).then(True),
@@ -36,6 +37,16 @@ def suite(frame: pl.DataFrame, stations: StationIndex) -> Suite:
             "station_id",
             lambda row: f"is also in {row['twin']}",
             "Keep one row for each station",
+        ),
+        never(
+            "shared_alias",
+            "an alias means one station",
+            "aliases",
+            lambda row: (
+                f"{row['shared_alias']} is another station's id or alias, so it is not used"
+            ),
+            "Give each alias to one station",
+            warning=True,
         ),
         never(
             "half_located",
@@ -69,6 +80,15 @@ def suite(frame: pl.DataFrame, stations: StationIndex) -> Suite:
         ),
     ]
     return replace(base, rules=base.rules + rules)
+
+
+def _shared_aliases(frame: pl.DataFrame, stations: StationIndex) -> list[str | None]:
+    def shared(id: str, text: str | None) -> str | None:
+        # Where words are parted by spaces alone, they may be one alias: "Chengdu North".
+        own = aliases_in(text) if text and " " not in text.replace(", ", ",") else ()
+        return min((alias for alias in own if stations.resolve(alias) != id), default=None)
+
+    return [shared(*row) for row in frame.select("station_id", "aliases").iter_rows()]
 
 
 def _latitude_remedy(row: Row) -> str:

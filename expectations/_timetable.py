@@ -94,6 +94,9 @@ def _clashes(frame: pl.DataFrame) -> list[int | None]:
 def _share_a_date(a: Row, b: Row) -> bool:
     first = max(a["valid_from"] or dt.date.min, b["valid_from"] or dt.date.min)
     last = min(a["valid_to"] or dt.date.max, b["valid_to"] or dt.date.max)
-    week = (first + dt.timedelta(days) for days in range(min((last - first).days + 1, 7)))
+    cancelled = f"{a['cancelled_on'] or ''} {b['cancelled_on'] or ''}".split()
+    # Each cancelled date can hide at most one week's shared day.
+    span = min((last - first).days + 1, 7 * (len(cancelled) + 1))
+    dates = (first + dt.timedelta(days) for days in range(span))
     shared = set(a["days"] or _DAILY) & set(b["days"] or _DAILY)
-    return any(str(date.isoweekday()) in shared for date in week)
+    return any(str(date.isoweekday()) in shared and str(date) not in cancelled for date in dates)

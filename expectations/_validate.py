@@ -14,10 +14,10 @@ from landbridge._inputs.grid import shown
 from landbridge._inputs.values.stations import StationIndex
 from landbridge._messages.problems import InputError, Problem
 from landbridge._process.collector import collector_paused
-from landbridge.expectations import _demand, _distances, _stations, _timetable
+from landbridge._settings import Settings
+from landbridge.expectations import _actuals, _demand, _distances, _stations, _timetable
 from landbridge.expectations._coverage import Coverage
 from landbridge.expectations._rules import Row, Rule, Suite, never
-from landbridge.models.parameters import Parameters
 
 # Beyond this many rows, one warning speaks for the rest.
 _WARNINGS_A_RULE = 3
@@ -28,7 +28,7 @@ _READABLE = never("unreadable", "every cell has its column's type", "unreadable"
 
 @dataclass(frozen=True)
 class Validation:
-    inputs: Inputs  # without the rejected orders
+    inputs: Inputs  # without the rejected rows
     rejected: tuple[Problem, ...]
     rejected_order_ids: frozenset[str]
     warnings: tuple[Problem, ...]
@@ -59,7 +59,7 @@ class _Verdict:
 @collector_paused()
 def validate(
     inputs: Inputs,
-    settings: Parameters,
+    settings: Settings,
     plan_date: dt.date,
     strict: bool = False,
     *,
@@ -67,8 +67,8 @@ def validate(
 ) -> Validation:
     """Run each table's suite, and write Data Docs to the folder `data_docs` if it is given.
 
-    Raises `InputError`, with every error, for bad stations, timetable or distances. A bad order is
-    set aside, unless `strict`.
+    Raises `InputError`, with every error, for bad stations, timetable or distances. A bad row of
+    the demand or the actuals is set aside, unless `strict`.
     """
     from landbridge.expectations._runner import failing_rows
 
@@ -78,34 +78,41 @@ def validate(
         for suite in (
             _stations.suite(inputs.stations, index),
             _timetable.suite(inputs.timetable, index, plan_date),
-            _demand.suite(inputs.demand, index),
+            _demand.suite(inputs.demand, index, settings.input.quantities == "remaining"),
             _distances.suite(inputs.distances, index),
+            _actuals.suite(inputs.actuals, index),
         )
     ]
     zone = ZoneInfo(settings.timezone)
-    stations, timetable, demand, distances = verdicts = [
+    stations, timetable, demand, distances, actuals = verdicts = [
         _judge(suite, failures, inputs, zone)
         for suite, failures in zip(suites, failing_rows(suites, data_docs), strict=True)
     ]
 
-    clean = replace(inputs, demand=demand.good_rows(inputs.demand))
+    clean = replace(
+        inputs, demand=demand.good_rows(inputs.demand), actuals=actuals.good_rows(inputs.actuals)
+    )
     sound = replace(clean, timetable=timetable.good_rows(inputs.timetable))
     coverage = Coverage(sound, settings, plan_date)
     errors = stations.errors + timetable.errors + distances.errors
     told = {(problem.file, problem.row) for problem in errors}
     errors += [problem for problem in coverage.errors() if (problem.file, problem.row) not in told]
     if strict:
-        errors += demand.errors
+        errors += demand.errors + actuals.errors
     if errors:
         raise InputError(errors)
 
     warnings = [warning for verdict in verdicts for warning in verdict.warnings]
     return Validation(
         inputs=clean,
-        rejected=tuple(demand.errors),
+        rejected=(*demand.errors, *actuals.errors),
         rejected_order_ids=frozenset(inputs.demand["order_id"]) - set(clean.demand["order_id"]),
         warnings=(*inputs.warnings, *warnings, *coverage.warnings()),
-        suites=[verdict.summary() for verdict in verdicts],
+        suites=[
+            verdict.summary()
+            for verdict in verdicts
+            if verdict is not actuals or inputs.actuals.height
+        ],
     )
 
 

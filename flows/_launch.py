@@ -35,6 +35,7 @@ def plan(request: "Request") -> None:
             request.strict,
             request.later,
             request.wait_seconds,
+            request.insist,
         )
 
 

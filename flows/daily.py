@@ -11,10 +11,10 @@ from prefect.runtime import deployment, flow_run
 from landbridge._inputs import load_settings
 from landbridge._messages.problems import InputError
 from landbridge._pipeline.job import open_job
-from landbridge._pipeline.request import Request
+from landbridge._pipeline.request import Request, today
 from landbridge._pipeline.steps import plan_dates
 from landbridge._process.waiting import WAIT_SECONDS
-from landbridge._settings.schedule import Later, Schedule
+from landbridge._settings.schedule import Later
 from landbridge.tasks.planning import secret_block, steps_as_tasks
 
 
@@ -34,6 +34,7 @@ def plan_day(
     strict: bool = False,
     later: Later | None = None,
     wait_seconds: float = WAIT_SECONDS,
+    insist: bool = False,
 ) -> list[dict[str, Any]]:
     """Plan a day's trains and tractors, and store the plan in the workspace's warehouse.
 
@@ -45,11 +46,12 @@ def plan_day(
         strict: Stop at any bad demand row instead of setting it aside.
         later: What to do if later dates are planned already. If blank, schedule.later.
         wait_seconds: How long to wait for another run to finish writing.
+        insist: Plan a nearly empty day, and take inputs that are in doubt at their word.
 
     Returns:
         Each date's row of `kpis`.
     """
-    request = _request(workspace, date, until, overrides, strict, later, wait_seconds)
+    request = _request(workspace, date, until, overrides, strict, later, wait_seconds, insist)
     with steps_as_tasks(), open_job(request) as job:
         plan_dates(job)
     return [run.kpis for run in job.stored]
@@ -63,14 +65,16 @@ def _request(
     strict: bool = False,
     later: Later | None = None,
     wait_seconds: float = WAIT_SECONDS,
+    insist: bool = False,
 ) -> Request:
     folder = Path(workspace).expanduser().resolve()
+    # The schedule's settings and rules are for a deployment's runs; a call from Python plans today.
+    due = flow_run.get_scheduled_start_time() if deployment.id and date is None else None
     with suppress(InputError):  # the job finds bad settings again, and records the failure
         settings = load_settings(folder, overrides or ())
-        # The schedule's settings are for a deployment's runs; a call from Python plans today.
-        schedule = settings.schedule if deployment.id else Schedule()
-        date = date or schedule.plan_date(flow_run.get_scheduled_start_time(), settings.timezone)
-        later = later or schedule.later
+        planned = settings.schedule.plan_date(due, settings.timezone) if due else today(settings)
+        date = date or planned
+        later = later or (settings.schedule.later if deployment.id else None)
     return Request(
         workspace=folder,
         date=date,
@@ -79,6 +83,8 @@ def _request(
         strict=strict,
         later=later or "refuse",
         wait_seconds=wait_seconds,
+        insist=insist,
+        due=due,
         flow_run_id=flow_run.get_id(),
         secret=secret_block,
     )

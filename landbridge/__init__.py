@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         plan,
         query,
         read_day,
+        restore,
         solve,
     )
 
@@ -38,6 +39,7 @@ __all__ = [
     "plan",
     "query",
     "read_day",
+    "restore",
     "solve",
 ]
 

@@ -6,14 +6,15 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import get_args
 
 import polars as pl
 
 from landbridge._inputs import inputs_from_frames
-from landbridge._ledger.history import History
+from landbridge._ledger import Memory
 from landbridge._messages.errors import WarehouseError
 from landbridge._messages.problems import InputError, Problem
-from landbridge._pipeline import direct, steps, stored
+from landbridge._pipeline import choosing, direct, steps, stored
 from landbridge._pipeline.request import Request
 from landbridge._process.waiting import WAIT_SECONDS
 from landbridge._runs import Case, Result
@@ -33,7 +34,7 @@ Changes = Mapping[str, object]
 
 
 class InputWarning(UserWarning):
-    """A demand row was set aside, or something in the inputs deserves a look."""
+    """A row was set aside, or something in the inputs deserves a look."""
 
 
 def read_day(
@@ -68,7 +69,7 @@ def day_from_frames(
     chosen = with_overrides(Settings(), _overrides(settings))
     [day] = Request(Path(), _date(date)).dates(chosen)
     inputs = steps.stage(inputs_from_frames(stations, timetable, demand, distances, chosen))
-    case = steps.build(steps.validate(inputs, chosen, day, strict), chosen, day, History())
+    case = steps.build(steps.validate(inputs, chosen, day, strict), chosen, day, Memory())
     _warn(case)
     return case.day
 
@@ -95,18 +96,24 @@ def plan(
     strict: bool = False,
     later: Later = "refuse",
     wait_seconds: float = WAIT_SECONDS,
+    insist: bool = False,
 ) -> Result:
     """Plan a date and store it as its current plan, as `landbridge plan --direct` does."""
-    if later not in ("refuse", "replan", "discard"):
-        remedy = 'Give "refuse", "replan" or "discard"'
-        raise InputError([Problem("later", "is not a choice", remedy, value=str(later))])
-    overrides = _overrides(settings)
-    runs = direct.plan(
-        Request(Path(workspace), _date(date), None, overrides, strict, later, wait_seconds)
-    )
+    options = (_overrides(settings), strict, _later(later), wait_seconds, insist)
+    runs = direct.plan(Request(Path(workspace), _date(date), None, *options))
     for run in runs:
         _warn(run.case)
     return runs[0].result
+
+
+def restore(
+    workspace: Folder, run_id: int, *, later: Later = "refuse", wait_seconds: float = WAIT_SECONDS
+) -> Result:
+    """Make an earlier run its date's current plan again, as `landbridge restore` does."""
+    restored, *replanned = choosing.restore(Path(workspace), run_id, _later(later), wait_seconds)
+    for run in replanned:
+        _warn(run.case)
+    return restored.result
 
 
 def load_run(workspace: Folder, run: int | dt.date | str | None = None) -> Result:
@@ -121,6 +128,13 @@ def query(
     with querying(Path(workspace), sql, parameters) as rows:
         frame: pl.DataFrame = rows.pl()
     return frame
+
+
+def _later(later: Later) -> Later:
+    if later not in get_args(Later):
+        remedy = 'Give "refuse", "replan" or "discard"'
+        raise InputError([Problem("later", "is not a choice", remedy, value=str(later))])
+    return later
 
 
 def _date(date: dt.date | str | None) -> dt.date | None:

@@ -1,12 +1,14 @@
 """A day ready to be solved, and a checked plan for it."""
 
-import datetime as dt
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import polars as pl
 
 from landbridge._inputs import Inputs
+from landbridge._ledger import Opening
+from landbridge._ledger.lots import Carry
+from landbridge._messages.notices import Notice
 from landbridge._messages.problems import Problem
 from landbridge._process.collector import collector_paused
 from landbridge._settings import Settings
@@ -14,24 +16,6 @@ from landbridge.models.check import confirm
 from landbridge.models.day import Day
 from landbridge.models.plan import Solution
 from landbridge.models.tables import result_tables
-
-NoticeCode = Literal[
-    "input_warning",
-    "order_changed",
-    "order_withdrawn",
-    "order_returned",
-    "train_cancelled",
-    "train_retimed",
-    "train_overbooked",
-]
-
-
-class Notice(NamedTuple):
-    code: NoticeCode
-    detail: str
-    order_id: str | None = None
-    train_id: str | None = None
-    train_date: dt.date | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,8 +26,8 @@ class Case:
     settings: Settings
     inputs: Inputs
     orders: pl.DataFrame  # the `orders` table
-    releases: pl.DataFrame  # moves off trains found cancelled today
-    moved_earlier: int  # containers of the demand that earlier plans have dealt with
+    carry: Carry
+    opening: Opening | None = None  # the ledger, for a case that may yet be stored
     notices: tuple[Notice, ...] = ()
     rejected: tuple[Problem, ...] = ()
 

@@ -56,7 +56,13 @@ class Departure:
     cutoff_hours: float = 0.0
     min_load: int = 0
     price: float | None = None
-    booked: int = 0  # containers that earlier days' plans put on it, which make it certain to run
+    booked: int = 0  # containers that earlier days' plans put on it
+    paid: bool = False  # an earlier day's plan loaded it, though its load may since have gone
+
+    @property
+    def certain(self) -> bool:
+        """Whether it runs whatever today's plan does: it then costs nothing, and needs no load."""
+        return self.paid or self.booked > 0
 
     @property
     def closes(self) -> float:
@@ -78,6 +84,10 @@ class Order:
     splittable: bool = False
     unplanned_cost: float | None = None
     days_waiting: int = 0  # calendar days since its ready date
+    pinned: frozenset[DepartureId] = frozenset()  # if any, the only trains that it may take
+
+    def may_take(self, departure: DepartureId) -> bool:
+        return not self.pinned or departure in self.pinned
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,11 +101,13 @@ class Day:
     orders: Mapping[str, Order] = field(repr=False)
     # km from row to column, both in the order of `stations`; infinite where closed.
     distances: NDArray[np.float64] = field(repr=False)
+    not_before: float = 0.0  # no tractor, feeder or transfer starts earlier
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Day)
             and (self.date, self.parameters) == (other.date, other.parameters)
+            and self.not_before == other.not_before
             and list(self.stations.items()) == list(other.stations.items())
             and (self.departures, self.orders) == (other.departures, other.orders)
             and np.array_equal(self.distances, other.distances)
@@ -125,7 +137,7 @@ class Day:
             self.hours(midnight + dt.timedelta(hours=clock_hours(clock)))
             for clock in (tractors.shift_start, tractors.shift_end)
         )
-        return start, end
+        return max(start, self.not_before), end
 
     @cached_property
     def _zone(self) -> ZoneInfo:

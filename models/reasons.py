@@ -93,7 +93,7 @@ class _Diagnosis:
 
     def _timely_trains(self, order: Order) -> list[Departure] | Reason:
         """The trains that an export can make and that arrive in time, or why there are none."""
-        trains = self.openings.trains_to[order.destination]
+        trains = [t for t in self.openings.trains_to[order.destination] if order.may_take(t.id)]
         if self.day.stations[order.origin].kind == "hub":
             trains = [train for train in trains if train.hub == order.origin]
         if not trains:
@@ -156,7 +156,7 @@ class _Diagnosis:
                 deadline = openings.arrive_by[train.id]
                 brought, road = self.fleet.haul(order, train.hub, deadline, brought)
             need = _least_part(order, left)
-            if not train.booked:
+            if not train.certain:
                 need = max(need, train.min_load - openings.carried[train.id])
             if brought >= need:
                 return self._choice(
@@ -218,7 +218,8 @@ class _Diagnosis:
         return Reason(
             "due_too_early",
             f"It can reach {order.destination} by {clock(self.day, earliest)} at best, "
-            f"{missed_by(earliest - order.due)} after it is due. Agree a later due time.",
+            f"{missed_by(earliest - order.due)} after it is due. To ship it late, give it a later "
+            "due in the demand, or leave that blank.",
             SetOrder(order.id, "due", minutes_up(earliest) / 60),
         )
 

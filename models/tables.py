@@ -174,7 +174,7 @@ def _trains(day: Day, plan: Plan, verdict: Verdict) -> Iterator[tuple[object, ..
         yield (
             *(*train.id, train.hub, train.terminal),
             *(day.local_time(train.departs), day.local_time(train.closes)),
-            *(aboard > 0, day.capacity(train), carried[train.id], train.booked),
+            *(aboard > 0 or train.certain, day.capacity(train), carried[train.id], train.booked),
             train.capacity.credibility_at_least(aboard),
             verdict.bill.trains.get(train.id, 0.0),
         )

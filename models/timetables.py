@@ -31,10 +31,10 @@ def with_trains_per_day(day: Day, count: int) -> Day:
     kept: dict[DepartureId, Departure] = {}
     for trains in services.values():
         ranked = [trains[i] for i in spread_first([train.departs for train in trains])]
-        ranked.sort(key=lambda train: not train.booked)
+        ranked.sort(key=lambda train: not train.certain)
         while len(ranked) < count:
             ranked.append(_extra(day, ranked))
-        kept |= {train.id: train for n, train in enumerate(ranked) if n < count or train.booked}
+        kept |= {train.id: train for n, train in enumerate(ranked) if n < count or train.certain}
     return replace(day, departures=kept)
 
 
@@ -47,4 +47,4 @@ def _extra(day: Day, trains: Sequence[Departure]) -> Departure:
     id = DepartureId(f"{model.id.train_id}+{len(trains)}", model.id.date)
     while id in day.departures:
         id = id._replace(train_id=f"{id.train_id}+")
-    return replace(model, id=id, departs=(before + after) / 2, booked=0)
+    return replace(model, id=id, departs=(before + after) / 2, booked=0, paid=False)

@@ -14,7 +14,14 @@ from landbridge._runs import Run
 
 MAX_EXAMPLES = 20
 
-Event = Literal["run.failed", "rows.rejected", "plan.stored", "orders.unplanned", "inputs.changed"]
+Event = Literal[
+    "run.failed",
+    "rows.rejected",
+    "plan.stored",
+    "orders.unplanned",
+    "inputs.changed",
+    "date.skipped",
+]
 
 
 def run_failed(cause: str) -> None:
@@ -22,9 +29,13 @@ def run_failed(cause: str) -> None:
     _emit("run.failed", lines[0], lines)
 
 
+def date_skipped(date: dt.date, detail: str) -> None:
+    _emit("date.skipped", f"The schedule does not plan {date}", [detail], plan_date=str(date))
+
+
 def rows_rejected(problems: Sequence[Problem], date: dt.date) -> None:
     if rows := len({(problem.file, problem.row) for problem in problems}):
-        summary = f"{count(rows, 'demand row')} set aside for {date}"
+        summary = f"{count(rows, 'row')} set aside for {date}"
         _emit("rows.rejected", summary, [str(p) for p in problems], plan_date=str(date), rows=rows)
 
 

@@ -8,7 +8,7 @@ from prefect.blocks.system import Secret
 
 from landbridge._messages.errors import in_words
 from landbridge._messages.progress import listening
-from landbridge._pipeline.outcomes import Outcome, Published, Validated, observing
+from landbridge._pipeline.outcomes import Outcome, Published, Skipped, Validated, observing
 from landbridge._pipeline.step import wrapping_steps
 from landbridge.tasks import artifacts, events
 from landbridge.tasks.common import RunLog, as_task
@@ -34,6 +34,8 @@ def _show(outcome: Outcome) -> None:
         case Published(run):
             artifacts.results(run)
             events.plan_stored(run)
+        case Skipped(date, detail):
+            events.date_skipped(date, detail)
 
 
 def secret_block(name: str) -> str:

@@ -21,6 +21,8 @@ def pytest_configure(config):
     home = tempfile.TemporaryDirectory(prefix="landbridge-prefect-", ignore_cleanup_errors=True)
     config.add_cleanup(home.cleanup)
     os.environ["PREFECT_HOME"] = home.name
+    # The tests' days lie ahead, whenever they are run.
+    os.environ["LANDBRIDGE_NOW"] = "2026-12-31T12:00+08:00"
     telemetry.switch_off()
 
 

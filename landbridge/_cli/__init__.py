@@ -29,6 +29,7 @@ for command in (
     reports.report,
     reports.explain,
     reports.check,
+    planning.restore,
     warehouse.sql,
     serving.serve,
     sweeping.simulate,

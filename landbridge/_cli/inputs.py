@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from landbridge._cli.options import Overrides, PlanDate, Strict, Workspace
+from landbridge._cli.options import Overrides, PlanDate, Strict, Workspace, secret_block
 from landbridge._cli.terminal import printable
 from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.request import today
@@ -49,7 +49,7 @@ def validate(
 
     settings = load_settings(workspace, overrides or ())
     date = date or today(settings)
-    inputs = read_inputs(workspace, settings, _secret_block)
+    inputs = read_inputs(workspace, settings, secret_block)
     for reading in inputs.readings:
         typer.echo("\n".join(map(printable, _describe(reading))))
 
@@ -98,9 +98,3 @@ def _describe(reading: Reading) -> Iterator[str]:
     for note in reading.notes:
         yield f"  note     {note}"
     yield ""
-
-
-def _secret_block(name: str) -> str:
-    from landbridge.flows._launch import secret_block  # Prefect starts only if a source needs it
-
-    return secret_block(name)

@@ -18,6 +18,13 @@ def date_option(help: str, default: str | bool = False) -> Any:
     return typer.Option(parser=_parse_date, metavar="YYYY-MM-DD", help=help, show_default=default)
 
 
+def secret_block(name: str) -> str:
+    """For a command that runs no flow: Prefect starts only if a source needs a secret."""
+    from landbridge.flows import _launch
+
+    return _launch.secret_block(name)
+
+
 Workspace = Annotated[
     Path,
     typer.Argument(metavar="WORKSPACE", help="The folder with the input tables and settings.toml."),
@@ -25,6 +32,7 @@ Workspace = Annotated[
 PlanDate = Annotated[
     dt.date | None, date_option("The plan date.", "today in the workspace's time zone")
 ]
+RunId = Annotated[int, typer.Argument(metavar="RUN_ID", help="A run_id from `runs`.")]
 Overrides = Annotated[
     list[str] | None,
     typer.Option(
@@ -34,7 +42,7 @@ Overrides = Annotated[
     ),
 ]
 Strict = Annotated[
-    bool, typer.Option("--strict", help="Stop at any bad demand row instead of setting it aside.")
+    bool, typer.Option("--strict", help="Stop at any bad row instead of setting it aside.")
 ]
 Direct = Annotated[bool, typer.Option("--direct", help="Run the same steps without Prefect.")]
 Json = Annotated[

@@ -14,10 +14,12 @@ from landbridge._cli.options import (
     LaterPlans,
     Overrides,
     PlanDate,
+    RunId,
     Strict,
     Wait,
     Workspace,
     date_option,
+    secret_block,
 )
 from landbridge._cli.terminal import live_progress, warn
 from landbridge._pipeline.outcomes import Outcome, Stored, observing
@@ -38,6 +40,13 @@ def plan(
     wait: Wait = WAIT_SECONDS,
     direct: Direct = False,
     as_json: Json = False,
+    insist: Annotated[
+        bool,
+        typer.Option(
+            "--insist",
+            help="Plan a day that is nearly empty, and take inputs in doubt at their word.",
+        ),
+    ] = False,
 ) -> None:
     """Plan a day and store the plan.
 
@@ -45,7 +54,8 @@ def plan(
     the plan and stores it in WORKSPACE/landbridge.duckdb. Ctrl-C during the search keeps the best
     plan so far.
     """
-    _plan(Request(workspace, date, until, overrides or (), strict, later, wait), direct, as_json)
+    request = Request(workspace, date, until, overrides or (), strict, later, wait, insist)
+    _plan(request, direct, as_json)
 
 
 def demo(
@@ -65,9 +75,31 @@ def demo(
     _plan(Request(directory, overrides=overrides or (), later="discard"), direct, as_json=False)
 
 
+def restore(
+    workspace: Workspace,
+    run_id: RunId,
+    later: LaterPlans = "refuse",
+    wait: Wait = WAIT_SECONDS,
+) -> None:
+    """Make an earlier run its date's current plan again.
+
+    The plan that it replaces stays in the history, and can be restored in turn. The schedule
+    leaves a restored plan in place.
+    """
+    require_workspace(workspace)
+    with live_progress():
+        from landbridge._cli.summary import print_replanned, print_report_files
+        from landbridge._pipeline import choosing
+
+        restored, *replanned = choosing.restore(workspace, run_id, later, wait, secret_block)
+    print(f"Run {run_id} is the current plan of {restored.case.day.date}.")
+    print_report_files(workspace, restored)
+    print_replanned(replanned)
+
+
 def replay(
     workspace: Workspace,
-    run_id: Annotated[int, typer.Argument(metavar="RUN_ID", help="A run_id from `runs`.")],
+    run_id: RunId,
     overrides: Overrides = None,
     as_json: Json = False,
 ) -> None:

@@ -1,5 +1,6 @@
 """The commands that show, question and change a stored plan."""
 
+import dataclasses
 import datetime as dt
 import shlex
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from landbridge._cli.options import LaterPlans, PlanDate, Workspace
+from landbridge._cli.options import LaterPlans, PlanDate, Workspace, secret_block
 from landbridge._cli.terminal import live_progress, printable, warn
 from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.request import require_workspace, today
@@ -15,6 +16,8 @@ from landbridge._pipeline.request import require_workspace, today
 if TYPE_CHECKING:
     from landbridge._pipeline.stored import StoredRun
     from landbridge._settings.schedule import Later
+    from landbridge.models.check import Violation
+    from landbridge.models.plan import Plan
 
 INVALID = 2
 
@@ -42,9 +45,9 @@ def explain(
 ) -> None:
     """Tell one order's story.
 
-    Shows its legs, times, slack and cost, and why it is on no other train. For an unplanned order,
-    finds the smallest change that would move it, and solves the changed day to verify that.
-    Stores nothing.
+    Shows what has happened to it on every date and, for the plan date, its legs, times, slack and
+    cost, and why it is on no other train. For an unplanned order, finds the smallest change that
+    would move it, and solves the changed day to verify that. Stores nothing.
     """
     from landbridge._cli.story import tell_story
 
@@ -110,36 +113,60 @@ def _check_workbook(
     if day.date != written_for:
         cause = f"is for run {run_id} of {written_for}, but that run is of {day.date} here"
         raise InputError([Problem(book.name, cause, "Name the workspace that it came from")])
-    if not publish and _current_runs(workspace).get(day.date) != run_id:
+    is_current = _current_runs(workspace).get(day.date) == run_id
+    if not (publish or is_current):
         warn(f"Run {run_id} is no longer the current plan, so this workbook cannot be published.")
 
-    edit = book.edit_of(day, original)
-    subject = f"{book.name} (from run {run_id} of {day.date})"
-    if not print_verdict(subject, check(day, edit.plan), run, _solved(workspace, run), edit):
+    edit = book.edit_of(run.case, original)
+    subject, verdict = f"{book.name} (from run {run_id} of {day.date})", check(day, edit.plan)
+    if (
+        is_current
+        and not verdict.violations
+        and (faults := _faults_now(workspace, run, edit.plan, bool(publish)))
+    ):
+        verdict = dataclasses.replace(verdict, violations=faults)
+        warn(
+            f"The inputs have changed since run {run_id}, and this plan no longer fits them. Plan "
+            f"{day.date} again and edit the new workbook, or put the inputs back."
+        )
+    if not print_verdict(subject, verdict, run, _solved(workspace, run), edit):
         if publish:
             warn("Nothing is published.")
         return False
     if (set(edit.plan.routes), set(edit.plan.loads)) == (set(original.routes), set(original.loads)):
         print(f"It is the same plan as run {run_id}, so there is nothing to publish.")
     elif publish:
-        from landbridge._cli.summary import print_report_files, print_warnings
-        from landbridge._pipeline.direct import publish_edit
+        from landbridge._cli.summary import print_replanned, print_report_files
+        from landbridge._pipeline.choosing import publish_edit
 
         with live_progress():
-            edited, *replanned = publish_edit(workspace, run, edit.plan, publish)
+            edited, *replanned = publish_edit(workspace, run, edit.plan, publish, secret_block)
         print(f"Published as run {edited.result.run_id}, the current plan of {day.date}.")
         print_report_files(workspace, edited)
-        for again in replanned:
-            print_warnings(again.case)
-            print(f"Planned {again.case.day.date} again, as run {again.result.run_id}.")
+        print_replanned(replanned)
     else:
         print("Nothing is stored. Add --publish to make it the day's current plan.")
     return True
 
 
+def _faults_now(
+    workspace: Path, run: "StoredRun", plan: "Plan", publishing: bool
+) -> tuple["Violation", ...]:
+    from landbridge._pipeline.choosing import faults_now
+
+    try:
+        with live_progress():
+            return faults_now(workspace, run, plan, secret_block)
+    except InputError as error:
+        if publishing:
+            raise
+        warn(f"Only the run's inputs are used, since the present ones fail: {error.problems[0]}")
+        return ()
+
+
 def _current_runs(workspace: Path) -> dict[dt.date, int]:
     from landbridge._warehouse import reading
-    from landbridge._warehouse.history import current_runs
+    from landbridge._warehouse.runs import current_runs
 
     with reading(workspace) as db:
         return current_runs(db)

@@ -1,5 +1,6 @@
 """One order's story, for a planner."""
 
+import datetime as dt
 import difflib
 import math
 from collections.abc import Iterator, Sequence
@@ -7,10 +8,16 @@ from pathlib import Path
 
 from landbridge._cli.summary import print_grid
 from landbridge._cli.terminal import console, live_progress, printable
+from landbridge._ledger import Book
+from landbridge._ledger import story as ledger
+from landbridge._ledger.accounts import Account
+from landbridge._ledger.actuals import accounts_named
 from landbridge._messages.problems import InputError, Problem
 from landbridge._messages.words import count
 from landbridge._pipeline.stored import StoredRun
 from landbridge._warehouse import reading
+from landbridge._warehouse.ledger import load_book
+from landbridge._warehouse.runs import current_runs
 from landbridge.models.day import TOLERANCE_HOURS, Day
 from landbridge.models.explain.story import Story, story
 from landbridge.models.explain.suggest import Trial, suggest, verify
@@ -22,9 +29,35 @@ Rows = Iterator[tuple[str, ...]]
 
 
 def tell_story(workspace: Path, run: StoredRun, order_id: str, estimate: bool) -> None:
+    own = [lot.order_id for lot in run.case.carry.lots if lot.demand_id == order_id]
+    lots = own or [id for id in run.case.day.orders if id == order_id]
+    names = accounts_named(order_id)
+    with reading(workspace) as db:
+        current = current_runs(db)
+        book = load_book(db, list(current.values()), names)
+    account = next((book.accounts[id] for id in names if id in book.accounts), None)
+    if account is None:
+        raise InputError([_unknown(run, order_id)])
+    for lot in lots:
+        _tell_lot(run, lot, estimate)
+    title = f"Order {account.id} across the days"
+    if not lots:
+        title += f" (it is not open in the plan for {run.case.day.date})"
+    _section(title, _across_days(run, book, account, max(current)))
+
+
+def _across_days(run: StoredRun, book: Book, account: Account, latest: dt.date) -> Rows:
+    yield from ((str(date), what) for date, what in ledger.story(account))
+    doubted = {id for id, train in book.trains.items() if train.status == "doubted"}
+    yield f"As of {latest}", ledger.standing(account, latest, doubted)
+    ready = account.terms.ready
+    if ready and not account.moved and run.case.day.hours(ready.replace(tzinfo=dt.UTC)) >= 24:
+        yield "Note", "It takes part from the day that it is ready."
+    yield from (("Note", n.detail) for n in run.case.notices if n.order_id == account.id)
+
+
+def _tell_lot(run: StoredRun, order_id: str, estimate: bool) -> None:
     day, solution = run.case.day, run.solution
-    if order_id not in day.orders:
-        raise InputError([_not_open(workspace, run, order_id)])
     told = story(day, solution, order_id)
     _section(f"Order {order_id} in the plan for {day.date} (run {run.run_id})", _facts(day, told))
     _section("By tractor", _drives(day, told))
@@ -86,7 +119,7 @@ def _rides(day: Day, told: Story) -> Rows:
     for train, containers, feeder_arrives in told.rides:
         size = count(containers, "container")
         if feeder_arrives is not None:
-            start, end = _time(day, order.ready), _time(day, feeder_arrives)
+            start, end = _time(day, max(order.ready, day.not_before)), _time(day, feeder_arrives)
             yield "Feeder", f"{order.origin} {start}", f"to {train.hub} {end}", size
         start, end = _time(day, train.departs), _time(day, train.arrives)
         yield train.id.train_id, f"{train.hub} {start}", f"to {train.terminal} {end}", size
@@ -144,18 +177,9 @@ def _outcome(run: StoredRun, told: Story, trial: Trial) -> str:
     )
 
 
-def _not_open(workspace: Path, run: StoredRun, order_id: str) -> Problem:
-    day = run.case.day
-    with reading(workspace) as db:
-        query = "SELECT plan_date FROM main.orders WHERE order_id = ? ORDER BY plan_date"
-        dates = [date for (date,) in db.execute(query, [order_id]).fetchall()]
-    if dates:
-        remedy = f"It is in the plan for {dates[-1]}: add `--date {dates[-1]}`"
-    elif order_id in run.case.inputs.demand["order_id"]:
-        remedy = "It is in the demand, and takes part from the day that it is ready"
-    else:
-        nearest = difflib.get_close_matches(order_id, day.orders, n=1)
-        remedy = f"The nearest id is {nearest[0]}" if nearest else "Check the id"
-        if run.case.rejected:
-            remedy += "; it may also be among the rows set aside, in the table rejected_rows"
-    return Problem("ORDER", f"is not an open order of {day.date}", remedy, value=order_id)
+def _unknown(run: StoredRun, order_id: str) -> Problem:
+    nearest = difflib.get_close_matches(order_id, run.case.inputs.demand["order_id"], n=1)
+    remedy = f"The nearest id is {nearest[0]}" if nearest else "Check the id"
+    if run.case.rejected:
+        remedy += "; it may also be among the rows set aside, in the table rejected_rows"
+    return Problem("ORDER", f"is not an open order of {run.case.day.date}", remedy, value=order_id)

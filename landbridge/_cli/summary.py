@@ -22,11 +22,16 @@ def print_summary(run: Run, title: str | None = None) -> None:
     date = case.day.date
     screen.print(title or f"Plan for {date:%A} {date} (run {run.result.run_id})", style="bold")
     rows = figures(run.kpis, case.settings.currency)
-    if case.moved_earlier:
-        rows["Containers"] += f"; {case.moved_earlier:,} more were moved by earlier days' plans"
+    if case.carry.moved_earlier:
+        rows["Containers"] += (
+            f"; {case.carry.moved_earlier:,} more were moved by earlier days' plans"
+        )
+    if case.day.not_before:
+        rows["Starts"] = f"nothing before {case.day.local_time(case.day.not_before):%H:%M}"
     print_grid(screen, list(rows.items()))
 
-    trains = run.result.trains.filter(pl.col("containers") > 0)
+    leaves_today = pl.col("runs") & (pl.col("train_date") == date)
+    trains = run.result.trains.filter((pl.col("containers") > 0) | leaves_today)
     if trains.height:
         screen.print("Trains loaded", style="bold")
         lines = [
@@ -54,6 +59,12 @@ def print_report_files(workspace: Path, run: Run) -> None:
     folder = ReportFolder(workspace, run.case.day.date)
     for file in folder.files_of(run.result.run_id):
         print(f"The {'report' if file == folder.page else 'workbook'} is {printable(str(file))}")
+
+
+def print_replanned(runs: Sequence[Run]) -> None:
+    for run in runs:
+        print_warnings(run.case)
+        print(f"Planned {run.case.day.date} again, as run {run.result.run_id}.")
 
 
 def print_warnings(case: Case) -> None:

@@ -24,12 +24,13 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """The four tables, typed but not yet validated. Each row keeps its `file` and `row`."""
+    """The tables, typed but not yet validated. Each row keeps its `file` and `row`."""
 
     stations: pl.DataFrame
     timetable: pl.DataFrame
     demand: pl.DataFrame
     distances: pl.DataFrame
+    actuals: pl.DataFrame
     # Cells that could not be read, and are NULL in the frames.
     unreadable: Mapping[TableName, tuple[Problem, ...]] = field(default_factory=dict)
     warnings: tuple[Problem, ...] = ()

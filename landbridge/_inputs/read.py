@@ -1,4 +1,4 @@
-"""Read the four tables from files, sources or frames, all through the same steps."""
+"""Read the tables from files, sources or frames, all through the same steps."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -21,7 +21,7 @@ from landbridge._messages.problems import InputError, Problem
 from landbridge._process.collector import collector_paused
 from landbridge._settings import Settings
 from landbridge._tables import limits
-from landbridge._tables.columns import DEMAND, STATIONS, TABLES, Table, TableName
+from landbridge._tables.columns import BY_ROW, STATIONS, TABLES, Table, TableName
 
 # Each part of a table is loaded by its own call, so that one bad file does not hide the next.
 _Parts = Iterable[Callable[[], Grid]]
@@ -63,10 +63,15 @@ def inputs_from_frames(
     settings: Settings,
 ) -> Inputs:
     """Read frames that have the columns of the input files, typed or as text."""
-    frames = dict(zip(TABLES, (stations, timetable, demand, distances), strict=True))
+    frames = {
+        "stations": stations,
+        "timetable": timetable,
+        "demand": demand,
+        "distances": distances,
+    }
 
     def parts(headers: Headers) -> _Parts:
-        frame = frames[headers.table.name]
+        frame = frames.get(headers.table.name)
         if frame is None or frame.width == 0:
             return []
         return [partial(frame_grid, frame, headers.table.name, "Polars frame")]
@@ -87,7 +92,7 @@ class _Intake:
     def read(self, parts: Callable[[Headers], _Parts]) -> Inputs:
         frames = {name: self._table(table, parts) for name, table in TABLES.items()}
         if self._errors:
-            fatal = [p for name, ps in self._unreadable.items() if name != DEMAND.name for p in ps]
+            fatal = [p for name, ps in self._unreadable.items() if name not in BY_ROW for p in ps]
             raise InputError(dict.fromkeys(self._errors + fatal))
         demand, warnings = with_order_ids(frames["demand"], self._settings.timezone)
         return Inputs(
@@ -95,9 +100,19 @@ class _Intake:
             timetable=frames["timetable"],
             demand=demand,
             distances=frames["distances"],
+            actuals=self._marked(frames["actuals"]),
             unreadable=self._unreadable,
             warnings=(*self._warnings, *warnings),
             readings=tuple(self._readings),
+        )
+
+    def _marked(self, actuals: pl.DataFrame) -> pl.DataFrame:
+        """Without the rows of a dispatch workbook on which nothing has been written."""
+        unreadable = [f"{p.file}:{p.row}" for p in self._unreadable["actuals"]]
+        return actuals.filter(
+            pl.col("planned").is_null()
+            | pl.any_horizontal(pl.col("containers", "at").is_not_null())
+            | pl.format("{}:{}", "file", "row").is_in(unreadable)
         )
 
     def _table(self, table: Table, parts: Callable[[Headers], _Parts]) -> pl.DataFrame:

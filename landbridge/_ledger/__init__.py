@@ -1,1 +1,11 @@
-"""Where every container is: what earlier plans have moved, and what has changed since."""
+"""Where every container is.
+
+A run opens the `Book` that the day before left, and `reconcile`s it with the inputs: that gives
+the day's lots. `close` then enters the plan, and refuses a book that does not add up.
+"""
+
+from landbridge._ledger.book import Book, Memory
+from landbridge._ledger.closing import close
+from landbridge._ledger.opening import Opening, reconcile
+
+__all__ = ["Book", "Memory", "Opening", "close", "reconcile"]

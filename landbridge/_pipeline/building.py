@@ -1,9 +1,10 @@
-"""A day's planning problem, from validated inputs and history, by the queries in sql/day."""
+"""A day's planning problem, from validated inputs and the ledger, by the queries in sql/day."""
 
 import dataclasses
 import datetime as dt
 import math
-from collections.abc import Collection, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -12,9 +13,11 @@ import polars as pl
 
 from landbridge import sql
 from landbridge._inputs import Inputs
-from landbridge._ledger.history import MOVES, History
-from landbridge._ledger.notices import change_notices
-from landbridge._messages.problems import InputError, Problem
+from landbridge._ledger import Memory, reconcile
+from landbridge._ledger.actuals import merged
+from landbridge._ledger.book import Train
+from landbridge._ledger.lots import Carry, Lot, bookings, moved_earlier
+from landbridge._ledger.trains import Timetable, cancelled_on, overbooked
 from landbridge._pipeline.staging import staged
 from landbridge._runs import Case
 from landbridge._settings import Settings
@@ -23,56 +26,73 @@ from landbridge.models.fuzzy import Triangle
 from landbridge.models.parameters import Parameters
 from landbridge.sql.engine import Connection, create, select
 
+_TEXT = ("order_id", "demand_id", "origin", "destination")
+_ORDERS = dict.fromkeys(_TEXT, pl.String()) | {
+    "containers": pl.Int64(),
+    "ready_date": pl.Date(),
+    "due_at": pl.Datetime("us"),
+}
+
 
 def build_case(
     inputs: Inputs,
     settings: Settings,
     date: dt.date,
-    history: History,
-    rejected_order_ids: Collection[str] = (),
+    memory: Memory,
+    set_aside: Collection[str] = (),
+    not_before: float = 0.0,
 ) -> Case:
+    """The day that the inputs give, once the ledger has been reconciled with them."""
+    inputs = dataclasses.replace(inputs, actuals=merged(inputs.actuals, memory.actuals))
+    dates = {id.date for id in memory.book.trains}
+    dates |= set(inputs.actuals["train_date"].fill_null(inputs.actuals["date"]))
+    with staged(inputs) as db:
+        timetable = _timetable(db, inputs, dates | _horizon(settings, date))
+        opening = reconcile(memory, inputs, set_aside, timetable, settings, date)
+        book = opening.book
+        carry = Carry(opening.lots, bookings(book, date), moved_earlier(book), not_before)
+        case = _case(db, inputs, settings, date, carry)
+    notices = (*opening.notices, *overbooked(case.day))
+    return dataclasses.replace(case, opening=opening, notices=notices)
+
+
+def rebuild_case(inputs: Inputs, settings: Settings, date: dt.date, carry: Carry) -> Case:
+    """The day of a stored run."""
+    with staged(inputs) as db:
+        _timetable(db, inputs, _horizon(settings, date))
+        return _case(db, inputs, settings, date, carry)
+
+
+def timetable_of(case: Case) -> Timetable:
+    with staged(case.inputs) as db:
+        return _timetable(db, case.inputs, _horizon(case.settings, case.day.date))
+
+
+def _horizon(settings: Settings, date: dt.date) -> set[dt.date]:
+    return {date + dt.timedelta(days) for days in range(settings.horizon_days)}
+
+
+def _timetable(db: Connection, inputs: Inputs, dates: Iterable[dt.date]) -> Timetable:
+    create(db, {"dates": pl.DataFrame({"train_date": sorted(dates)})})
+    db.execute(sql.text("day/timetabled.sql"))
+    query = "SELECT train_id, train_date, hub, terminal, departs_at, valid_to FROM timetabled"
+    trains = (Train(DepartureId(*row[:2]), *row[2:]) for row in db.execute(query).fetchall())
+    return Timetable({train.id: train for train in trains}, cancelled_on(inputs.timetable))
+
+
+def _case(db: Connection, inputs: Inputs, settings: Settings, date: dt.date, carry: Carry) -> Case:
     # A plain `Parameters`, so that a day can be sent anywhere without its sources' secrets.
     parameters = Parameters(**{name: getattr(settings, name) for name in Parameters.model_fields})
-    with staged(inputs) as db:
-        _carry_over(db, settings, date, history, rejected_order_ids)
-        stations = {station.id: station for station in _stations(db, settings)}
-        km = select(db, sql.text("day/distances.sql"), settings.distances.model_dump())
-        distances = np.array(km["km"]).reshape(len(stations), len(stations))
-        network = Day(date, parameters, stations, {}, {}, distances)
-        orders = select(db, sql.text("day/orders.sql"))
-        day = dataclasses.replace(
-            network,
-            departures={train.id: train for train in _departures(db, network)},
-            orders={order.id: order for order in _orders(orders, network)},
-        )
-        return Case(
-            day=day,
-            settings=settings,
-            inputs=inputs,
-            orders=_order_table(orders, settings.timezone),
-            releases=db.table("releases").pl().select(MOVES.names()).cast(MOVES),
-            notices=tuple(change_notices(db, day)),
-            moved_earlier=_moved_earlier(db),
-        )
-
-
-def _carry_over(
-    db: Connection, settings: Settings, date: dt.date, history: History, rejected: Collection[str]
-) -> None:
-    end = dt.datetime.combine(date + dt.timedelta(days=1), dt.time(), ZoneInfo(settings.timezone))
-    calendar = {
-        "plan_date": date,
-        "horizon_days": settings.horizon_days,
-        "day_end": end.astimezone(dt.UTC).replace(tzinfo=None),
-    }
-    tables = {
-        "calendar": pl.DataFrame([calendar]),
-        "moves": history.moves,
-        "known": history.known,
-        "rejected": pl.DataFrame({"order_id": list(rejected)}, schema={"order_id": pl.String}),
-    }
-    create(db, tables)
-    db.execute(sql.text("day/carry_over.sql"))
+    stations = {station.id: station for station in _stations(db, settings)}
+    km = select(db, sql.text("day/distances.sql"), settings.distances.model_dump())
+    distances = np.array(km["km"]).reshape(len(stations), len(stations))
+    network = Day(date, parameters, stations, {}, {}, distances, carry.not_before)
+    day = dataclasses.replace(
+        network,
+        departures={train.id: train for train in _departures(db, network, carry)},
+        orders={lot.order_id: _order(lot, network) for lot in carry.lots},
+    )
+    return Case(day, settings, inputs, _order_table(carry.lots, settings.timezone), carry)
 
 
 def _rows(db: Connection, query: str, parameters: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -86,67 +106,56 @@ def _stations(db: Connection, settings: Settings) -> Iterator[Station]:
         yield Station(id=row.pop("station_id"), **row)
 
 
-def _departures(db: Connection, day: Day) -> Iterator[Departure]:
+def _departures(db: Connection, day: Day, carry: Carry) -> Iterator[Departure]:
     trains = day.parameters.trains
+    booked: Counter[DepartureId] = Counter()
+    for booking in carry.bookings:
+        booked[booking.train] += booking.containers
     defaults = {
         "capacity": list(map(float, trains.capacity)),
         "cutoff_hours": float(trains.cutoff_hours),
         "min_load": trains.min_load,
+        "first_date": day.date,
+        "last_date": day.date + dt.timedelta(day.parameters.horizon_days - 1),
     }
     for row in _rows(db, "day/departures.sql", defaults):
         if row["transit_hours"] is None:
             row["transit_hours"] = day.km(row["hub"], row["terminal"]) / trains.trunk_kmh
+        id = DepartureId(row.pop("train_id"), row.pop("train_date"))
         yield Departure(
-            id=DepartureId(row.pop("train_id"), row.pop("train_date")),
+            id=id,
+            booked=booked[id],
+            paid=id in booked,
             departs=day.hours(row.pop("departs_at")),
             capacity=Triangle(*row.pop("capacity")),
             **row,
         )
 
 
-def _orders(orders: pl.DataFrame, day: Day) -> Iterator[Order]:
-    _refuse_clashing_ids(orders)
+def _order(lot: Lot, day: Day) -> Order:
     zone = ZoneInfo(day.parameters.timezone)
-    for row in orders.iter_rows(named=True):
-        ready, available, due = (
-            row[name] and row[name].replace(tzinfo=dt.UTC) for name in ("ready", "available", "due")
-        )
-        yield Order(
-            id=row["order_id"],
-            origin=row["origin"],
-            destination=row["destination"],
-            containers=row["containers"],
-            ready=max(0.0, day.hours(available)) if available else 0.0,
-            due=day.hours(due) if due else math.inf,
-            splittable=row["splittable"],
-            unplanned_cost=row["unplanned_cost"],
-            days_waiting=(day.date - ready.astimezone(zone).date()).days if ready else 0,
-        )
-
-
-def _refuse_clashing_ids(orders: pl.DataFrame) -> None:
-    clashes = orders.filter(pl.col("order_id").is_duplicated())["order_id"].unique()
-    cause = "is also the id of containers that a cancelled train left at a hub"
-    remedy = "Remove this row: those containers come back by themselves"
-    if clashes.len():
-        raise InputError(Problem("demand", cause, remedy, None, "order_id", id) for id in clashes)
-
-
-def _order_table(orders: pl.DataFrame, timezone: str) -> pl.DataFrame:
-    def local(column: str) -> pl.Expr:
-        utc = pl.col(column).dt.replace_time_zone("UTC")
-        return utc.dt.convert_time_zone(timezone).dt.replace_time_zone(None)
-
-    return orders.select(
-        *("order_id", "demand_id", "origin", "destination", "containers"),
-        ready_date=local("ready").dt.date(),
-        due_at=local("due"),
+    ready, available, due = (_local(utc, zone) for utc in (lot.ready, lot.available, lot.due))
+    return Order(
+        id=lot.order_id,
+        origin=lot.origin,
+        destination=lot.destination,
+        containers=lot.containers,
+        ready=max(0.0, day.hours(available)) if available else 0.0,
+        due=day.hours(due) if due else math.inf,
+        splittable=lot.splittable,
+        unplanned_cost=lot.unplanned_cost,
+        days_waiting=(day.date - ready.date()).days if ready else 0,
+        pinned=frozenset(lot.pinned),
     )
 
 
-def _moved_earlier(db: Connection) -> int:
-    [(containers,)] = db.execute(
-        "SELECT coalesce(sum(least(containers, on_their_way)), 0) "
-        "FROM demand JOIN progress USING (order_id)"
-    ).fetchall()
-    return int(containers)
+def _order_table(lots: Iterable[Lot], timezone: str) -> pl.DataFrame:
+    def row(lot: Lot) -> tuple[object, ...]:
+        ready, due = (_local(utc, ZoneInfo(timezone)) for utc in (lot.ready, lot.due))
+        return *lot[:5], ready and ready.date(), due and due.replace(tzinfo=None)
+
+    return pl.DataFrame(list(map(row, lots)), _ORDERS, orient="row")
+
+
+def _local(utc: dt.datetime | None, zone: ZoneInfo) -> dt.datetime | None:
+    return utc and utc.replace(tzinfo=dt.UTC).astimezone(zone)

@@ -1,23 +1,16 @@
 """The daily flow's steps, without Prefect."""
 
-import dataclasses
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from landbridge._inputs import load_settings
-from landbridge._ledger.history import History
-from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline import steps
 from landbridge._pipeline.job import open_job
-from landbridge._pipeline.request import Request, require_workspace
-from landbridge._pipeline.stored import StoredRun
-from landbridge._runs import Case, Run, checked
-from landbridge._settings.schedule import Later
-from landbridge._warehouse import path_in, reading
-from landbridge._warehouse.history import history_for
-from landbridge.models.check import check
-from landbridge.models.plan import Plan
+from landbridge._pipeline.recalling import recall_from
+from landbridge._pipeline.request import Request, require_workspace, today
+from landbridge._runs import Case, Run
+from landbridge._settings import Settings
 
 
 def plan(request: Request) -> list[Run]:
@@ -33,32 +26,17 @@ def read_case(
     require_workspace(workspace)
     settings = load_settings(workspace, overrides)
     [date] = Request(workspace, date).dates(settings)
-    validation = steps.validate(
-        steps.stage(steps.read(workspace, settings)), settings, date, strict
-    )
-    history = History()
-    if path_in(workspace).exists():
-        with reading(workspace) as db:
-            history = history_for(db, date)
-    return steps.build(validation, settings, date, history)
+    return present_case(workspace, settings, date, strict)
 
 
-def publish_edit(
-    workspace: Path, original: StoredRun, edited: Plan, later: Later = "refuse"
-) -> list[Run]:
-    """Store an edit of a date's current plan in its place, or raise `InvalidPlan`."""
-    case = original.case
-    # A bound holds for every plan of the day, so it holds for this one.
-    solution = dataclasses.replace(
-        original.solution, plan=edited, objective=check(case.day, edited).objective, ending="edited"
-    )
-    result = checked(case.day, solution)
-    request = Request(workspace, case.day.date, later=later, edited_from=original.run_id)
-    with open_job(request) as job:
-        if job.replaces != original.run_id:
-            cause = f"run {original.run_id} is no longer the current plan of {case.day.date}"
-            raise InputError([Problem("landbridge.duckdb", cause, "Edit the current plan instead")])
-        steps.keep(job, case, result)
-        if job.dates_left:
-            steps.plan_dates(job)
-    return job.stored
+def present_case(
+    workspace: Path,
+    settings: Settings,
+    date: dt.date,
+    strict: bool = False,
+    secret: Callable[[str], str] | None = None,
+) -> Case:
+    inputs = steps.stage(steps.read(workspace, settings, secret))
+    validation = steps.validate(inputs, settings, date, strict)
+    memory = recall_from(workspace, date, validation.inputs, today(settings))
+    return steps.build(validation, settings, date, memory)

@@ -2,24 +2,24 @@
 
 import dataclasses
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-import polars as pl
-
-from landbridge._inputs import load_settings
-from landbridge._ledger.history import KNOWN, History
-from landbridge._ledger.moves import moves_of
+from landbridge._inputs import Inputs, load_settings
+from landbridge._ledger import Book, Memory, close
 from landbridge._messages.errors import WarehouseError, in_words
-from landbridge._messages.problems import InputError, Problem
+from landbridge._messages.notices import Notice
+from landbridge._messages.problems import InputError
 from landbridge._messages.progress import Alert, tell
+from landbridge._pipeline import guards, unattended
 from landbridge._pipeline.outcomes import Stored, announce
-from landbridge._pipeline.request import Request, require_workspace
+from landbridge._pipeline.recalling import chain_to, recall
+from landbridge._pipeline.request import Request, require_workspace, today
 from landbridge._runs import Case, Result, Run
 from landbridge._settings import Settings
 from landbridge._warehouse import Writer, runs, writing
-from landbridge._warehouse.history import current_runs, history_for, known_orders
-from landbridge._warehouse.inputs import without_zones
+from landbridge.models.tables import ResultTables
+from landbridge.sql.engine import Connection
 
 
 class Job:
@@ -29,69 +29,121 @@ class Job:
         self.workspace = request.workspace
         self.settings = settings
         self.stored: list[Run] = []
-        self.request, self._writer = request, writer
-        self._held: list[Run] = []  # checked, and waiting for later dates to be planned again
+        self.request, self.writer = request, writer
+        # Checked, and waiting for later dates to be planned again; each with its ledger's changes.
+        self._held: list[tuple[Run, Book]] = []
+        self._restored: tuple[int, dt.date] | None = None  # waiting in the same way
+        self._run_id: int | None = None
 
-        self._dates = request.dates(settings)
+        dates = request.dates(settings)
         with writer.transaction() as db:
             runs.close_abandoned(db)
-            current = current_runs(db)
-            self._run_id = runs.begin(
-                db, self._dates[0], settings, request.flow_run_id, request.edited_from
-            )
-        self.replaces = current.get(self._dates[0])
-        beyond = [date for date in current if date > self._dates[-1]]
-        if request.later == "replan":
-            self._dates += beyond
-        self._in_the_way = beyond if request.later == "refuse" else []
-        self._hold_until = max(set(current) & set(self._dates), default=self._dates[0])
+            self.current = runs.current_plans(db, dates[0])
+            if request.due:
+                dates = unattended.dates_to_plan(dates, request.due, settings, self.current)
+            if dates and not request.restoring:
+                self._begin(db, dates[0], request.edited_from)
+        self.dates_left = dates
+        self._first = dates[0] if dates else None
+        self._later = [date for date in self.current if dates and date > dates[-1]]
+        # Late runs start in any order, so the schedule goes back over its own plans.
+        own = request.due and all(self.current[date].scheduled for date in self._later)
+        self._policy = "replan" if own else request.later
+        if self._policy == "replan":
+            self.dates_left = [*dates, *self._later]
+        self._hold_until = max(self.current.keys() & self.dates_left, default=dt.date.min)
 
     def refuse_to_contradict(self) -> None:
-        if self._in_the_way:
-            raise _contradiction(self._dates[-1], self._in_the_way)
-
-    @property
-    def dates_left(self) -> list[dt.date]:
-        return self._dates[len(self.stored) + len(self._held) :]
+        if self._policy == "refuse" and self._later:
+            raise guards.contradiction(self.dates_left[-1], self._later)
 
     def dates(self) -> Iterator[dt.date]:
         """Each date left, with its run begun. Ends early once an interrupted plan is stored."""
-        for date in self.dates_left:
-            if date != self._dates[0]:
-                if not self._held and self.stored[-1].kpis["ending"] == "interrupted":
+        for date in list(self.dates_left):
+            if date != self._first:
+                if (
+                    not self._held
+                    and self.stored
+                    and self.stored[-1].kpis["ending"] == "interrupted"
+                ):
                     tell(Alert(f"Interrupted: {date} and the dates after it are not planned."))
                     raise KeyboardInterrupt
-                with self._writer.transaction() as db:
-                    self._run_id = runs.begin(db, date, self.settings, self.request.flow_run_id)
+                with self.writer.transaction() as db:
+                    self._begin(db, date)
             yield date
 
-    def history(self, date: dt.date) -> History:
-        with self._writer.read() as db:
-            if not self._held:
-                return history_for(db, date)
-            stored = history_for(db, self._held[0].case.day.date)
-            replaced = known_orders(db, current_runs(db).get(date))
-        demand = without_zones(self._held[-1].case.inputs.demand.select(KNOWN.names()))
-        return History(
-            moves=pl.concat([stored.moves, *map(moves_of, self._held)]),
-            known=pl.concat([demand.cast(KNOWN), replaced]),
-        )
+    def memory(self, date: dt.date, inputs: Inputs) -> Memory:
+        with self.writer.read() as db:
+            if self._restored:
+                chain = [*chain_to(db, self._restored[1]), self._restored[0]]
+            else:
+                chain = chain_to(db, self._held[0][0].case.day.date if self._held else date)
+            return recall(
+                *(db, date, inputs, today(self.settings), chain),
+                unstored=[changes for _, changes in self._held],
+                first_of_job=date == self._first,
+                insist=self.request.insist,
+            )
+
+    def not_before(self, date: dt.date) -> float:
+        return unattended.not_before(date, self.settings) if self.request.due else 0.0
+
+    def refuse_empty_day(self, case: Case) -> None:
+        # A later date may well be emptied by what the new plan before it has moved.
+        if case.day.date == self._first and not self.request.insist:
+            guards.refuse_empty_day(case, self.current.get(case.day.date))
+
+    def notices(self, date: dt.date) -> Iterator[Notice]:
+        """What follows from planning this date now."""
+        if date < today(self.settings):
+            detail = (
+                f"{date} is over. Its plan counts as carried out: say in the actuals what was not."
+            )
+            yield Notice("planned_past", detail)
+        dropped = self._later if self._policy == "discard" and date == self._first else []
+        for plan in (self.current[each] for each in (date, *dropped) if each in self.current):
+            if plan.chosen:
+                detail = (
+                    f"This replaces the plan for {plan.date} that was {plan.chosen}. To have that "
+                    f"back: landbridge restore WORKSPACE {plan.run_id}"
+                )
+                yield Notice("edit_replaced", detail)
 
     def store(self, case: Case, result: Result) -> list[Run]:
         """Take a date's checked plan. Returns the runs stored: none, while it must wait."""
-        self._held.append(Run(case, dataclasses.replace(result, run_id=self._run_id)))
-        if case.day.date < self._hold_until:
-            if result.kpis["ending"].item() == "interrupted":
-                tell(Alert("This plan is kept, and is stored with the later dates' new plans."))
+        assert case.opening is not None
+        guards.refuse_erased_moves(case, result)
+        tables = ResultTables(**{name: getattr(result, name) for name in runs.RESULT_TABLES})
+        changes = close(case.opening, case.day, tables)
+        self._held.append((Run(case, dataclasses.replace(result, run_id=self._run_id)), changes))
+        done = self._done_with(case.day.date)
+        if not done and result.kpis["ending"].item() == "interrupted":
+            tell(Alert("This plan is kept, and is stored with the later dates' new plans."))
+        return done
+
+    def restore(self, run_id: int, date: dt.date) -> None:
+        self._restored = run_id, date
+        self._done_with(date)
+
+    def _done_with(self, date: dt.date) -> list[Run]:
+        self.dates_left.remove(date)
+        if date < self._hold_until:
             return []
-        with self._writer.transaction() as db:
-            for run in self._held:
-                runs.complete(db, run, moves_of(run))
-        done, self._held = self._held, []
+        with self.writer.transaction() as db:
+            if self._restored:
+                runs.restore(db, *self._restored, self.settings)
+            for run, changes in self._held:
+                runs.complete(db, run, changes)
+        done = [run for run, _ in self._held]
+        self._held, self._restored = [], None
         self.stored += done
         for run in done:
             announce(Stored(run))
         return done
+
+    def _begin(self, db: Connection, date: dt.date, edited_from: int | None = None) -> None:
+        flow_run_id, scheduled = self.request.flow_run_id, self.request.due is not None
+        self._run_id = runs.begin(db, date, self.settings, flow_run_id, edited_from, scheduled)
 
 
 @contextmanager
@@ -121,10 +173,3 @@ def _record_bad_settings(writer: Writer, request: Request, error: InputError) ->
         runs.close_abandoned(db)
         runs.begin(db, request.date, None, request.flow_run_id)
         runs.fail(db, "failed", str(error), None)
-
-
-def _contradiction(date: dt.date, later: Sequence[dt.date]) -> InputError:
-    named = ", ".join(map(str, later))
-    cause = f"a new plan for {date} could contradict the current plans of {named}"
-    remedy = "Add `--later replan` to plan those dates again too, or `--later discard` to drop them"
-    return InputError([Problem("landbridge.duckdb", cause, remedy)])

@@ -30,7 +30,15 @@ class Published:
     run: "Run"
 
 
-Outcome = Validated | Stored | Published
+@dataclass(frozen=True)
+class Skipped:
+    """A scheduled run has left a date as it is."""
+
+    date: dt.date
+    detail: str
+
+
+Outcome = Validated | Stored | Published | Skipped
 Observer = Callable[[Outcome], None]
 
 _observers: ContextVar[tuple[Observer, ...]] = ContextVar("observers", default=())

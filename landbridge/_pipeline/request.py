@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
-from zoneinfo import ZoneInfo
 
 from landbridge._messages.problems import InputError, Problem
+from landbridge._process.clock import now
 from landbridge._process.waiting import WAIT_SECONDS
 
 if TYPE_CHECKING:
@@ -27,6 +27,9 @@ class Request:
     strict: bool = False
     later: "Later" = "refuse"
     wait_seconds: float = WAIT_SECONDS
+    insist: bool = False
+    due: dt.datetime | None = None  # when a scheduled run was to start
+    restoring: bool = False  # the first date gets an earlier run back, and no new one
     flow_run_id: str | None = None
     edited_from: int | None = None  # the run whose plan was edited into the first date's
     secret: Callable[[str], str] | None = None  # gives the value of a Prefect Secret block
@@ -50,7 +53,7 @@ class Request:
 
 
 def today(settings: "Settings") -> dt.date:
-    return dt.datetime.now(ZoneInfo(settings.timezone)).date()
+    return now(settings.timezone).date()
 
 
 def require_workspace(folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""The four input tables in an in-memory DuckDB, each row with its file and line."""
+"""The input tables in an in-memory DuckDB, each row with its file and line."""
 
 import dataclasses
 

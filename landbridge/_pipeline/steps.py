@@ -7,8 +7,9 @@ from pathlib import Path
 
 from landbridge import expectations
 from landbridge._inputs import Inputs, read_inputs
-from landbridge._ledger.history import History
+from landbridge._ledger import Memory
 from landbridge._messages.errors import in_words
+from landbridge._messages.notices import Notice
 from landbridge._messages.problems import InputError, Problem
 from landbridge._messages.progress import Alert, Stage, tell
 from landbridge._pipeline import staging
@@ -17,7 +18,7 @@ from landbridge._pipeline.job import Job
 from landbridge._pipeline.outcomes import Published, Validated, announce
 from landbridge._pipeline.step import step
 from landbridge._report.writing import write_report
-from landbridge._runs import Case, Notice, Result, Run, checked
+from landbridge._runs import Case, Result, Run, checked
 from landbridge._settings import Settings
 from landbridge.expectations import Validation
 from landbridge.models.day import Day
@@ -26,10 +27,14 @@ from landbridge.models.plan import COMPILING, Progress, Solution
 
 def plan_dates(job: Job) -> None:
     """Plan each date that the job has left."""
+    if not job.dates_left:
+        return
     inputs = stage(read(job.workspace, job.settings, job.request.secret))
     for date in job.dates():
         validation = validate(inputs, job.settings, date, job.request.strict)
-        case = build(validation, job.settings, date, job.history(date))
+        memory = recall(job, date, validation.inputs)
+        case = build(validation, job.settings, date, memory, job.not_before(date))
+        job.refuse_empty_day(case)
         solution = solve(case.day)
         result = check(case.day, solution)
         keep(job, case, result)
@@ -37,6 +42,7 @@ def plan_dates(job: Job) -> None:
 
 def keep(job: Job, case: Case, result: Result) -> None:
     """What becomes of a checked plan, the solver's or a person's."""
+    case = dataclasses.replace(case, notices=(*job.notices(case.day.date), *case.notices))
     for run in store(job, case, result):
         report(job.workspace, run)
         publish(run)
@@ -62,10 +68,23 @@ def validate(inputs: Inputs, settings: Settings, date: dt.date, strict: bool) ->
     return validation
 
 
+@step("Open the ledger")
+def recall(job: Job, date: dt.date, inputs: Inputs) -> Memory:
+    tell(Stage(f"Opening the ledger for {date}"))
+    return job.memory(date, inputs)
+
+
 @step("Build the day")
-def build(validation: Validation, settings: Settings, date: dt.date, history: History) -> Case:
+def build(
+    validation: Validation,
+    settings: Settings,
+    date: dt.date,
+    memory: Memory,
+    not_before: float = 0.0,
+) -> Case:
     tell(Stage(f"Building {date}"))
-    case = build_case(validation.inputs, settings, date, history, validation.rejected_order_ids)
+    set_aside = validation.rejected_order_ids
+    case = build_case(validation.inputs, settings, date, memory, set_aside, not_before)
     warnings = (Notice("input_warning", str(warning)) for warning in validation.warnings)
     return dataclasses.replace(
         case, rejected=validation.rejected, notices=(*case.notices, *warnings)

@@ -10,15 +10,15 @@ from pathlib import Path
 import polars as pl
 
 from landbridge import expectations
-from landbridge._ledger.history import History
+from landbridge._messages.notices import Notice
 from landbridge._messages.problems import InputError, Problem
-from landbridge._pipeline.building import build_case
-from landbridge._runs import Case, Notice, Result, Run
+from landbridge._pipeline.building import rebuild_case
+from landbridge._runs import Case, Result, Run
 from landbridge._settings import Settings, with_overrides
 from landbridge._warehouse import reading
-from landbridge._warehouse.history import current_runs, moves_before
 from landbridge._warehouse.inputs import load_inputs
-from landbridge._warehouse.runs import RESULT_TABLES
+from landbridge._warehouse.ledger import load_carry
+from landbridge._warehouse.runs import RESULT_TABLES, current_runs
 from landbridge.models.plan import Solution
 from landbridge.models.tables import plan_from_tables
 from landbridge.sql.engine import Connection, select
@@ -27,7 +27,6 @@ from landbridge.sql.engine import Connection, select
 @dataclass(frozen=True, eq=False)
 class StoredRun(Run):
     run_id: int
-    history: History  # as it stood for this run
 
     @property
     def solution(self) -> Solution:
@@ -42,7 +41,7 @@ class StoredRun(Run):
         settings, date = with_overrides(self.case.settings, overrides), self.case.day.date
         # Blank cells take the settings' values, so what was valid may no longer be.
         inputs = expectations.validate(self.case.inputs, settings, date, strict=True).inputs
-        return build_case(inputs, settings, date, self.history)
+        return rebuild_case(inputs, settings, date, self.case.carry)
 
 
 def load_run(workspace: Path, which: int | dt.date | None = None) -> StoredRun:
@@ -50,13 +49,13 @@ def load_run(workspace: Path, which: int | dt.date | None = None) -> StoredRun:
     with reading(workspace) as db:
         run_id, date, used = _find(db, which)
         inputs = load_inputs(db, run_id)
-        history = History(moves=moves_before(db, date, run_id))
+        carry = load_carry(db, run_id)
         tables = {name: _table(db, name, run_id) for name in RESULT_TABLES}
         notices = tuple(Notice(**row) for row in _table(db, "notices", run_id).to_dicts())
         rejected = tuple(Problem(**row) for row in _table(db, "rejected_rows", run_id).to_dicts())
-    case = build_case(inputs, Settings.model_validate(json.loads(used)), date, history)
+    case = rebuild_case(inputs, Settings.model_validate(json.loads(used)), date, carry)
     case = dataclasses.replace(case, notices=notices, rejected=rejected)
-    return StoredRun(case, Result(day=case.day, run_id=run_id, **tables), run_id, history)
+    return StoredRun(case, Result(day=case.day, run_id=run_id, **tables), run_id)
 
 
 def _find(db: Connection, which: int | dt.date | None) -> tuple[int, dt.date, str]:

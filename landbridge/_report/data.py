@@ -46,6 +46,7 @@ def page_data(
             rows.trains(),
         ),
         "loads": _table("order train containers access", rows.loads()),
+        "bookings": _table("id train containers", rows.bookings()),
         "tractors": _table("id hub", rows.tractors()),
         "legs": _table(
             "tractor origin destination order train loading departs arrives done "
@@ -69,6 +70,7 @@ def _table(columns: str, rows: Iterable[Row]) -> dict[str, object]:
 class _Rows:
     def __init__(self, run: Run, plan: Plan) -> None:
         self.day, self.result, self.plan = run.case.day, run.result, plan
+        self.carry = run.case.carry
         self.midnight = dt.datetime.combine(self.day.date, dt.time())
         self.station = self.day.station_index
         self.order: dict[str | None, int] = {key: i for i, key in enumerate(self.day.orders)}
@@ -117,6 +119,11 @@ class _Rows:
         for load in self.plan.loads:
             access = self.day.stations[self.day.orders[load.order_id].origin].kind
             yield self.order[load.order_id], self.train[load.departure], load.containers, access
+
+    def bookings(self) -> Iterator[Row]:
+        for train, order_id, containers in self.carry.bookings:
+            if containers and train in self.train:
+                yield order_id, self.train[train], containers
 
     def tractors(self) -> Iterator[Row]:
         for route in self.plan.routes:

@@ -12,7 +12,9 @@ from landbridge._inputs.files.workbook import NO_STORED_VALUE, Workbook
 from landbridge._inputs.grid import Cell, Grid, shown, squashed, tidy
 from landbridge._messages.problems import InputError, Problem
 from landbridge._report import workbook as layout
+from landbridge._report.manifests import BOOKED
 from landbridge._report.sheets import Column
+from landbridge._runs import Case
 from landbridge._tables import limits
 from landbridge.models.check import Violation
 from landbridge.models.day import Day, DepartureId
@@ -93,11 +95,11 @@ class EditedWorkbook:
             raise InputError([Problem(grid.file, cause, _START_AGAIN)])
         return run_id, date
 
-    def edit_of(self, day: Day, original: Plan) -> Edit:
+    def edit_of(self, case: Case, original: Plan) -> Edit:
         """The workbook's plan. Raises `InputError` with every cell that cannot be read."""
         self._problems = []
-        loads = list(self._loads(day))
-        routes = self._routes(day)
+        loads = list(self._loads(case))
+        routes = self._routes(case.day)
         if self._problems:
             raise InputError(self._problems)
         plan = Plan(tuple(route for route, _ in routes), tuple(load for load, _ in loads))
@@ -105,11 +107,18 @@ class EditedWorkbook:
         leg_rows = {route.tractor_id: rows for route, rows in routes}
         return Edit(plan, [row for _, row in loads], leg_rows, followed)
 
-    def _loads(self, day: Day) -> Iterator[tuple[Load, int]]:
+    def _loads(self, case: Case) -> Iterator[tuple[Load, int]]:
+        day, booked = case.day, set(case.carry.bookings)
         seen: dict[tuple[str, DepartureId], int] = {}
         for row in self._rows(layout.MANIFESTS, layout.MANIFEST_COLUMNS):
             order_id, train = row.text("order_id"), row.departure(day)
             load = Load(order_id, train, int(row.number("containers", whole=True)))
+            if row.cells.get(layout.ACCESS.name) == BOOKED:
+                if (train, order_id, load.containers) not in booked:
+                    cause = "was booked by an earlier day's plan, which this one cannot change"
+                    remedy = "Put the row back as it was, and say in the actuals what does not go"
+                    row.refuse("order_id", cause, remedy)
+                continue
             if (first := seen.setdefault((order_id, train), row.position)) != row.position:
                 cause = f"is on this train in row {first} too"
                 row.refuse("order_id", cause, "Put the two counts in one row")
@@ -148,6 +157,8 @@ class EditedWorkbook:
             self._problems += (Problem(grid.file, cause, remedy, 1, title) for title in lost)
             return
         where = {name: header.index(squashed(title)) for name, title in titles.items()}
+        if (access := squashed(layout.ACCESS.title)) in header:
+            where[layout.ACCESS.name] = header.index(access)
         for position, cells in enumerate(grid.rows[1:], start=2):
             values = {name: cells[i] if i < len(cells) else None for name, i in where.items()}
             row = _Row(grid.file, position, values, titles, self._problems)

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -19,8 +20,9 @@ class Column(NamedTuple):
     title: str
     width: float
     number_format: str = "@"
-    editable: bool = False  # `check` reads it back
+    editable: bool = False  # it is read back
     wrap: bool = False
+    note: str = ""  # shown while one of its cells is selected
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
@@ -49,7 +51,10 @@ def add_table(
     frame: pl.DataFrame,
     page_for_each: Sequence[str] = (),
 ) -> None:
-    """A sheet of one table. Rows that share `page_for_each` are ruled off and start a page."""
+    """A sheet of one table. Rows that share `page_for_each` are ruled off and start a page.
+
+    Where the frame has a column `locked`, those of its rows are not shaded for editing.
+    """
     sheet = add_sheet(book, name, caption)
     sheet.set_landscape()
     sheet.repeat_rows(0)
@@ -62,18 +67,25 @@ def add_table(
         # A column's own format keeps a newly typed id such as 007 as text.
         sheet.set_column(i, i, column.width, book.add_format({"num_format": column.number_format}))
         sheet.write_string(0, i, column.title, book.add_format(_header_style(column)))
+        if column.note:
+            hint = {"validate": "any", "input_message": column.note}
+            sheet.data_validation(0, i, frame.height, i, hint)
 
     starts = _group_starts(frame, page_for_each)
     if len(starts) <= MAX_PAGE_BREAKS:
         sheet.set_h_pagebreaks([row + 1 for row in starts])
-    plain, ruled = ([book.add_format(_style(c, rule)) for c in columns] for rule in (False, True))
+    locked = set(frame["locked"].arg_true()) if "locked" in frame.columns else set()
+    looks = {
+        (ruled, lock): [book.add_format(_style(c, ruled, c.editable and not lock)) for c in columns]
+        for ruled, lock in product((False, True), repeat=2)
+    }
     values = frame.select(_as_cell(frame[column.name]) for column in columns)
     writers: list[Callable[..., None]] = [
         partial(write_text, sheet) if kind == pl.String else sheet.write_number
         for kind in values.dtypes
     ]
     for row, cells in enumerate(values.iter_rows()):
-        styles = ruled if row in starts else plain
+        styles = looks[row in starts, row in locked]
         for i, value in enumerate(cells):
             if value is None:
                 sheet.write_blank(row + 1, i, None, styles[i])
@@ -104,8 +116,8 @@ def _header_style(column: Column) -> dict[str, object]:
     return {**look, "valign": "vcenter", **_alignment(column)}
 
 
-def _style(column: Column, ruled: bool) -> dict[str, object]:
+def _style(column: Column, ruled: bool, shaded: bool) -> dict[str, object]:
     style = {"num_format": column.number_format, "valign": "vcenter", "text_wrap": column.wrap}
-    fill = {"bg_color": INPUT} if column.editable else {}
+    fill = {"bg_color": INPUT} if shaded else {}
     rule = {"top": 1, "top_color": RULE} if ruled else {}
     return {**style, **_alignment(column), **fill, **rule}

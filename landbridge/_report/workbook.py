@@ -6,8 +6,9 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
-from landbridge._messages.words import quality
+from landbridge._messages.words import count, quality
 from landbridge._report.labels import KPIS
+from landbridge._report.manifests import BOOKED, to_report_on, whole_loads
 from landbridge._report.sheets import INK, RULE, Column, add_sheet, add_table, write_text
 from landbridge._runs import Run
 from landbridge.models.reasons import REASONS
@@ -18,13 +19,14 @@ RUN_LABEL, DATE_LABEL = "Run", "Plan date"
 _DATE, _TIME, _WHOLE, _MONEY = "yyyy-mm-dd", "yyyy-mm-dd hh:mm", "#,##0", "#,##0.00"
 _UNITS = {"money": _MONEY, "count": _WHOLE, "km": _WHOLE, "share": "0.00%", "seconds": "0.0"}
 
+ACCESS = Column("access", "Comes by", 15)
 MANIFEST_COLUMNS = (
     Column("train_id", "Train", 12, editable=True),
     Column("train_date", "Train date", 13, _DATE, editable=True),
     Column("order_id", "Order", 20, editable=True),
     Column("containers", "Containers", 14, _WHOLE, editable=True),
     Column("origin_name", "Origin", 26),
-    Column("access", "Comes by", 12),
+    ACCESS,
     Column("hub_name", "Hub", 22),
     Column("terminal_name", "Terminal", 26),
     Column("closes_at", "Closes", 17, _TIME),
@@ -66,6 +68,36 @@ _UNPLANNED_COLUMNS = (
     Column("reason", "Reason", 20),
     Column("detail", "Detail", 70, wrap=True),
 )
+# The titles are those that the `actuals` table is read by.
+_ACTUALS_COLUMNS = (
+    Column("order_id", "Order", 20),
+    Column("date", "Date", 13, _DATE),
+    Column("train_id", "Train", 12),
+    Column("train_date", "Train date", 13, _DATE),
+    Column("planned", "Planned", 12, _WHOLE),
+    Column(
+        "containers",
+        "Containers",
+        14,
+        _WHOLE,
+        editable=True,
+        note="How many really went. Blank: as planned.",
+    ),
+    Column(
+        "at",
+        "At",
+        20,
+        editable=True,
+        note="The station where the rest stand. Blank: where they were.",
+    ),
+)
+_NOTICE_COLUMNS = (Column("code", "Notice", 20), Column("detail", "Detail", 150, wrap=True))
+_HOW_TO_REPORT = (
+    "If something does not go as planned, write on the sheet Actuals how many containers really "
+    "went and, if the rest have moved, the id of the station where they stand. A row left blank "
+    "went as planned. Save this file in the workspace's folder actuals, and the next day's plan "
+    "takes it in."
+)
 _HOW_TO_EDIT = (
     f"To change the plan, edit the shaded columns of {MANIFESTS} and {RUN_SHEETS}; the other "
     "columns are worked out again. To move an order to another train from the same hub, change "
@@ -85,8 +117,9 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
     room = pl.col("capacity") - pl.col("containers") - pl.col("booked_earlier")
     trains = named(result.trains, "hub", "terminal").with_columns(room=room)
     manifests = (
-        result.train_loads.join(trains, on=["train_id", "train_date"], suffix="_of_train")
-        .join(orders, on="order_id")
+        named(whole_loads(run), "origin")
+        .join(trains, on=["train_id", "train_date"], suffix="_of_train")
+        .with_columns(locked=pl.col("access") == BOOKED)
         .with_columns(pl.col("access").replace({"rail": "feeder", "hub": "at the hub"}))
         .sort("departs_at", "train_id", "order_id")
     )
@@ -96,6 +129,9 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
         .sort("penalty", "order_id", descending=[True, False])
     )
     legs = result.routes.sort("tractor_id", "leg")
+    said: list[tuple[str, str]] = [(notice.code, notice.detail) for notice in run.case.notices]
+    said += [("set_aside", str(problem)) for problem in run.case.rejected]
+    notices = pl.DataFrame(said, {"code": pl.String, "detail": pl.String}, orient="row")
 
     file, caption = io.BytesIO(), f"Plan for {day.date}, run {result.run_id}"
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
@@ -105,6 +141,8 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
         add_table(book, MANIFESTS, caption, MANIFEST_COLUMNS, manifests, ["train_id", "train_date"])
         add_table(book, RUN_SHEETS, caption, RUN_SHEET_COLUMNS, legs, ["tractor_id"])
         add_table(book, "Unplanned", caption, _UNPLANNED_COLUMNS, unplanned)
+        add_table(book, "Notices", caption, _NOTICE_COLUMNS, notices)
+        add_table(book, "Actuals", caption, _ACTUALS_COLUMNS, to_report_on(run))
     return file.getvalue()
 
 
@@ -149,7 +187,9 @@ def _summary(book: Any, run: Run, workspace_name: str, caption: str) -> None:
         sheet.write_string(row, 3, name, style(font_color="#5B6878"))
 
     note = book.add_format({"text_wrap": True, "valign": "top"})
-    notes = ((quality(kpis, currency), 36), (_HOW_TO_EDIT, 66))
+    notes = [(quality(kpis, currency), 36), (_HOW_TO_EDIT, 66), (_HOW_TO_REPORT, 66)]
+    if notices := len(run.case.notices) + len(run.case.rejected):
+        notes.insert(0, (f"See the sheet Notices: it has {count(notices, 'notice')}.", 22))
     for row, (text, height) in enumerate(notes, start=8 + len(KPIS)):
         sheet.set_row(row, height)
         sheet.merge_range(row, 0, row, 3, text, note)

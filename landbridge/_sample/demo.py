@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from landbridge._inputs.values.stations import StationIndex
+from landbridge._process.clock import now
 
 _DATA = files("landbridge._sample") / "data"
 _ZONE = ZoneInfo("Asia/Shanghai")
@@ -35,7 +36,7 @@ def write_sample(directory: Path, first_day: dt.date | None = None) -> None:
 
     A date's orders depend on that date alone, so writing it again tomorrow changes none of them.
     """
-    first_day = first_day or dt.datetime.now(_ZONE).date()
+    first_day = first_day or now(_ZONE.key).date()
     directory.mkdir(parents=True, exist_ok=True)
     for resource in _DATA.iterdir():
         (directory / resource.name).write_bytes(resource.read_bytes())

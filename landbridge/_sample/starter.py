@@ -139,4 +139,5 @@ def _tables(ready: dt.date) -> dict[TableName, Records]:
             ("SO-4", "CHENGDU", "DEYANG", 3, ready, None, "yes"),
         ),
         "distances": records("origin destination km", ("CHENGDU", "LODZ", 9826)),
+        "actuals": [],
     }

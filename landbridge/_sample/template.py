@@ -18,6 +18,7 @@ _NUMBER_FORMATS = {
     "id": "@",
     "station": "@",
     "weekdays": "@",
+    "dates": "@",
     "time of day": "[hh]:mm",
     "date": "yyyy-mm-dd",
 }

@@ -36,11 +36,15 @@ class Formats(Section):
 
 
 class InputOptions(Formats):
+    quantities: Literal["ordered", "remaining"] = Field(
+        default="ordered",
+        description='A demand row holds all that was "ordered", or the "remaining" unmoved part',
+    )
     columns: dict[TableName, dict[str, str]] = Field(
         default={}, description="For each table, your own headers and the columns they stand for"
     )
     files: dict[str, Formats] = Field(
-        default={}, description="The four settings above, for the files that match a pattern"
+        default={}, description="The settings of format, for the files that match a pattern"
     )
 
     @field_validator("columns")

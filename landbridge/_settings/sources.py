@@ -66,6 +66,7 @@ class Sources(Section):
     timetable: Source | None = None
     demand: Source | None = None
     distances: Source | None = None
+    actuals: Source | None = None
 
     def redacted(self) -> Self:
         return self.model_copy(update={name: s.redacted() for name, s in self if s is not None})

@@ -8,10 +8,10 @@ import polars as pl
 from landbridge._tables.limits import MAX_CONTAINERS
 from landbridge.models.parameters import MAX_MONEY
 
-TableName = Literal["stations", "timetable", "demand", "distances"]
+TableName = Literal["stations", "timetable", "demand", "distances", "actuals"]
 Type = Literal[
     "id", "station", "text", "kind", "yes/no", "weekdays",
-    "number", "whole number", "time of day", "date", "date or time",
+    "number", "whole number", "time of day", "date", "dates", "date or time",
 ]  # fmt: skip
 Unit = Literal["km", "hours", "containers", "money", "degrees"]
 
@@ -57,6 +57,7 @@ class Table:
     sheet_names: tuple[str, ...]  # what else its file or sheet may be called
     columns: tuple[Column, ...]
     required: bool = True
+    in_many_files: bool = False  # every file and sheet of its name is read
 
     def __getitem__(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
@@ -115,6 +116,8 @@ STATIONS = Table("stations", "a place", ("station", "站点", "车站", "Station
            "type, station type, role, 类型, 站点类型, 类别, Art, Typ", required=True),
     Column("name", "text", "Shown in reports; may stand for the id where it is unique",
            "station name, 名称, 站名, 站点名称, Bezeichnung"),
+    Column("aliases", "text", "Its other and former ids, between commas",
+           "alias, former ids, old id, other ids, 别名, 曾用名, 旧代码"),
     Column("latitude", "number", "North is positive; needed where a distance is estimated",
            "lat, 纬度, Breite, Breitengrad", unit="degrees", bounds=(-90, 90)),
     Column("longitude", "number", "East is positive",
@@ -145,6 +148,9 @@ TIMETABLE = Table("timetable", "a train service", ("时刻表", "班列", "Fahrp
            "start date, effective from, 生效日期, 开始日期, gültig ab, gültig von"),
     Column("valid_to", "date", "The last date it may run",
            "valid until, end date, effective to, 失效日期, 结束日期, gültig bis"),
+    Column("cancelled_on", "dates", "Dates on which it does not run, or did not",
+           "canceled on, cancelled dates, except on, except dates, "
+           "停运日期, 停开日期, fällt aus am"),
     *_fuzzy(Column("capacity", "number", "room on the train", "运力, 容量, Kapazität",
                    unit="containers", bounds=(0, 10_000))),
     _hours("cutoff_hours", "It closes this long before it departs",
@@ -158,9 +164,10 @@ TIMETABLE = Table("timetable", "a train service", ("时刻表", "班列", "Fahrp
            "train price, 价格, 运价, Preis"),
 ))
 
+_ORDER = "order, order no, order number, booking, id, 订单号, 订单编号, Auftrag, Auftragsnummer"
+
 DEMAND = Table("demand", "an order", ("orders", "需求", "订单", "Aufträge", "Bedarf"), (
-    Column("order_id", "id", "Unique over all files and days; blank is made up",
-           "order, order no, order number, booking, id, 订单号, 订单编号, Auftrag, Auftragsnummer"),
+    Column("order_id", "id", "Unique over all files and days; blank is made up", _ORDER),
     Column("origin", "station", "A road station, rail station or hub", _FROM, required=True),
     Column("destination", "station", "A terminal; for a road order, a road station or hub", _TO,
            required=True),
@@ -178,6 +185,8 @@ DEMAND = Table("demand", "an order", ("orders", "需求", "订单", "Aufträge",
            "split, can split, allow split, 可拆分, 是否可拆分, teilbar"),
     _money("unplanned_cost", "Penalty for each container left; blank is `costs.unplanned`",
            "penalty, 罚金, 未计划成本, Strafkosten"),
+    Column("status", "text", "Free text; a word that means cancelled withdraws the order",
+           "order status, booking status, 状态, 订单状态, Auftragsstatus"),
 ))
 
 DISTANCES = Table("distances", "a pair of stations", ("distance", "距离", "里程", "Entfernungen"), (
@@ -187,6 +196,27 @@ DISTANCES = Table("distances", "a pair of stations", ("distance", "距离", "里
            "distance, kilometres, kilometers, 距离, 里程, 公里, Entfernung, Distanz",
            required=True, unit="km", bounds=(0, 40_000)),
 ), required=False)
+
+ACTUALS = Table("actuals", "what an order really did on a date", ("actual", "实际", "实绩"), (
+    Column("date", "date", "The date on which it was to move", "plan date, day, 日期, Datum",
+           required=True),
+    Column("order_id", "id", "As in the demand, or in that date's plan", _ORDER, required=True),
+    Column("containers", "whole number",
+           "How many really did what the plan gave them, or went without a plan",
+           "really went, actual, moved, quantity, qty, 箱数, 实际箱数, Anzahl",
+           required=True, unit="containers", bounds=(0, MAX_CONTAINERS)),
+    Column("at", "station", "Where the others now stand; blank is where they were",
+           "the rest stand at, now at, location, 所在地, 当前位置, Standort"),
+    Column("train_id", "id", "The train that the row is about; blank is all of them",
+           "train, train no, 车次, Zug"),
+    Column("train_date", "date", "That train's date", "发车日期"),
+    Column("planned", "whole number", "With this filled in, a blank `containers` is as planned",
+           "计划箱数, geplant"),
+), required=False, in_many_files=True)
 # fmt: on
 
-TABLES: dict[TableName, Table] = {t.name: t for t in (STATIONS, TIMETABLE, DEMAND, DISTANCES)}
+TABLES: dict[TableName, Table] = {
+    t.name: t for t in (STATIONS, TIMETABLE, DEMAND, DISTANCES, ACTUALS)
+}
+# A bad row of these is set aside, and the day goes on. Each may be a folder of files.
+BY_ROW: tuple[TableName, ...] = ("demand", "actuals")

@@ -1,15 +1,14 @@
 """The inputs of each run, stored once for each distinct table."""
 
 import hashlib
-from typing import Final
+from typing import Any
 
 import polars as pl
 import polars.selectors as cs
 
 from landbridge._inputs import Inputs
+from landbridge._tables.columns import TABLES, TableName
 from landbridge.sql.engine import Connection, append, select
-
-TABLES: Final = ("stations", "timetable", "demand", "distances")
 
 
 def tables_of(inputs: Inputs) -> dict[str, pl.DataFrame]:
@@ -37,19 +36,16 @@ def store_inputs(db: Connection, run_id: int, inputs: Inputs) -> None:
     )
 
 
-def load_inputs(db: Connection, run_id: int) -> Inputs:
-    def load(name: str) -> pl.DataFrame:
-        rows = select(
-            db,
-            f"SELECT * EXCLUDE (content_hash) FROM internal.{name} WHERE content_hash = "
-            f"(SELECT {name}_hash FROM internal.runs WHERE run_id = ?) ORDER BY rowid",
-            [run_id],
-        )
-        return rows.with_columns(cs.datetime().dt.replace_time_zone("UTC"))
+def load_table(db: Connection, run_id: int, name: TableName) -> pl.DataFrame:
+    rows = select(
+        db,
+        f"SELECT * FROM internal.{name} WHERE content_hash = "
+        f"(SELECT {name}_hash FROM internal.runs WHERE run_id = ?) ORDER BY rowid",
+        [run_id],
+    ).select(TABLES[name].schema.names())
+    return rows.with_columns(cs.datetime().dt.replace_time_zone("UTC"))
 
-    return Inputs(
-        stations=load("stations"),
-        timetable=load("timetable"),
-        demand=load("demand"),
-        distances=load("distances"),
-    )
+
+def load_inputs(db: Connection, run_id: int) -> Inputs:
+    tables: dict[str, Any] = {name: load_table(db, run_id, name) for name in TABLES}
+    return Inputs(**tables)

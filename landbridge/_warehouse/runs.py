@@ -4,17 +4,48 @@ import dataclasses
 import datetime as dt
 import json
 from importlib.metadata import version
-from typing import Literal
+from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from landbridge._runs import Notice, Run
+from landbridge import sql
+from landbridge._ledger import Book
+from landbridge._messages.notices import Notice
+from landbridge._runs import Run
 from landbridge._settings import Settings
 from landbridge._warehouse.inputs import store_inputs
+from landbridge._warehouse.ledger import store_ledger
 from landbridge.sql.engine import Connection, append
 
 RESULT_TABLES = ("routes", "train_loads", "trains", "unplanned", "kpis")
+
+
+class CurrentPlan(NamedTuple):
+    run_id: int
+    date: dt.date
+    edited: bool
+    restored: bool
+    scheduled: bool
+    containers: int  # that were open
+    trains: int
+    starts_at: dt.datetime | None  # local, when its first work is begun
+
+    @property
+    def chosen(self) -> str | None:
+        """How a person made it current, if not by planning."""
+        return "edited by hand" if self.edited else "restored" if self.restored else None
+
+
+def current_runs(db: Connection) -> dict[dt.date, int]:
+    """The run that holds each date's current plan, earliest date first."""
+    rows = db.execute("SELECT plan_date, run_id FROM main.runs WHERE is_current ORDER BY plan_date")
+    return dict(rows.fetchall())
+
+
+def current_plans(db: Connection, first_date: dt.date) -> dict[dt.date, CurrentPlan]:
+    rows = db.execute(sql.text("warehouse/current_plans.sql"), {"first_date": first_date})
+    return {plan.date: plan for plan in map(CurrentPlan._make, rows.fetchall())}
 
 
 def now(settings: Settings | None) -> dt.datetime:
@@ -37,14 +68,15 @@ def begin(
     settings: Settings | None,
     flow_run_id: str | None,
     edited_from: int | None = None,
+    scheduled: bool = False,
 ) -> int:
     [(run_id,)] = db.execute("SELECT coalesce(max(run_id), 0) + 1 FROM internal.runs").fetchall()
     used = settings and _as_json(settings)
+    origin = (version("landbridge"), flow_run_id, edited_from, scheduled)
     db.execute(
-        "INSERT INTO internal.runs "
-        "(run_id, plan_date, status, started_at, settings, version, flow_run_id, edited_from) "
-        "VALUES (?, ?, 'running', ?, ?, ?, ?, ?)",
-        [run_id, date, now(settings), used, version("landbridge"), flow_run_id, edited_from],
+        "INSERT INTO internal.runs (run_id, plan_date, status, started_at, settings, version, "
+        "flow_run_id, edited_from, scheduled) VALUES (?, ?, 'running', ?, ?, ?, ?, ?, ?)",
+        [run_id, date, now(settings), used, *origin],
     )
     return int(run_id)
 
@@ -58,7 +90,7 @@ def fail(
     )
 
 
-def complete(db: Connection, run: Run, moves: pl.DataFrame) -> None:
+def complete(db: Connection, run: Run, changes: Book) -> None:
     """Make a run its date's current plan. No plan of that date or a later one stays current."""
     case, run_id = run.case, run.result.run_id
     assert run_id is not None
@@ -74,18 +106,32 @@ def complete(db: Connection, run: Run, moves: pl.DataFrame) -> None:
     for name, frame in tables.items():
         if frame.height:
             append(db, f"history.{name}", frame, run_id=run_id, plan_date=case.day.date)
-    append(db, "internal.moves", moves, run_id=run_id)
+    store_ledger(db, run_id, changes, case.carry)
     store_inputs(db, run_id, case.inputs)
+    _supersede(db, run_id, case.day.date)
+    based_on = max(current_runs(db).items(), default=(None, None))[1]
+    # An edited plan keeps the settings of the run that it came from, not the workspace's.
+    db.execute(
+        "UPDATE internal.runs SET status = 'completed', finished_at = ?, settings = ?, "
+        "based_on = ? WHERE run_id = ?",
+        [now(case.settings), _as_json(case.settings), based_on, run_id],
+    )
+
+
+def restore(db: Connection, run_id: int, date: dt.date, settings: Settings) -> None:
+    """Make a completed run current again. No other plan of its date or a later one stays so."""
+    _supersede(db, run_id, date)
+    db.execute(
+        "UPDATE internal.runs SET superseded_by = NULL, restored_at = ? WHERE run_id = ?",
+        [now(settings), run_id],
+    )
+
+
+def _supersede(db: Connection, run_id: int, date: dt.date) -> None:
     db.execute(
         "UPDATE internal.runs SET superseded_by = ? "
         "WHERE status = 'completed' AND superseded_by IS NULL AND plan_date >= ?",
-        [run_id, case.day.date],
-    )
-    # An edited plan keeps the settings of the run that it came from, not the workspace's.
-    db.execute(
-        "UPDATE internal.runs SET status = 'completed', finished_at = ?, settings = ? "
-        "WHERE run_id = ?",
-        [now(case.settings), _as_json(case.settings), run_id],
+        [run_id, date],
     )
 
 

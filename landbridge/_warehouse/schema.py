@@ -40,7 +40,14 @@ def migrate(db: Connection, path: Path) -> None:
     if version == len(MIGRATIONS):
         return
     db.begin()
-    for script in (*MIGRATIONS[version:], *sql.scripts("views")):
+    for script in MIGRATIONS[version:]:
+        db.execute(script)
+    if version < 2:
+        # Last, since it writes as this release does. Few files need it, and it is slow to import.
+        from landbridge._warehouse.format1 import derive_ledger
+
+        derive_ledger(db)
+    for script in sql.scripts("views"):
         db.execute(script)
     db.execute("DELETE FROM internal.format")
     db.execute("INSERT INTO internal.format VALUES (?)", [len(MIGRATIONS)])

@@ -93,4 +93,4 @@ def hours_to_hub(day: Day, order: Order, hub: str) -> float:
 
 def reaches_hub(day: Day, order: Order, hub: str) -> float:
     """When containers that need no tractor are at the hub."""
-    return order.ready + hours_to_hub(day, order, hub)
+    return max(order.ready, day.not_before) + hours_to_hub(day, order, hub)

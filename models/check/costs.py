@@ -41,7 +41,7 @@ def leg_cost(day: Day, leg: Leg) -> float:
 def train_cost(day: Day, departure: Departure) -> float:
     """What running a departure costs today: nothing, if an earlier day has paid for it."""
     costs = day.parameters.costs
-    if departure.booked:
+    if departure.certain:
         return 0.0
     if departure.price is not None:
         return departure.price + costs.train_handling

@@ -103,7 +103,7 @@ def _load_reference(day: Day, load: Load) -> tuple[Rule, str] | None:
         return "whole_containers", f"Order {order.id} has a load of {load.containers} containers."
     if math.isinf(hours_to_hub(day, order, train.hub)):
         return "closed_way", f"Order {order.id} has no way from {order.origin} to {train.hub}."
-    if train.price is None and not train.booked and math.isinf(day.km(train.hub, train.terminal)):
+    if train.price is None and not train.certain and math.isinf(day.km(train.hub, train.terminal)):
         return "closed_way", f"{train.id} has no way from {train.hub} to {train.terminal}."
     return None
 
@@ -192,6 +192,8 @@ def _load(day: Day, load: Load) -> Iterator[tuple[Rule, str]]:
         yield "wrong_train", f"is for {order.destination}, but {train.id} goes to {train.terminal}."
     if kind == "hub" and order.origin != train.hub:
         yield "wrong_train", f"is at {order.origin}, but {train.id} leaves from {train.hub}."
+    if not order.may_take(train.id):
+        yield "wrong_train", f"is pinned to {' or '.join(map(str, sorted(order.pinned)))}."
     # A container that comes by road is timed on its tractor's leg.
     slack = planned_clock(day).slack_without_tractor(order, train)
     if kind != "road" and (missed := _missed_cutoff(day, slack, train)):
@@ -210,7 +212,7 @@ def _trains(day: Day, plan: Plan) -> Iterator[Violation]:
         if total > capacity:
             message = f"{departure} carries {total} containers, but may carry {capacity}."
             yield Violation("capacity", message, departure=departure)
-        if not train.booked and containers < train.min_load:
+        if not train.certain and containers < train.min_load:
             message = f"{departure} carries {containers} containers, but needs {train.min_load}."
             yield Violation("min_load", message, departure=departure)
 

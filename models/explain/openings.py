@@ -44,7 +44,7 @@ class Openings:
         return quickest.arrives if quickest else math.inf
 
     def short_of_min_load(self, train: Departure, containers: int) -> bool:
-        return not train.booked and self.carried[train.id] + containers < train.min_load
+        return not train.certain and self.carried[train.id] + containers < train.min_load
 
     def rail_cost(self, order: Order, train: Departure, containers: int) -> float:
         """What `containers` more on a train would add, their road legs apart."""

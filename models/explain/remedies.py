@@ -88,7 +88,9 @@ def fit_shift(day: Day, order: Order, best: Trip) -> Change | None:
 def make_cutoff(day: Day, order: Order, train: Departure, late: float, by: Trip | None) -> Change:
     """The order's own time if that is enough, else the train's cut-off, else its departure."""
     minutes = minutes_up(late)
-    gain = minutes_down(order.ready) if by is None else _gain_if_ready_earlier(day, order, by)
+    gain = (
+        _gain_if_ready_earlier(day, order, by) if by else minutes_down(order.ready - day.not_before)
+    )
     if gain >= minutes:
         return _ready_earlier(order, minutes)
     if minutes_down(train.cutoff_hours) >= minutes:

@@ -119,7 +119,7 @@ def _why_not(
         return f"does not run: it needs {train.min_load} containers, and this is {containers}"
 
     day, cost = openings.day, openings.rough_cost(order, train, containers)
-    idle = not train.booked and not openings.carried[train.id]
+    idle = not train.certain and not openings.carried[train.id]
     note = ", with the cost of running it" if idle else ""
     if ride is None:
         return f"has room for {containers}, at about {money(day, cost)}{note}"
@@ -136,6 +136,8 @@ def _why_not(
 def _out_of_time(openings: Openings, order: Order, train: Departure) -> str | None:
     if openings.day.stations[order.origin].kind == "hub" and train.hub != order.origin:
         return "leaves from another hub"
+    if not order.may_take(train.id):
+        return "the order is pinned to another train"
     at_hub = openings.at_hub(order, train.hub)
     if math.isinf(at_hub):
         trips = openings.fleet.trips(order, train.hub) if openings.by_road(order) else []

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from landbridge.models.day import Day, Departure, Order
+from landbridge.models.day import Day, Departure, DepartureId, Order
 from landbridge.models.network.roads import Haul, RoadMap
 from landbridge.models.network.types import NONE, SLACK_HOURS, Floats, Ints, Network, Options
 
@@ -15,7 +15,7 @@ def defuzzify(day: Day) -> Network:
     orders = list(day.orders.values())
     trains = [t for t in day.departures.values() if np.isfinite(_train_cost(day, t))]
     room = np.array([max(0, day.capacity(t) - t.booked) for t in trains], np.int64)
-    min_load = np.array([0 if t.booked else t.min_load for t in trains], np.int64)
+    min_load = np.array([0 if t.certain else t.min_load for t in trains], np.int64)
     lot = np.array([1 if order.splittable else order.containers for order in orders], np.int64)
     base = [costs.unplanned if o.unplanned_cost is None else o.unplanned_cost for o in orders]
     growth = [1 + costs.unplanned_growth_per_day * order.days_waiting for order in orders]
@@ -59,6 +59,7 @@ class _Service(NamedTuple):
     """The departures from one hub to one terminal."""
 
     hub: str
+    ids: list[DepartureId]
     trains: Ints
     room: Ints
     departs: Floats
@@ -85,7 +86,7 @@ def _by_option(ways: list[_Way], slots: list[Ints | None]) -> Ints:
 
 def _train_cost(day: Day, train: Departure) -> float:
     costs = day.parameters.costs
-    if train.booked:
+    if train.certain:
         return 0.0
     if train.price is not None:
         return costs.train_handling + train.price
@@ -105,7 +106,8 @@ def _services(
         transfer = day.stations[hub].transfer.quantile(day.parameters.confidence.time)
         times = np.array([(trains[i].departs, trains[i].arrives, trains[i].closes) for i in index])
         departs, arrives, closes = times.T
-        service = _Service(hub, np.array(index), room[index], departs, arrives, closes - transfer)
+        ids, at_hub_by = [trains[i].id for i in index], closes - transfer
+        service = _Service(hub, ids, np.array(index), room[index], departs, arrives, at_hub_by)
         services[terminal].append(service)
     return services
 
@@ -125,7 +127,7 @@ def _by_train(
 ) -> list[_Way]:
     parameters, costs = day.parameters, day.parameters.costs
     kind = day.stations[order.origin].kind
-    ways = []
+    leaves, ways = max(order.ready, day.not_before), []
     for service in services:
         if kind == "hub" and order.origin != service.hub:
             continue
@@ -137,7 +139,7 @@ def _by_train(
             hours = km / parameters.tractors.loaded_kmh
             each = costs.storage_per_hour * day.stations[service.hub].transfer.expected
         by_road = kind == "road"
-        at_hub = road_map.earliest_arrival(order, service.hub) if by_road else order.ready + hours
+        at_hub = road_map.earliest_arrival(order, service.hub) if by_road else leaves + hours
         if np.isinf(at_hub):
             continue
         fits = (
@@ -145,6 +147,8 @@ def _by_train(
             & (service.arrives <= order.due + SLACK_HOURS)
             & (service.room >= lot)
         )
+        if order.pinned:
+            fits &= [order.may_take(id) for id in service.ids]
         if fits.any():
             waiting = costs.waiting_per_hour * (service.departs[fits] - order.ready - hours)
             haul = Haul(order, service.hub, service.at_hub_by[fits]) if by_road else None

@@ -1,11 +1,4 @@
 -- One row is a departure in the horizon, with the settings' values in its blank cells.
-WITH booked AS (
-    SELECT train_id, train_date, sum(containers)::BIGINT AS booked
-    FROM bookings
-    WHERE NOT cancelled
-    GROUP BY train_id, train_date
-)
-
 SELECT
     train_id,
     train_date,
@@ -20,9 +13,7 @@ SELECT
     coalesce(cutoff_hours, $cutoff_hours) AS cutoff_hours,
     transit_hours,
     coalesce(min_load, $min_load) AS min_load,
-    price,
-    coalesce(booked, 0) AS booked
+    price
 FROM timetabled
-LEFT JOIN booked USING (train_id, train_date)
-WHERE train_date < (SELECT plan_date + horizon_days::INTEGER FROM calendar)
+WHERE train_date BETWEEN $first_date AND $last_date
 ORDER BY departs_at, train_id;

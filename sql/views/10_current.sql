@@ -15,7 +15,10 @@ SELECT
     settings,
     inputs_hash,
     version,
-    flow_run_id
+    flow_run_id,
+    based_on,
+    coalesce(scheduled, false) AS scheduled,
+    restored_at
 FROM internal.runs;
 
 CREATE OR REPLACE VIEW main.orders AS

@@ -11,9 +11,14 @@ FROM internal.runs JOIN internal.timetable AS stored ON content_hash = timetable
 CREATE OR REPLACE VIEW inputs.demand AS
 SELECT
     run_id, plan_date, order_id, origin, destination, containers,
-    ready AS ready_utc, due AS due_utc, splittable, unplanned_cost, file, "row", extra
+    ready AS ready_utc, due AS due_utc, splittable, unplanned_cost, file, "row", extra,
+    demand.status
 FROM internal.runs JOIN internal.demand ON content_hash = demand_hash;
 
 CREATE OR REPLACE VIEW inputs.distances AS
 SELECT run_id, plan_date, stored.* EXCLUDE (content_hash)
 FROM internal.runs JOIN internal.distances AS stored ON content_hash = distances_hash;
+
+CREATE OR REPLACE VIEW inputs.actuals AS
+SELECT run_id, plan_date, stored.* EXCLUDE (content_hash)
+FROM internal.runs JOIN internal.actuals AS stored ON content_hash = actuals_hash;

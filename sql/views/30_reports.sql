@@ -1,38 +1,79 @@
--- Views for reporting on the current plans.
+-- Views for reporting on the current plans, less what has since been undone.
 
 CREATE OR REPLACE VIEW main.daily_kpis AS
+WITH moved AS (
+    SELECT plan_date, sum(containers)::BIGINT AS containers
+    FROM internal.standing_moves
+    GROUP BY plan_date
+),
+
+loads AS (
+    SELECT plan_date, sum(parcels.containers) AS aboard
+    FROM internal.standing_trains
+    JOIN internal.current_parcels AS parcels USING (train_id, train_date)
+    WHERE moved_on <= plan_date AND state <> 'waiting'
+    GROUP BY plan_date
+),
+
+running AS (
+    SELECT plan_date, count(*) AS trains, sum(capacity) AS capacity
+    FROM internal.standing_trains
+    GROUP BY plan_date
+),
+
+cancelled AS (
+    SELECT plan_date, sum(cost) AS cost
+    FROM main.trains ANTI JOIN internal.standing_trains USING (run_id, train_id, train_date)
+    GROUP BY plan_date
+),
+
+days AS (
+    SELECT
+        kpis.*,
+        coalesce(moved.containers, 0) AS standing,
+        coalesce(running.trains, 0) AS trains_run,
+        coalesce(aboard, 0) / nullif(capacity, 0) AS fullness,
+        coalesce(cancelled.cost, 0) AS saved
+    FROM main.kpis
+    LEFT JOIN moved USING (plan_date)
+    LEFT JOIN loads USING (plan_date)
+    LEFT JOIN running USING (plan_date)
+    LEFT JOIN cancelled USING (plan_date)
+)
+
 SELECT
     run_id,
     plan_date,
-    containers_planned,
+    standing AS containers_planned,
     containers_unplanned,
-    containers_planned / nullif(containers_planned + containers_unplanned, 0) AS planned_share,
-    trains,
-    load_factor,
+    standing / nullif(days.containers_planned + containers_unplanned, 0) AS planned_share,
+    trains_run AS trains,
+    fullness AS load_factor,
     tractors,
     empty_km / nullif(loaded_km + empty_km, 0) AS empty_share,
-    total_cost,
-    total_cost / nullif(containers_planned, 0) AS cost_per_container,
-    gap
-FROM main.kpis
+    days.total_cost - saved AS total_cost,
+    (days.total_cost - saved) / nullif(standing, 0) AS cost_per_container,
+    gap,
+    days.containers_planned - standing AS containers_undone,
+    saved AS cancelled_train_cost
+FROM days
 ORDER BY plan_date;
 
 CREATE OR REPLACE VIEW main.service_load_factors AS
-WITH cancelled AS (
-    SELECT train_id, train_date, hub, terminal, max(plan_date) AS found_on
-    FROM internal.moves
-    WHERE containers < 0 AND run_id IN (SELECT run_id FROM main.runs WHERE is_current)
-    GROUP BY train_id, train_date, hub, terminal
+WITH loads AS (
+    SELECT train_id, train_date, sum(containers) AS aboard
+    FROM main.manifests
+    GROUP BY train_id, train_date
 ),
 
--- A departure is in several days' horizons. The last of them knows its whole load.
+-- A departure is in several days' horizons. The last of them has its capacity.
 departures AS (
     SELECT
-        train_id, train_date, hub, terminal, capacity,
-        containers + booked_earlier AS aboard,
-        runs AND (found_on IS NULL OR found_on < plan_date) AS runs
+        train_id, train_date, trains.hub, trains.terminal, capacity, aboard,
+        coalesce(status <> 'doubted', false) AS runs
     FROM main.trains
-    LEFT JOIN cancelled USING (train_id, train_date, hub, terminal)
+    LEFT JOIN loads USING (train_id, train_date)
+    LEFT JOIN internal.current_departures USING (train_id, train_date)
     QUALIFY row_number() OVER (PARTITION BY train_id, train_date ORDER BY plan_date DESC) = 1
 )
 
@@ -75,7 +116,6 @@ WITH hauls AS (
         run_id,
         plan_date,
         order_id,
-        (order_id IS NOT NULL AND train_id IS NULL)::BIGINT AS delivered,
         count(order_id) OVER route AS hauled,
         sum(cost) OVER route AS route_cost,
         leg
@@ -86,7 +126,6 @@ WITH hauls AS (
 shares AS (
     SELECT
         run_id, plan_date, order_id,
-        delivered AS containers,
         route_cost / greatest(hauled, 1) AS road_cost,
         0 AS access_cost,
         0 AS train_cost
@@ -96,24 +135,24 @@ shares AS (
     UNION ALL
     SELECT
         run_id, loads.plan_date, order_id,
-        loads.containers,
         0,
         loads.cost,
-        trains.cost * loads.containers / trains.containers
+        coalesce(trains.cost * loads.containers / trains.containers, 0)
     FROM main.train_loads AS loads
-    JOIN main.trains AS trains USING (run_id, train_id, train_date)
+    LEFT JOIN internal.standing_trains AS trains USING (run_id, train_id, train_date)
 )
 
 SELECT
     run_id,
     plan_date,
     order_id,
-    sum(containers)::BIGINT AS containers,
+    coalesce(any_value(containers), 0) AS containers,
     sum(road_cost) AS road_cost,
     sum(access_cost) AS access_cost,
     sum(train_cost) AS train_cost,
     sum(road_cost + access_cost + train_cost) AS cost
 FROM shares
+LEFT JOIN internal.standing_moves USING (plan_date, order_id)
 GROUP BY run_id, plan_date, order_id
 ORDER BY plan_date, order_id;
 

@@ -64,7 +64,7 @@ def test_a_server_that_does_not_answer_is_named_with_the_way_round_it(depot):
     assert "--direct" in done.stderr
 
 
-def test_serve_schedules_daily_and_a_late_run_plans_the_day_it_was_due_for(served):
+def test_serve_schedules_daily_and_a_late_run_plans_no_date_that_is_over(served):
     [deployment] = served.post("/deployments/filter", deployments={"name": {"like_": "west"}})
     [schedule] = (entry["schedule"] for entry in deployment["schedules"])
     assert (schedule["cron"], schedule["timezone"]) == (f"15 {served.hour} * * *", "Asia/Shanghai")
@@ -73,7 +73,12 @@ def test_serve_schedules_daily_and_a_late_run_plans_the_day_it_was_due_for(serve
 
     late = served.post(f"/deployments/{deployment['id']}/create_flow_run", state=LONG_OVERDUE)
     assert final_state(served, late) == "COMPLETED"
-    assert served.depot.rows("SELECT plan_date FROM kpis") == [(dt.date(2025, 1, 3),)]
+    # The tests' clock shows noon on 31 December, and this schedule plans tomorrow.
+    planned = served.depot.rows("SELECT plan_date, scheduled FROM runs")
+    assert planned == [(dt.date(2026, 12, 31), True), (dt.date(2027, 1, 1), True)]
+    wanted = {"event": {"name": ["landbridge.date.skipped"]}}
+    [event] = eventually(lambda: served.post("/events/filter", filter=wanted)["events"])
+    assert event["payload"]["plan_date"] == "2025-01-03"
 
 
 URL = "sources.demand.url=http://127.0.0.1/orders.csv"
@@ -122,7 +127,7 @@ def test_prefect_yaml_deploys_to_a_pool_whose_worker_completes_a_run(
     late = served.post(f"/deployments/{deployment['id']}/create_flow_run", state=LONG_OVERDUE)
     worked = run(*prefect, "worker", "start", "--pool", "landbridge", "--run-once")
     assert final_state(served, late) == "COMPLETED", worked.stdout + worked.stderr
-    assert depot.rows("SELECT plan_date FROM kpis") == [(dt.date(2025, 1, 2),)]
+    assert depot.rows("SELECT plan_date FROM kpis") == [(dt.date(2026, 12, 31),)]
 
 
 def test_the_plan_date_is_the_workspaces_own():

@@ -23,7 +23,7 @@ def test_leftovers_come_back_dearer_and_moved_containers_do_not(depot):
     assert open_orders(monday) == {"A": 25, "R": 2}
     assert open_orders(tuesday) == {"A": 15}
     assert tuesday.kpis["penalty"] == 5 * 11_000_000
-    assert tuesday.case.moved_earlier == 12
+    assert tuesday.case.carry.moved_earlier == 12
     assert not notices(tuesday)
 
 
@@ -60,7 +60,7 @@ def test_changed_withdrawn_and_reused_orders_are_reported_once(depot):
     assert "containers 1 to 3" in told["order_changed", "raised"]
     assert "11 containers" in told["order_withdrawn", "stuck"]
 
-    depot.order("reused", 1, ready=day(2))
+    depot.order("reused", 1)
     wednesday = depot.plan(2)
     assert open_orders(wednesday) == {}
     assert notices(wednesday).keys() == {("order_returned", "reused")}
@@ -103,7 +103,7 @@ def test_stranded_containers_wait_while_their_order_is_out_of_the_demand(depot):
     depot.withdraw("A")
     tuesday = depot.plan_trusted(1)
     assert open_orders(tuesday) == {}
-    assert "the demand lists A" in notices(tuesday)["train_cancelled", "A"]
+    assert "sent to HUB, and are still there" in notices(tuesday)["order_withdrawn", "A"]
     depot.order("A", 3)
     assert open_orders(depot.plan_trusted(2)) == {"A@HUB": 3}
 
@@ -141,8 +141,9 @@ def test_a_fortnight_loses_no_container_moves_none_twice_and_overfills_no_train(
         change_the_demand(today)
         depot.plan(today, "horizon_days=3")
         if today % 4 == 3:
-            change_the_demand(today)
-            depot.plan(today - (today == 7) * 2, "horizon_days=3", later="replan")
+            if today != 7:
+                change_the_demand(today)
+            depot.plan(today - (today == 7) * 2, "horizon_days=3", later="replan", insist=True)
 
     assert confirm_current_plans(depot.path) == [day(n) for n in range(14)]
     # The books, kept from the public tables alone.

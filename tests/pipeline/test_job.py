@@ -7,6 +7,7 @@ import pytest
 from landbridge._messages.problems import InputError
 from landbridge._messages.progress import listening
 from landbridge._pipeline import direct
+from landbridge._pipeline.choosing import publish_edit
 from landbridge._pipeline.stored import load_run
 from landbridge.models.check import InvalidPlan
 from landbridge.models.plan import Plan
@@ -95,18 +96,18 @@ def test_an_edit_is_checked_marked_and_followed_by_the_later_days(three_days):
     original = load_run(three_days.path, day(0))
     no_tractors = dataclasses.replace(original.solution.plan, routes=())
     with pytest.raises(InvalidPlan):
-        direct.publish_edit(three_days.path, original, no_tractors, "replan")
+        publish_edit(three_days.path, original, no_tractors, "replan")
     with pytest.raises(InputError, match="2027-01-05, 2027-01-06"):
-        direct.publish_edit(three_days.path, original, Plan())
+        publish_edit(three_days.path, original, Plan())
 
-    direct.publish_edit(three_days.path, original, Plan(), "replan")
+    publish_edit(three_days.path, original, Plan(), "replan")
     assert three_days.rows(
         "SELECT edited, ending, containers_unplanned FROM kpis JOIN runs USING (run_id) "
         "ORDER BY run_id"
     ) == [(True, "edited", 25), (False, "optimal", 15), (False, "optimal", 5)]
     confirm_current_plans(three_days.path)
     with pytest.raises(InputError, match="no longer the current plan"):
-        direct.publish_edit(three_days.path, original, Plan(), "replan")
+        publish_edit(three_days.path, original, Plan(), "replan")
 
 
 def test_a_stored_run_has_its_day_and_plan_after_the_files_are_gone(copy_day):

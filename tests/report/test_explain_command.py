@@ -54,9 +54,10 @@ def test_an_unplanned_order_gets_a_change_that_is_verified_or_called_an_estimate
 
 
 @pytest.mark.parametrize(
-    ("order", "remedy"), [("LATTE", "The nearest id is LATE"), ("TOMORROW", "day that it is ready")]
+    ("order", "exits", "remedy"),
+    [("LATTE", 2, "The nearest id is LATE"), ("TOMORROW", 0, "day that it is ready")],
 )
-def test_an_order_that_is_not_open_gets_a_pointer(explain, order, remedy):
+def test_an_order_that_is_not_open_gets_a_pointer(explain, order, exits, remedy):
     status, text = explain(order)
-    assert status == 2
+    assert status == exits
     assert remedy in text

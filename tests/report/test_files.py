@@ -13,7 +13,15 @@ def test_the_workbook_has_real_types_and_is_ready_to_print(depot):
     depot.train("T2", departs="20:00")
     depot.plan()
     book = openpyxl.load_workbook(ReportFolder(depot.path, MONDAY).workbook)
-    assert book.sheetnames == ["Summary", "Trains", "Manifests", "Run sheets", "Unplanned"]
+    assert book.sheetnames == [
+        "Summary",
+        "Trains",
+        "Manifests",
+        "Run sheets",
+        "Unplanned",
+        "Notices",
+        "Actuals",
+    ]
     assert all(sheet.freeze_panes and sheet.print_title_rows for sheet in book.worksheets[1:])
 
     stored = depot.rows("SELECT departs_at, arrives_at, km FROM routes ORDER BY tractor_id, leg")

@@ -122,7 +122,7 @@ def _tables():
 
 
 def _codes():
-    from landbridge._runs import NoticeCode
+    from landbridge._messages.notices import NoticeCode
     from landbridge.models.check.rules import Rule
     from landbridge.models.plan import Ending
     from landbridge.models.reasons import Code

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from landbridge._inputs import load_settings, read_inputs
-from landbridge._ledger.history import History
+from landbridge._ledger import Memory
 from landbridge._messages.problems import InputError
 from landbridge._pipeline.building import build_case
 
@@ -93,7 +93,7 @@ def day(folder, *overrides):
     settings = load_settings(folder, overrides)
     inputs = read_inputs(folder, settings)
     assert not any(inputs.unreadable.values()), inputs.unreadable
-    return build_case(inputs, settings, MONDAY, History()).day
+    return build_case(inputs, settings, MONDAY, Memory()).day
 
 
 def refusal(folder, *overrides):

@@ -13,8 +13,19 @@ _DISTANCES = (
     "origin,destination,km\nHUB,TOWN,60\nHUB,FARM,90\nTOWN,FARM,50\nYARD,HUB,300\nHUB,WEST,10000\n"
 )
 _SETTINGS = "[distances]\nestimate_missing = false\n\n[solver]\ngap = 0\n"
-_ORDER = ("order_id", "origin", "destination", "containers", "ready", "due", "splittable")
-_TRAIN = ("train_id", "hub", "terminal", "departs", "days", "capacity", "min_load")
+_ORDER = ("order_id", "origin", "destination", "containers", "ready", "due", "splittable", "status")
+_TRAIN = (
+    "train_id",
+    "hub",
+    "terminal",
+    "departs",
+    "days",
+    "capacity",
+    "min_load",
+    "valid_from",
+    "valid_to",
+    "cancelled_on",
+)
 
 
 def day(offset):
@@ -56,6 +67,16 @@ class Depot:
         del self.trains[train_id]
         self._save()
 
+    def actuals(self, *lines, header="date,order_id,containers,at,train_id,train_date"):
+        """Each line is the offset of its date, and the rest of its cells."""
+        width = header.count(",") + 1
+        cells = ([day(offset), *rest, *[""] * (width - len(rest) - 1)] for offset, *rest in lines)
+        text = "\n".join([header, *(",".join(map(str, row)) for row in cells)])
+        (self.path / "actuals.csv").write_text(text + "\n")
+
+    def ledger(self):
+        return ledger(self.path)
+
     def request(self, offset=0, *overrides, **options):
         return Request(self.path, day(offset), overrides=overrides, **options)
 
@@ -91,7 +112,9 @@ def plan_trusted(request):
     with open_job(request) as job:
         inputs = steps.read(job.workspace, job.settings)
         for date in job.dates():
-            case = build_case(inputs, job.settings, date, job.history(date))
+            memory = job.memory(date, inputs)
+            case = build_case(inputs, job.settings, date, memory, (), job.not_before(date))
+            job.refuse_empty_day(case)
             steps.store(job, case, steps.check(case.day, steps.solve(case.day)))
     return job.stored
 
@@ -103,22 +126,24 @@ def rows(workspace, query):
         return db.execute(query).fetchall()
 
 
+def ledger(workspace):
+    """Each order's containers that are gone, booked, waiting and withdrawn."""
+    found = rows(workspace, "FROM order_ledger")
+    assert all(ordered == sum(states) for _, ordered, *states in found)
+    return {order_id: tuple(states) for order_id, _, *states in found}
+
+
 def confirm_current_plans(workspace):
-    """Checks each current plan against its day as the *present* earlier plans leave it."""
-    from landbridge._pipeline.building import build_case
+    """Checks each current plan against its day, and that it builds on the one before it."""
     from landbridge._pipeline.stored import load_run
-    from landbridge._warehouse import reading
-    from landbridge._warehouse.history import history_for
     from landbridge.models.check import confirm
 
-    current = rows(workspace, "SELECT plan_date FROM runs WHERE is_current ORDER BY plan_date")
-    assert current == rows(workspace, "SELECT plan_date FROM kpis ORDER BY plan_date")
-    assert len(set(current)) == len(current)
-    for (date,) in current:
+    query = "SELECT plan_date, run_id, based_on FROM runs WHERE is_current ORDER BY plan_date"
+    dates, runs, bases = map(list, zip(*rows(workspace, query), strict=True))
+    assert [(date,) for date in dates] == rows(workspace, "SELECT plan_date FROM kpis ORDER BY 1")
+    assert len(set(dates)) == len(dates)
+    assert bases == [None, *runs[:-1]]
+    for date in dates:
         run = load_run(workspace, date)
-        with reading(workspace) as db:
-            history = history_for(db, date)
-        rebuilt = build_case(run.case.inputs, run.case.settings, date, history).day
-        assert rebuilt == run.case.day
-        confirm(rebuilt, run.solution)
-    return [date for (date,) in current]
+        confirm(run.case.day, run.solution)
+    return dates

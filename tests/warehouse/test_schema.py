@@ -46,12 +46,23 @@ def test_a_stored_warehouse_of_each_format_opens_whole_and_goes_on(version, depo
     unpack(version, depot)
     with duckdb.connect(depot.warehouse, read_only=True) as db:
         public = {t: columns for t, columns in catalog(db).items() if not t.startswith("internal.")}
+        # Format 1 counted a cancelled train's containers twice here, and its cost.
+        public = {
+            t: c for t, c in public.items() if t not in ("main.daily_kpis", "main.order_costs")
+        }
         stored = contents(db, public)
     assert stored["main.routes"]
 
     create(depot.path)
     with reading(depot.path) as db:
         assert contents(db, public) == stored
+    assert depot.ledger() == {
+        "A": (0, 4, 0, 0), "B": (0, 3, 0, 0), "C": (2, 0, 0, 0), "large": (0, 0, 11, 0),
+    }  # fmt: skip
+    assert depot.rows("SELECT train_id, sum(containers) FROM manifests GROUP BY 1") == [("T2", 7)]
+    assert depot.rows("SELECT containers_planned, trains FROM daily_kpis") == [(2, 0), (7, 1)]
+    depot.cancel("T1")
+    depot.train("T2")
     assert not depot.plan_trusted(2).case.day.orders, "order A moved in the stored days"
     assert confirm_current_plans(depot.path) == [day(0), day(1), day(2)]
 

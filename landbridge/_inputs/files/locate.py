@@ -7,7 +7,7 @@ from landbridge._inputs.files.formats import table_called
 from landbridge._inputs.files.workbook import Workbook
 from landbridge._messages.problems import InputError, Problem
 from landbridge._tables import limits
-from landbridge._tables.columns import DEMAND, TABLES, Table, TableName
+from landbridge._tables.columns import BY_ROW, TABLES, Table, TableName
 
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 _OTHER_TABLES = (".xls", ".xlsm", ".xlsb", ".ods", ".et", ".numbers", ".txt", ".json")
@@ -16,7 +16,7 @@ _RESAVE = "Save it as .csv, .tsv, .xlsx or .parquet"
 
 @dataclass
 class Workspace:
-    """The candidates for each table: files named after it, sheets, and the demand folder."""
+    """The candidates for each table: files named after it, sheets, and folders."""
 
     root: Path
     warnings: list[Problem] = field(default_factory=list)
@@ -43,12 +43,14 @@ class Workspace:
     def files(self, table: Table) -> list[Path]:
         """The files to read for a table; none only if it is optional, or an empty folder."""
         found, passed_over = self._candidates[table.name], self._passed_over[table.name]
-        if len(found) > 1:
+        if len(found) > 1 and not table.in_many_files:
             first, *others = self.candidates(table)
             cause = f"holds {table.name}, and so does {' and '.join(others)}"
             raise InputError([Problem(first, cause, "Keep one, and move the rest away")])
         if found:
-            return self._folder(found[0]) if found[0].is_dir() else found
+            return [
+                file for path in found for file in (self._folder(path) if path.is_dir() else [path])
+            ]
         if not table.required:
             self.warnings += passed_over
             return []
@@ -61,8 +63,8 @@ class Workspace:
     def _consider(self, path: Path) -> None:
         suffix = path.suffix.lower()
         if path.is_dir():
-            if table_called(path.name) is DEMAND:
-                self._candidates["demand"].append(path)
+            if (table := table_called(path.name)) and table.name in BY_ROW:
+                self._candidates[table.name].append(path)
             return
         # Windows hides suffixes, which leads to names like demand.csv.csv.
         table = table_called(path.name.split(".")[0])
@@ -95,7 +97,7 @@ class Workspace:
             if path.suffix.lower() in _SUFFIXES and not path.is_dir():
                 files.append(path)
             elif path.suffix.lower() in _OTHER_TABLES:
-                cause = "is in a format that is not read, so any orders in it are left out"
+                cause = "is in a format that is not read, so any rows in it are left out"
                 self.warnings.append(Problem(self.name(path), cause, _RESAVE))
         return files
 

@@ -3,20 +3,28 @@
 import datetime as dt
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 from landbridge._inputs.grid import Cell, Grid
-from landbridge._inputs.values.conventions import Conventions, chosen, in_doubt
+from landbridge._inputs.values.conventions import Conventions, Readings, chosen, in_doubt
 from landbridge._inputs.values.file_column import FileColumn
-from landbridge._inputs.values.times import DATE_ORDERS, Moment, instants, moment_readings
+from landbridge._inputs.values.times import (
+    DATE_ORDERS,
+    Moment,
+    date_list_readings,
+    instants,
+    moment_readings,
+)
 from landbridge._settings.input import Formats
 
 _Moments = dict[Cell, Moment]
+_Value = TypeVar("_Value", Moment, str)
 
 
 def read_dates(
     columns: Sequence[FileColumn], grid: Grid, formats: Formats, zone: ZoneInfo
-) -> Iterator[tuple[FileColumn, Mapping[Cell, dt.date]]]:
+) -> Iterator[tuple[FileColumn, Mapping[Cell, dt.date | str]]]:
     """The value of each distinct cell, for those of `columns` that hold dates."""
     orders = Conventions(DATE_ORDERS, "date_order", formats.date_order)
     all_readings = {
@@ -24,14 +32,21 @@ def read_dates(
         for column in columns
         if column.declared.type in ("date", "date or time")
     }
-    for column, readings in all_readings.items():
+
+    def settled(column: FileColumn, readings: Readings[_Value]) -> dict[Cell, _Value]:
         order = None
         if doubtful := in_doubt(readings):
             hints = [orders.fitting(*all_readings.values())]
             if all(str(cell).count(".") >= 2 for cell in doubtful):
                 hints.append({"dmy", "ymd"})  # nobody writes the month first with dots
             order = orders.settle(column, readings, hints)
-        moments = chosen(readings, order)
+        return chosen(readings, order)
+
+    for column in columns:
+        if column.declared.type == "dates":
+            yield column, settled(column, column.read(date_list_readings))
+    for column, readings in all_readings.items():
+        moments = settled(column, readings)
         if grid.separator is None:
             _warn_of_half_conversion(column, moments)
         if column.declared.type == "date":

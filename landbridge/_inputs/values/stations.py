@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
@@ -24,6 +25,12 @@ def great_circle_km(a: Point, b: Point) -> float:
     return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(max(haversine, 0), 1)))
 
 
+def aliases_in(text: str) -> set[str]:
+    """An id may hold a space, and a list may be written with spaces: both readings are kept."""
+    parts = [part.strip() for part in re.split(r"[,;|、，；]", text)]
+    return {*parts, *(parts[0].split() if len(parts) == 1 else ())} - {""}
+
+
 class StationIndex:
     def __init__(self, stations: pl.DataFrame) -> None:
         known = stations.drop_nulls("station_id")
@@ -32,6 +39,15 @@ class StationIndex:
         self.points: dict[str, Point] = {id: (lat, lon) for id, lat, lon in located.iter_rows()}
         ids = [(id, id) for id in self.kinds]
         self._by_id = _group(ids, folded)
+        aliases = known.get_column("aliases", default=pl.Series(dtype=pl.String))
+        self._by_alias = _group(
+            (
+                (alias, id)
+                for id, text in zip(known["station_id"], aliases, strict=False)
+                for alias in aliases_in(text or "")
+            ),
+            folded,
+        )
         self._by_name = _group(known.select("name", "station_id").drop_nulls().iter_rows(), folded)
         # A spreadsheet turns 007 into 7.
         self._by_number = _group([pair for pair in ids if pair[0].isdigit()], _without_zeros)
@@ -41,6 +57,11 @@ class StationIndex:
         """The id of the one station that `text` means; else `text`, for validation to refuse."""
         candidates = self._candidates(text)
         return candidates[0] if len(candidates) == 1 else text
+
+    def now_called(self, former_id: str) -> str | None:
+        """The one station that has `former_id` among its aliases."""
+        owners = self._by_alias.get(folded(former_id), [])
+        return owners[0] if len(owners) == 1 else None
 
     def advice(self, text: str) -> str:
         """What to do about a reference that did not resolve."""
@@ -63,7 +84,9 @@ class StationIndex:
             return [text]
         key = folded(text)
         by_number = self._by_number.get(_without_zeros(key), [])
-        return self._by_id.get(key) or self._by_name.get(key) or by_number
+        return (
+            self._by_id.get(key) or self._by_alias.get(key) or self._by_name.get(key) or by_number
+        )
 
 
 def _without_zeros(text: str) -> str:
@@ -71,7 +94,8 @@ def _without_zeros(text: str) -> str:
 
 
 def _group(pairs: Iterable[tuple[str, ...]], key: Callable[[str], str]) -> dict[str, list[str]]:
-    groups = defaultdict(list)
+    groups: dict[str, list[str]] = defaultdict(list)
     for spelling, id in pairs:
-        groups[key(spelling)].append(id)
+        if id not in groups[key(spelling)]:
+            groups[key(spelling)].append(id)
     return dict(groups)

@@ -39,6 +39,9 @@ _CLOCK = re.compile(
     r" ?(?P<after>[ap]\.?m\.?|uhr)?"
 )
 _OFFSET = re.compile(r" ?(?:z|utc|gmt|(?:utc|gmt)? ?([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?)$")
+_RANGE = re.compile(r" (?:to|bis|-) |\.\.|[–—~至]")
+# A space parts two dates only where a whole one in digits follows it.
+_LIST = re.compile(r"[,;|、]| and |(?<=\d) (?=\d+[-/.]\d+[-/.]\d)")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _EXCEL_SERIALS = (36_526, 73_051)  # the years 2000 to 2099
 
@@ -85,6 +88,27 @@ def moment_readings(cell: Cell) -> dict[str, Moment]:
             date = _EXCEL_EPOCH + dt.timedelta(days=int(serial))
             return dict.fromkeys(DATE_ORDERS, Moment(date, round(serial % 1 * 86_400) or None))
     raise UnreadableError("is not a date", "Write it like 2027-01-04 or 2027-01-04 08:05")
+
+
+def date_list_readings(cell: Cell) -> dict[str, str]:
+    """Several dates, or ranges of them, as ISO dates between spaces: under each order that fits."""
+    text = re.sub(r"([a-z] \d\d?),(?= \d{4}(?![-/.]))", r"\1", folded(cell))
+    spans = [_RANGE.split(part) for part in _LIST.split(text) if part.strip()]
+    try:
+        ends = [[moment_readings(end.strip()) for end in span] for span in spans]
+    except UnreadableError:
+        ends = []
+    readings = {}
+    for order in DATE_ORDERS:
+        if ends and all(len(span) <= 2 and all(order in end for end in span) for span in ends):
+            ranges = [(span[0][order].date, span[-1][order].date) for span in ends]
+            if all(0 <= (last - first).days <= 366 for first, last in ranges):
+                dates = {a + dt.timedelta(n) for a, b in ranges for n in range((b - a).days + 1)}
+                readings[order] = " ".join(map(str, sorted(dates)))
+    if not readings:
+        remedy = "Write it like 2027-01-05, 2027-02-06 to 2027-02-12"
+        raise UnreadableError("is not a list of dates", remedy)
+    return readings
 
 
 def instants(moment: Moment, zone: ZoneInfo) -> list[dt.datetime]:

@@ -1,4 +1,4 @@
-"""Ids, kinds of station, yes and no, and weekdays."""
+"""Ids, kinds of station, yes and no, statuses and weekdays."""
 
 import math
 import re
@@ -15,6 +15,15 @@ KINDS = {
 _KINDS = {squashed(word): kind for kind, words in KINDS.items() for word in words.split(", ")}
 _YES = {"true", "yes", "y", "t", "1", "1.0", "x", "是", "可", "可以", "ja", "j", "wahr", "√", "✓"}
 _NO = {"false", "no", "n", "f", "0", "0.0", "否", "不", "不可", "不可以", "nein", "falsch"}
+
+_CANCELLED = re.compile(
+    r"cancel|\b(canc|cxl|void|withdrawn|deleted|called off|revoked)|storn|an+ul|отмен|аннул"
+    r"|取消|作废|撤销|撤单|退单|退订|删除"
+)
+_HEDGED = re.compile(
+    r"\b(no|not|non|nicht|if|may|part\w*|teil\w*|request\w*|pending|fee|не)\b|\bun[- ]?(canc|void)"
+    r"|able\b|\?|未|不|部分|申请|待"
+)
 
 _BLANKS = {"-", "--", "–", "—", "——", "/", "n/a", "n.a.", "null", "\\n"}
 # These could be somebody's id or name.
@@ -88,6 +97,14 @@ def read_yes_no(cell: Cell) -> bool:
     if word not in _YES and word not in _NO:
         raise UnreadableError("is neither yes nor no", "Write yes or no")
     return word in _YES
+
+
+def means_cancelled(status: str | None) -> bool | None:
+    """None where it speaks of cancelling, but does not plainly say so: "cancellation requested"."""
+    text = folded(status or "")
+    if not _CANCELLED.search(text):
+        return False
+    return None if _HEDGED.search(text) else True
 
 
 def read_weekdays(cell: Cell) -> str:

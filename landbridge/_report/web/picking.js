@@ -40,6 +40,7 @@ function aboutOrder(order) {
 
 function aboutTrain(train) {
   const cargo = train.loads.map((load) => [link(load.order), ` (${load.containers})`]);
+  cargo.push(...train.bookings.map((booking) => [`${booking.id} (${booking.containers})`]));
   const booked = train.booked ? `, ${train.booked} of them booked earlier` : "";
   return [
     `Closes ${clock(train.closes)}, departs ${clock(train.departs)}. `,

@@ -18,6 +18,7 @@ const orders = records(data.orders, ends);
 const trains = records(data.trains, { hub: stations, terminal: stations });
 const tractors = records(data.tractors, { hub: stations });
 const loads = records(data.loads, { order: orders, train: trains });
+const bookings = records(data.bookings, { train: trains }); // of earlier days' orders
 const legs = records(data.legs, { ...ends, tractor: tractors, order: orders, train: trains });
 
 for (const each of [...orders, ...trains, ...tractors])
@@ -35,8 +36,10 @@ for (const leg of legs) {
 for (const order of orders) order.kind = "order";
 for (const train of trains) {
   train.kind = "train";
+  train.bookings = [];
   train.aboard = train.booked + sum(train.loads, (load) => load.containers);
 }
+for (const booking of bookings) booking.train.bookings.push(booking);
 trains.sort((a, b) => a.departs - b.departs);
 
 const dayAndMonth = new Intl.DateTimeFormat("en-GB", {

@@ -49,6 +49,21 @@ const TABLES = [
     ],
   },
   {
+    title: "Manifests",
+    rows: [...loads, ...bookings].sort((a, b) => a.train.departs - b.train.departs),
+    concerns: isPicked,
+    columns: [
+      linkColumn("Train", (load) => load.train),
+      timeColumn("Departs", (load) => load.train.departs),
+      {
+        ...textColumn("Order", (load) => load.order?.id ?? load.id),
+        cell: (load) => (load.order ? link(load.order) : load.id),
+      },
+      numberColumn("Containers", (load) => load.containers),
+      textColumn("Comes", (load) => ACCESS[load.access] ?? "booked earlier"),
+    ],
+  },
+  {
     title: "Tractors",
     rows: tractors,
     concerns,

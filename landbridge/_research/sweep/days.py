@@ -7,17 +7,15 @@ from functools import lru_cache
 
 from landbridge import expectations
 from landbridge._inputs import load_settings
-from landbridge._ledger.history import History
 from landbridge._messages.problems import InputError
 from landbridge._messages.progress import Alert, tell
 from landbridge._messages.words import count
 from landbridge._pipeline import steps
 from landbridge._pipeline.building import build_case
-from landbridge._pipeline.request import Request, require_workspace
+from landbridge._pipeline.recalling import recall_from
+from landbridge._pipeline.request import Request, require_workspace, today
 from landbridge._research.sweep.grid import TRAINS_PER_DAY, SweepRequest, Values, as_overrides
 from landbridge._settings import Settings, with_overrides
-from landbridge._warehouse import path_in, reading
-from landbridge._warehouse.history import history_for
 from landbridge._warehouse.inputs import tables_of
 from landbridge.models.day import Day
 from landbridge.models.timetables import with_trains_per_day
@@ -40,10 +38,7 @@ class Days:
         [self.date] = Request(request.workspace, request.date).dates(self.settings)
 
         self._inputs = steps.stage(steps.read(request.workspace, self.settings, secret))
-        self._history = History()
-        if path_in(request.workspace).exists():
-            with reading(request.workspace) as db:
-                self._history = history_for(db, self.date)
+        self._memory = recall_from(request.workspace, self.date, self._inputs, today(self.settings))
         self._built = lru_cache(maxsize=32)(self._build)
         self.base = self._built(())
 
@@ -69,9 +64,9 @@ class Days:
         valid = expectations.validate(self._inputs, settings, self.date, strict=False)
         if valid.rejected and not overrides:
             faults = count(len(valid.rejected), "fault")
-            tell(Alert(f"Demand rows are set aside for {faults}: see `landbridge validate`."))
+            tell(Alert(f"Rows are set aside for {faults}: see `landbridge validate`."))
         rejected = valid.rejected_order_ids
-        return build_case(valid.inputs, settings, self.date, self._history, rejected).day
+        return build_case(valid.inputs, settings, self.date, self._memory, rejected).day
 
     def _settings_at(self, values: Values) -> Settings:
         try:

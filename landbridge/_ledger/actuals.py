@@ -1,0 +1,228 @@
+"""What really happened, entered over what was planned.
+
+A row states a count, not a change. So it may stay in the file, and may be corrected.
+"""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import polars as pl
+
+from landbridge._ledger.accounts import Account, Step, Trail
+from landbridge._ledger.book import Book, Train
+from landbridge._ledger.trains import Timetable
+from landbridge._messages.notices import Notice
+from landbridge._messages.words import count
+from landbridge.models.day import DepartureId
+
+
+def merged(present: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFrame:
+    """The rows of the inputs, and those handed in before about other orders or dates."""
+    return pl.concat([present, earlier.join(present, ["date", "order_id"], "anti")])
+
+
+def accounts_named(order_id: str) -> list[str]:
+    """The accounts that a row may be about: a lot's id is its order's, an @ and a station."""
+    return [order_id, *(order_id[:i] for i, letter in enumerate(order_id) if letter == "@")]
+
+
+def enter_actuals(
+    book: Book, actuals: pl.DataFrame, timetable: Timetable, date: dt.date
+) -> Iterator[Notice]:
+    rows = actuals.unique(["date", "order_id", "train_id", "train_date"], maintain_order=True)
+    claims = defaultdict(list)
+    for row in rows.filter(pl.col("date") < date).to_dicts():
+        if id := next((i for i in accounts_named(row["order_id"]) if i in book.accounts), None):
+            claims[row["date"], id].append(_Claim(book.accounts[id], row))
+        else:
+            yield _unused(row, "is about an order that no demand has listed. Correct the id")
+    for key in sorted(claims):
+        for claim in claims[key]:
+            claim.others = [other for other in claims[key] if other is not claim]
+        # Those that stayed first: another row may say that they took another train.
+        for claim in sorted(claims[key], key=lambda claim: claim.wanted - claim.did()):
+            yield from claim.enter(book, timetable, date)
+    if (early := rows.filter(pl.col("date") >= date)).height:
+        yield _unused(
+            early.row(0, named=True),
+            f"is not yet taken in ({count(early.height, 'such row')}). "
+            "Actuals count in the plans for the days after their date",
+        )
+
+
+def _unused(row: dict[str, Any], what: str) -> Notice:
+    subject = f"{row['file']}, row {row['row']} ({row['order_id']} on {row['date']})"
+    return Notice("actuals_unused", f"{subject} {what}.", row["order_id"])
+
+
+@dataclass(eq=False)
+class _Claim:
+    """One row, about one account."""
+
+    account: Account
+    row: dict[str, Any]
+    others: list["_Claim"] = field(default_factory=list)  # about the same account and date
+
+    def __post_init__(self) -> None:
+        self.date: dt.date = self.row["date"]
+        self.wanted: int = self.row["containers"]
+        self.train_id: str | None = self.row["train_id"]
+        self.lot: str | None = (
+            None if self.row["order_id"] == self.account.id else self.row["order_id"]
+        )
+        planned = (s for trail in self.account.parcels for s in trail if s.event == "planned")
+        # With no plan for the order on that date, the row is about the trains that left on it.
+        self._of_trains = bool(self.train_id) or all(step.date != self.date for step in planned)
+
+    def did(self) -> int:
+        return sum(self.account.parcels[trail] for trail in self._trails(done=True))
+
+    def enter(self, book: Book, timetable: Timetable, today: dt.date) -> Iterator[Notice]:
+        account, before = self.account, dict(self.account.parcels)
+        surplus = self.did() - self.wanted
+        if surplus > 0:
+            trails = sorted(self._trails(done=True), key=self._least_sure)
+            account.rewrite(trails, self._undone, surplus)
+        elif surplus < 0:
+            stayed = sorted(self._trails(done=False), key=len)
+            missing = -surplus - account.rewrite(stayed, lambda t: self._done(t, book), -surplus)
+            if missing and (fault := self._add_unplanned(missing, book, timetable)):
+                yield _unused(self.row, fault)
+        account.rewrite(self._trails(done=False), self._placed)
+        for trail in self._trails(done=True):
+            if trail.train in book.trains and book.trains[trail.train].status == "doubted":
+                book.trains[trail.train] = book.trains[trail.train]._replace(status="ran")
+        if account.parcels != before:
+            yield Notice("actuals_applied", self._outcome(today), account.id)
+
+    def _is_about(self, step: Step) -> bool:
+        train = step.train
+        if self.train_id and not (train and train.train_id == self.train_id):
+            return False
+        if train and self.row["train_date"] not in (None, train.date):
+            return False
+        if step.date != self.date:
+            leaves = train is not None and step.date < train.date == self.date
+            return leaves and self._of_trains and self.lot is None
+        return self.lot in (None, step.lot)
+
+    def _is_narrower(self, other: "_Claim") -> bool:
+        return (bool(self.train_id), bool(self.lot)) > (bool(other.train_id), bool(other.lot))
+
+    def _move(self, trail: Trail) -> int | None:
+        """The position of the move that the row is about."""
+        for i, step in reversed(list(enumerate(trail))):
+            if step.is_move and self._is_about(step):
+                narrower = any(o._is_narrower(self) and o._is_about(step) for o in self.others)
+                # Containers that came off a train before its date were not due to leave on it.
+                off = step.date < self.date and any(self._takes_off(s) for s in trail[i + 1 :][:1])
+                return None if narrower or off else i
+        return None
+
+    def _takes_off(self, step: Step) -> bool:
+        return step.date < self.date or (step.date == self.date and not self._corrects(step))
+
+    def _corrects(self, step: Step) -> bool:
+        return step.date == self.date and step.event in ("stayed", "went")
+
+    def _trails(self, *, done: bool) -> list[Trail]:
+        return [
+            trail
+            for trail in self.account.parcels
+            if (i := self._move(trail)) is not None
+            and done != any(map(self._corrects, trail[i + 1 : i + 2]))
+        ]
+
+    def _parts(self, trail: Trail) -> tuple[Trail, Step, Trail]:
+        """What came before the move, the move, and what came after."""
+        i = self._move(trail)
+        assert i is not None
+        return Trail(trail[:i]), trail[i], Trail(trail[i + 1 :])
+
+    def _least_sure(self, trail: Trail) -> tuple[bool, bool, int]:
+        _, move, after = self._parts(trail)
+        leaves = move.train.date.toordinal() if move.train else 0
+        return move.event != "went", after.ever_moved, -leaves
+
+    def _undone(self, trail: Trail) -> Trail:
+        before, move, after = self._parts(trail)
+        if move.event == "went" and move.date == self.date:
+            return before
+        stayed = Step(self.date, "stayed", train=move.train)
+        # A later plan that moved them is taken to have found them; all else never reached them.
+        return Trail((*before, move, stayed, *(after if after.ever_moved else ())))
+
+    def _done(self, trail: Trail, book: Book) -> Trail:
+        before, move, after = self._parts(trail)
+        done = Trail((*before, move))
+        if move.train and any(train.id == move.train for train in book.cancelled):
+            return done.then(max(after[-1].date, self.date + dt.timedelta(1)), "unloaded")
+        return done
+
+    def _placed(self, trail: Trail) -> Trail:
+        before, move, (first, *later) = self._parts(trail)
+        if first.event != "stayed":
+            return trail
+        station = self.row["at"] or (before.station if move.date == self.date else move.station)
+        station = None if station == self.account.terms.origin else station
+        steps = [first, *later]
+        moves = next((i for i, step in enumerate(steps) if step.is_move), len(steps))
+        placed = [step._replace(station=station) for step in steps[:moves]]
+        return Trail((*before, move, *placed, *steps[moves:]))
+
+    def _add_unplanned(self, missing: int, book: Book, timetable: Timetable) -> str | None:
+        """Enter containers that went without a plan. Returns why that cannot be, if so."""
+        went = Step(self.date, "went", lot=self.lot)
+        if self.train_id:
+            id = DepartureId(self.train_id, self.row["train_date"] or self.date)
+            train: Train | None = book.trains.get(id) or timetable.running.get(id)
+            if train is None:
+                return f"names {id}, which is not in the timetable. Correct the row, or list it"
+            book.trains[id] = train._replace(paid_on=train.paid_on or self.date)
+            went = went._replace(station=train.hub, train=id)
+
+        def until_then(trail: Trail) -> Trail:
+            return Trail(s for s in trail if s.date <= self.date)
+
+        def is_free(trail: Trail) -> bool:
+            then = until_then(trail)
+            if any(trail in claim._trails(done=True) for claim in (self, *self.others)):
+                return False
+            # A row that names a train outranks a plan that gave them another on that date.
+            switched = bool(self.train_id and then.train and then[-1].date == self.date)
+            return switched or then.state(self.date) != "gone"
+
+        def rank(trail: Trail) -> tuple[bool, int]:
+            order = ("waiting", "withdrawn", "booked", "gone")
+            return until_then(trail).train is not None, order.index(trail.state(self.date))
+
+        free = sorted(filter(is_free, self.account.parcels), key=rank)
+        missing -= self.account.rewrite(free, lambda t: until_then(t).and_then(went), missing)
+        if not missing:
+            return None
+        return (
+            f"has {count(missing, 'container')} more than the order had left. Correct the row, or "
+            "the order's containers in the demand"
+        )
+
+    def _outcome(self, today: dt.date) -> str:
+        account = self.account
+        waiting: dict[str, int] = defaultdict(int)
+        for trail in self._trails(done=False):
+            if trail.state(today) == "waiting":
+                waiting[trail.station or account.terms.origin] += account.parcels[trail]
+        trails = self._trails(done=True)
+        went = sum(account.parcels[t] for t in trails if self._parts(t)[1].event == "went")
+        sentences = [
+            f"{count(self.did(), 'container')} of {self.row['order_id']} really went on "
+            f"{self.date} ({self.row['file']}, row {self.row['row']})"
+            + (f", {went} of them without a plan." if went else "."),
+            *(
+                f"Still at {station}: {n}, as order {account.lot_at(station)}."
+                for station, n in waiting.items()
+            ),
+        ]
+        return " ".join(sentences)

@@ -1,0 +1,76 @@
+"""The ledger as a run holds it: the accounts and trains that the run may have to change."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import polars as pl
+
+from landbridge._ledger.accounts import Account
+from landbridge._tables.columns import ACTUALS
+from landbridge.models.day import DepartureId
+
+TrainStatus = Literal[
+    "booked",  # no run has yet seen its date go by
+    "ran",
+    "unlisted",  # it ran, and the planner has been told that the timetable has lost it
+    "doubted",  # it may not have run, so its load counts as waiting
+    "cancelled",
+]
+
+
+class Train(NamedTuple):
+    """A departure that has been loaded, and so paid for."""
+
+    id: DepartureId
+    hub: str
+    terminal: str
+    departs_at: dt.datetime  # local
+    valid_to: dt.date | None  # of its row in the timetable
+    paid_on: dt.date | None = None
+    status: TrainStatus = "booked"
+
+
+@dataclass
+class Book:
+    accounts: dict[str, Account] = field(default_factory=dict)
+    trains: dict[DepartureId, Train] = field(default_factory=dict)
+    cancelled: list[Train] = field(default_factory=list)  # by this run
+    renames: dict[str, str] = field(default_factory=dict)  # a station's former id, and its present
+
+    def copy(self) -> "Book":
+        accounts = {id: account.copy() for id, account in self.accounts.items()}
+        return Book(accounts, dict(self.trains), list(self.cancelled), dict(self.renames))
+
+    def since(self, earlier: "Book") -> "Book":
+        """What has changed: all that a run stores."""
+        return Book(
+            {id: a for id, a in self.accounts.items() if a != earlier.accounts.get(id)},
+            {id: t for id, t in self.trains.items() if t != earlier.trains.get(id)},
+            self.cancelled,
+            self.renames,
+        )
+
+    def enter(self, changes: "Book") -> None:
+        """Bring it up to date with a run's changes."""
+        self.accounts |= changes.accounts
+        for train in changes.cancelled:
+            self.trains.pop(train.id, None)
+        self.trains |= changes.trains
+        self.renames = changes.renames
+
+
+@dataclass(frozen=True)
+class Memory:
+    """What the warehouse knows, as a date is about to be planned."""
+
+    book: Book = field(default_factory=Book)  # as the planned date before left it
+    # Where a date is planned again: the accounts as its plan left them, and as the last date's did.
+    replaced: Mapping[str, Account] = field(default_factory=dict)
+    latest: Mapping[str, Account] = field(default_factory=dict)
+    stations: Sequence[pl.DataFrame] = ()  # as those runs read them
+    actuals: pl.DataFrame = field(default_factory=ACTUALS.schema.to_frame)  # not yet in `book`
+    is_past: bool = False  # the replaced plan has been carried out
+    new_export: bool = True  # the demand should have been brought up to date since the last plan
+    insist: bool = False  # inputs in doubt are to be taken at their word

@@ -1,0 +1,91 @@
+"""Entering a plan in the book, which must then add up."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Iterator
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from landbridge._ledger.accounts import Account, Step, Trail
+from landbridge._ledger.book import Book
+from landbridge._ledger.lots import waiting_in
+from landbridge._ledger.opening import Opening
+from landbridge._ledger.trains import loads
+from landbridge.models.check.clock import reaches_hub
+from landbridge.models.day import Day, DepartureId
+from landbridge.models.tables import ResultTables
+
+
+class Unbalanced(Exception):
+    """The ledger does not add up: a defect. Nothing is stored."""
+
+
+def close(opening: Opening, day: Day, tables: ResultTables) -> Book:
+    """The changes that a run makes to the book."""
+    book = opening.book.copy()
+    demand_id = {lot.order_id: lot.demand_id for lot in opening.lots}
+    for step, containers in _moves(day, tables):
+        assert step.lot is not None
+        enter_move(book.accounts[demand_id[step.lot]], step, containers)
+        if step.train and step.train not in book.trains:
+            book.trains[step.train] = opening.timetable.running[step.train]._replace(
+                paid_on=day.date
+            )
+    if faults := list(_faults(opening.before, book, day.date, tables)):
+        raise Unbalanced(f"The ledger does not add up: {'; '.join(faults[:10])}.")
+    return book.since(opening.before)
+
+
+def enter_move(account: Account, step: Step, containers: int) -> int:
+    """Returns how many containers were waiting in the step's lot to make it."""
+    waiting = waiting_in(account, step.lot or account.id, step.date)
+    return account.rewrite(waiting, lambda trail: trail.and_then(step), containers)
+
+
+def without_plan(book: Book, date: dt.date) -> Book:
+    """A date's closing book as it was opened, for an edit of the plan to be entered in."""
+    book = book.copy()
+    for account in book.accounts.values():
+        planned = [t for t in account.parcels if t and t[-1][:2] == (date, "planned")]
+        account.rewrite(planned, lambda trail: Trail(trail[:-1]))
+    book.trains = {id: train for id, train in book.trains.items() if train.paid_on != date}
+    return book
+
+
+def _moves(day: Day, tables: ResultTables) -> Iterator[tuple[Step, int]]:
+    for load in tables.train_loads.iter_rows(named=True):
+        train = day.departures[DepartureId(load["train_id"], load["train_date"])]
+        order, arrives = day.orders[load["order_id"]], None
+        if load["access"] == "rail":  # only a feeder can still be on its way after its plan date
+            local = day.local_time(reaches_hub(day, order, train.hub))
+            aware = local.replace(tzinfo=ZoneInfo(day.parameters.timezone))
+            arrives = aware.astimezone(dt.UTC).replace(tzinfo=None)
+        yield Step(day.date, "planned", train.hub, train.id, order.id, arrives), load["containers"]
+    by_road = tables.routes.filter(pl.col("train_id").is_null())["order_id"].drop_nulls()
+    for lot, containers in Counter(by_road).items():
+        yield Step(day.date, "planned", lot=lot), containers
+
+
+def _faults(before: Book, book: Book, date: dt.date, tables: ResultTables) -> Iterator[str]:
+    """The book against the one before it, the demand, and the plan's own tables."""
+    planned = 0
+    for id in before.accounts.keys() - book.accounts.keys():
+        yield f"order {id} has lost its account"
+    for id, account in book.accounts.items():
+        if id in before.accounts and account.total < before.accounts[id].total:
+            yield f"order {id} has lost containers"
+        wanted = 0 if account.terms.cancelled else account.terms.containers + account.netted
+        if account.listed and not account.doubt and account.active < wanted:
+            yield f"order {id} has {account.active} containers, and its row {wanted}"
+        today = sum(n for t, n in account.parcels.items() if t and t[-1][:2] == (date, "planned"))
+        if today and account.listed and not account.doubt and account.moved > wanted:
+            yield f"order {id} is for {wanted} containers, and {account.moved} are moved"
+        planned += today
+    if planned != (claimed := tables.kpis["containers_planned"].item()):
+        yield f"the plan moves {claimed} containers, and {planned} were waiting to be moved"
+    aboard = loads(book)
+    for train in tables.trains.iter_rows(named=True):
+        departure = DepartureId(train["train_id"], train["train_date"])
+        if (held := aboard[departure].total()) != train["containers"] + train["booked_earlier"]:
+            yield f"{departure} has {held} containers in the ledger, and another number in the plan"

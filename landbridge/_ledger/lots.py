@@ -1,0 +1,136 @@
+"""What the ledger hands to a day: the waiting containers as lots, and the trains' earlier loads."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from landbridge._ledger.accounts import Account, Trail
+from landbridge._ledger.book import Book
+from landbridge._ledger.trains import loads
+from landbridge._messages.notices import Notice
+from landbridge._messages.problems import InputError, Problem
+from landbridge._messages.words import count
+from landbridge.models.day import DepartureId
+from landbridge.models.parameters import MAX_MONEY
+
+
+class Lot(NamedTuple):
+    """An order's containers that wait at one station. Times are UTC."""
+
+    order_id: str
+    demand_id: str
+    origin: str
+    destination: str
+    containers: int
+    ready: dt.datetime | None
+    available: dt.datetime | None  # later than `ready` while a feeder is bringing them
+    due: dt.datetime | None
+    splittable: bool
+    unplanned_cost: float | None
+    pinned: tuple[DepartureId, ...] = ()
+
+
+class Booking(NamedTuple):
+    """On a train that has not left. One that is paid for but empty has a booking of no order."""
+
+    train: DepartureId
+    order_id: str | None
+    containers: int
+
+
+class Carry(NamedTuple):
+    """With the inputs and settings, all that it takes to build a day."""
+
+    lots: list[Lot]
+    bookings: list[Booking]
+    moved_earlier: int  # containers of the demand that earlier plans have dealt with
+    not_before: float = 0.0  # the hour from which a run that was late could plan
+
+
+def bookings(book: Book, date: dt.date) -> list[Booking]:
+    aboard = loads(book)
+    found = []
+    for train in sorted(id for id in book.trains if id.date >= date):
+        on_it = [Booking(train, *order) for order in sorted(aboard[train].items())]
+        found += on_it or [Booking(train, None, 0)]
+    return found
+
+
+def moved_earlier(book: Book) -> int:
+    listed = (account for account in book.accounts.values() if account.listed)
+    return sum(min(a.moved, a.terms.containers + a.netted) for a in listed)
+
+
+def waiting_in(account: Account, lot_id: str, date: dt.date) -> list[Trail]:
+    """Those that have waited longest at a lot's station first."""
+    trails = [t for t in account.trails(date, "waiting") if account.lot_at(t.station) == lot_id]
+    return sorted(trails, key=lambda trail: not trail.ever_moved)
+
+
+def lots_of(account: Account, date: dt.date) -> Iterator[Lot]:
+    terms, stands = account.terms, defaultdict(list)
+    for trail in account.trails(date, "waiting"):
+        stands[trail.station or terms.origin].append(trail)
+    for station, trails in stands.items():
+        arrivals = [trail[-1].arrives for trail in trails if trail]
+        yield Lot(
+            order_id=account.lot_at(station),
+            demand_id=account.id,
+            origin=station,
+            destination=terms.destination,
+            containers=sum(account.parcels[trail] for trail in trails),
+            ready=terms.ready,
+            available=max(filter(None, [terms.ready, *arrivals]), default=None),
+            due=terms.due,
+            splittable=bool(terms.splittable),
+            unplanned_cost=terms.unplanned_cost,
+        )
+
+
+def as_before(
+    lots: Iterable[Lot], old: Account, date: dt.date, running: Collection[DepartureId]
+) -> Iterator[Lot]:
+    """Only what the replaced plan moved, bound to the same trains, and too dear to leave."""
+    moved: Counter[str | None] = Counter()
+    trains: dict[str | None, set[DepartureId]] = defaultdict(set)
+    for trail, containers in old.parcels.items():
+        if trail and (step := trail[-1]).event == "planned" and step.date == date:
+            moved[step.lot] += containers
+            trains[step.lot] |= {step.train} if step.train and step.train in running else set()
+    left = moved.total()
+    for lot in sorted(lots, key=lambda lot: lot.order_id not in moved):
+        if containers := min(left, lot.containers, moved.get(lot.order_id, left)):
+            left -= containers
+            pinned = tuple(sorted(trains[lot.order_id]))
+            yield lot._replace(containers=containers, unplanned_cost=MAX_MONEY, pinned=pinned)
+
+
+def why_stuck(lot: Lot, kinds: Mapping[str, str]) -> Notice | None:
+    """A lot whose way on is not one that an order may have."""
+    start, end = kinds.get(lot.origin), kinds.get(lot.destination)
+    if lost := [id for id in (lot.origin, lot.destination) if id not in kinds]:
+        cause = f"{lost[0]} is no longer a station"
+        remedy = "List it again, or put it in the aliases of the station that it has become"
+    elif lot.origin == lot.destination:
+        cause, remedy = (
+            "that is their destination",
+            "Count them among those that went, in the actuals",
+        )
+    elif start == "terminal" or end == "rail" or (start == "rail" and end != "terminal"):
+        cause = f"nothing moves from {start} to {end}"
+        remedy = "Say in the actuals where they are, or that they went"
+    else:
+        return None
+    detail = (
+        f"Order {lot.demand_id} has {count(lot.containers, 'container')} waiting at {lot.origin} "
+        f"that cannot be planned: {cause}. {remedy}."
+    )
+    return Notice("containers_stuck", detail, lot.demand_id)
+
+
+def refuse_clashing_ids(lots: Iterable[Lot]) -> None:
+    cause = "is also the id of another order's containers that wait at that station"
+    remedy = "Remove this row: those containers come back by themselves"
+    if clashes := [id for id, n in Counter(lot.order_id for lot in lots).items() if n > 1]:
+        raise InputError(Problem("demand", cause, remedy, None, "order_id", id) for id in clashes)

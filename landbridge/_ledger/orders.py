@@ -1,0 +1,162 @@
+"""The accounts against the present demand: new, changed, cancelled and vanished rows."""
+
+import datetime as dt
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+import polars as pl
+import polars.selectors as cs
+
+from landbridge._inputs.values.words import means_cancelled
+from landbridge._ledger.accounts import Account, Doubt, Terms
+from landbridge._ledger.book import Book, Memory
+
+
+def rows_of(demand: pl.DataFrame) -> dict[str, Terms]:
+    cancelled = [status for status in demand["status"].unique() if means_cancelled(status)]
+    frame = demand.with_columns(
+        cs.datetime().dt.replace_time_zone(None),
+        cancelled=pl.col("status").is_in(cancelled).fill_null(False),
+    )
+    return {id: Terms(*row) for id, *row in frame.select("order_id", *Terms._fields).iter_rows()}
+
+
+@dataclass(frozen=True)
+class Demand:
+    """The rows, and how to read them. Its three steps have trains and actuals between them."""
+
+    rows: Mapping[str, Terms]
+    set_aside: Collection[str]
+    memory: Memory
+    date: dt.date
+    zone: ZoneInfo
+    remaining: bool
+
+    def admit(self, book: Book) -> None:
+        """Open accounts, and let them grow, so that actuals find the containers they speak of."""
+        for id, old in self.memory.replaced.items():
+            if id not in book.accounts:
+                book.accounts[id] = Account(id, old.terms, old.terms)
+                book.accounts[id].grow_to(old.total, self.date)
+            elif id not in self.rows and old.active > book.accounts[id].active:
+                # It grew for the replaced plan, and its row has gone since.
+                account = book.accounts[id]
+                account.terms, account.agreed, account.listed = old.terms, old.agreed, True
+                account.grow_to(old.active, self.date)
+        for id, row in self.rows.items():
+            is_new = id not in book.accounts
+            account = book.accounts.setdefault(id, Account(id, row, row))
+            if is_new or not (self.remaining or row.cancelled):
+                account.grow_to(row.containers, self.date)
+        for account in book.accounts.values():
+            account.kept = False
+
+    def keep_moves(self, book: Book) -> set[str]:
+        """Where a date is planned again, put back the orders whose rows would erase its moves."""
+        kept = set()
+        for id, old in self.memory.replaced.items():
+            if old.listed and not old.terms.cancelled and self._would_erase(old):
+                account = book.accounts[id]
+                account.terms, account.agreed, account.netted = old.terms, old.agreed, old.netted
+                account.doubt, account.unsure = old.doubt, old.unsure
+                account.listed = account.kept = True
+                account.grow_to(old.active, self.date)
+                account.shrink_to(old.active, self.date, "waiting", "booked")
+                kept.add(id)
+        return kept
+
+    def drop_missing(self, book: Book) -> None:
+        """Before trains and actuals: what they bring back was not there to be withdrawn."""
+        for id, account in book.accounts.items():
+            if account.listed and not (account.kept or id in self.rows or id in self.set_aside):
+                account.listed, account.doubt, account.unsure = False, None, 0
+                known = self.memory.latest.get(id)
+                done = known.active if known and not known.listed else (known or account).touched
+                wanted = done if self.remaining else 0
+                account.grow_to(wanted, self.date)
+                account.shrink_to(wanted, self.date, "waiting", "booked")
+
+    def settle(self, book: Book) -> None:
+        for id, row in self.rows.items():
+            account = book.accounts[id]
+            if account.kept:
+                continue
+            doubt, netted, unsure = None, 0, 0
+            if self.remaining and not row.cancelled:
+                doubt, netted, unsure = self._of_remaining(account, row)
+            elif not (row.cancelled or self.memory.insist):
+                doubt = self._of_ordered(account, row)
+                unsure = min(row.containers, account.moved) if doubt == "reused" else 0
+            account.terms, account.listed = row, True
+            account.doubt, account.netted, account.unsure = doubt, netted, unsure
+            if doubt is None:
+                account.agreed = row
+                self._redirect(account, book)
+            if doubt != "remainder":
+                wanted = 0 if row.cancelled else row.containers + netted
+                account.grow_to(wanted, self.date)
+                account.shrink_to(wanted, self.date, "waiting", "booked")
+
+    def _would_erase(self, old: Account) -> bool:
+        if not (self.memory.is_past or (old.kept and not self.memory.insist)):
+            return False
+        if (row := self.rows.get(old.id)) is None:
+            return True
+        if self.memory.insist:
+            return False
+        too_few = not self.remaining and row.containers < old.moved
+        return row.cancelled or too_few or self._is_new_shipment(old, row)
+
+    def _of_ordered(self, account: Account, row: Terms) -> Doubt | None:
+        if row == account.agreed or not account.moved:
+            return None
+        gone, waiting = (account.count(self.date, state) for state in ("gone", "waiting"))
+        to_go = account.active - gone
+        finished = account.moved >= account.agreed.containers or not account.listed
+        if (finished or account.doubt == "reused") and self._is_new_shipment(account, row):
+            return "reused"
+        if to_go and row.containers < account.agreed.containers:
+            unchanged = account.doubt == "remainder" and row.containers == account.terms.containers
+            if unchanged or row.containers < gone or row.containers in (waiting, gone and to_go):
+                return "remainder"
+        return None
+
+    def _of_remaining(self, account: Account, row: Terms) -> tuple[Doubt | None, int, int]:
+        """A row leaves out what plans have moved: all of them, up to the last date's."""
+        known = self.memory.latest.get(account.id, account)
+        touched, said = known.touched, known.agreed.containers
+        if row.containers == said and not (
+            known.agreed.cancelled or self._is_new_shipment(known, row)
+        ):
+            unnoticed = min(row.containers, touched - known.netted)
+            is_doubt = (self.memory.new_export or known.doubt == "stale") and unnoticed > 0
+            if is_doubt and self.memory.insist:
+                return None, touched, 0
+            return ("stale", known.netted, unnoticed) if is_doubt else (None, known.netted, 0)
+        unmoved = known.active - touched
+        # Planning again, the row may be from before that plan or from after: the nearer is taken.
+        if self.memory.latest and abs(row.containers - said) <= abs(row.containers - unmoved):
+            return None, known.netted, 0
+        trails = [t for t in known.trails(self.date, "waiting") if t.ever_moved and not t.station]
+        stayed = sum(known.parcels[trail] for trail in trails)
+        # A booking system that has heard of the containers left behind lists them again.
+        return None, touched - stayed * (row.containers == unmoved + stayed), 0
+
+    def _is_new_shipment(self, account: Account, row: Terms) -> bool:
+        """Whether a row cannot be about the containers that have moved under its id."""
+        old, steps = account.agreed, [s for trail in account.parcels for s in trail if s.is_move]
+        if (row.origin, row.destination) != (old.origin, old.destination):
+            return account.count(self.date, "gone") > 0
+        if not steps or row.ready is None or row.ready == old.ready:
+            return False
+        ready = row.ready.replace(tzinfo=dt.UTC).astimezone(self.zone).date()
+        return ready > max(step.date for step in steps)
+
+    def _redirect(self, account: Account, book: Book) -> None:
+        astray = [
+            trail
+            for trail in account.trails(self.date, "booked")
+            if trail.train and book.trains[trail.train].terminal != account.terms.destination
+        ]
+        account.rewrite(astray, lambda trail: trail.then(self.date, "unloaded"))

@@ -1,0 +1,154 @@
+"""Loaded trains against the present timetable: which run, which ran, and which are cancelled."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+from landbridge._ledger.book import Book, Train, TrainStatus
+from landbridge._messages.notices import Notice
+from landbridge._messages.words import count
+from landbridge.models.day import Day, DepartureId
+
+# For so long after a train has run, losing it from the timetable is worth a word.
+RECENT_DAYS = 7
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """On every date that the book or the day has to do with."""
+
+    running: Mapping[DepartureId, Train]
+    cancelled_on: frozenset[DepartureId]
+
+    def has(self, train: Train) -> bool:
+        listed = self.running.get(train.id)
+        return listed is not None and (listed.hub, listed.terminal) == (train.hub, train.terminal)
+
+
+def cancelled_on(timetable: pl.DataFrame) -> frozenset[DepartureId]:
+    return frozenset(
+        DepartureId(train_id, dt.date.fromisoformat(date))
+        for train_id, dates in timetable.select("train_id", "cancelled_on").drop_nulls().iter_rows()
+        for date in dates.split()
+    )
+
+
+def loads(book: Book) -> dict[DepartureId, Counter[str]]:
+    """Each train's containers, by order."""
+    aboard: dict[DepartureId, Counter[str]] = defaultdict(Counter)
+    for account in book.accounts.values():
+        for trail, containers in account.parcels.items():
+            if trail.train:
+                aboard[trail.train][account.id] += containers
+    return aboard
+
+
+def review_trains(book: Book, timetable: Timetable, date: dt.date, insist: bool) -> list[Notice]:
+    aboard = loads(book)
+    notices: list[Notice] = []
+    statuses = {id: _status(t, book, timetable, date, insist) for id, t in book.trains.items()}
+    for id, status in sorted(statuses.items(), key=lambda item: item[0][::-1]):
+        train = book.trains[id]
+        if status == "cancelled":
+            cancel(book, id, date, aboard[id])
+            notices += _cancelled(train, timetable, aboard[id], book)
+            continue
+        if status == "unlisted" != train.status:
+            detail = (
+                f"{id} is no longer in the timetable, but was when it left, so its load still "
+                "counts as gone. If it did not run, put that date in its cancelled_on."
+            )
+            notices.append(Notice("train_unlisted", detail, None, *id))
+        if timetable.has(train):
+            listed = timetable.running[id]
+            if id.date >= date and listed.departs_at != train.departs_at:
+                notices += _retimed(train, listed, aboard[id])
+            if train.status != "ran":
+                train = listed._replace(paid_on=train.paid_on)
+        book.trains[id] = train._replace(status=status)
+    return notices
+
+
+def cancel(book: Book, id: DepartureId, date: dt.date, orders: Mapping[str, int]) -> None:
+    book.cancelled.append(book.trains.pop(id)._replace(status="cancelled"))
+    for account in (book.accounts[order] for order in orders):
+        aboard = [trail for trail in account.parcels if trail.train == id]
+        account.rewrite(aboard, lambda trail: trail.then(date, "unloaded"))
+
+
+def _status(
+    train: Train, book: Book, timetable: Timetable, date: dt.date, insist: bool
+) -> TrainStatus:
+    if timetable.has(train):
+        return "booked" if train.id.date >= date else "ran"
+    if train.id.date >= date or train.id in timetable.cancelled_on:
+        return "cancelled"
+    # It is past, and unlisted. That may say that it did not run, or only that it is over.
+    expired = train.valid_to is not None and train.valid_to < date
+    if train.status in ("ran", "unlisted"):
+        recent = (date - train.id.date).days <= RECENT_DAYS
+        return "unlisted" if recent and not expired else train.status
+    others = [other for other in timetable.running.values() if other.id.date == train.id.date]
+    renumbered = any(
+        (other.hub, other.terminal, other.departs_at)
+        == (train.hub, train.terminal, train.departs_at)
+        and other.id not in book.trains
+        for other in others
+    )
+    if expired and not others:
+        return "ran"
+    return "cancelled" if insist or (others and not renumbered) else "doubted"
+
+
+def doubted_trains(book: Book) -> Iterator[Notice]:
+    doubted = [train for train in book.trains.values() if train.status == "doubted"]
+    aboard = loads(book) if doubted else {}
+    for train in doubted:
+        if containers := aboard[train.id].total():
+            detail = (
+                f"{train.id} is no longer in the timetable, which leaves open whether it ran. Its "
+                f"load of {count(containers, 'container')} counts as waiting at {train.hub}, and "
+                "is not planned. If it ran, list it for that date again, or confirm an order on it "
+                "in the actuals. If not, put that date in its cancelled_on, or plan with --insist."
+            )
+            yield Notice("train_in_doubt", detail, None, *train.id)
+
+
+def overbooked(day: Day) -> Iterator[Notice]:
+    for train in day.departures.values():
+        if train.booked > day.capacity(train):
+            detail = (
+                f"{train.id} now takes {count(day.capacity(train), 'container')}, but earlier "
+                f"plans put {train.booked} on it. They stay booked, and no more are added. "
+                "Say in the actuals which of them did not go."
+            )
+            yield Notice("train_overbooked", detail, None, *train.id)
+
+
+def _cancelled(
+    train: Train, timetable: Timetable, orders: Counter[str], book: Book
+) -> Iterator[Notice]:
+    cause = (
+        "is cancelled" if train.id in timetable.cancelled_on else "is no longer in the timetable"
+    )
+    for order, containers in sorted(orders.items()):
+        detail = (
+            f"{train.id} {cause}. An earlier plan put {count(containers, 'container')} of {order} "
+            f"on it: they wait at {train.hub}, as order {book.accounts[order].lot_at(train.hub)}."
+        )
+        yield Notice("train_cancelled", detail, order, *train.id)
+    if not orders:
+        yield Notice("train_cancelled", f"{train.id} {cause}. Nothing is on it.", None, *train.id)
+
+
+def _retimed(train: Train, listed: Train, orders: Counter[str]) -> Iterator[Notice]:
+    for order, containers in sorted(orders.items()):
+        detail = (
+            f"{train.id} now departs at {listed.departs_at:%H:%M}, not {train.departs_at:%H:%M}. "
+            f"It keeps {count(containers, 'container')} of {order}: check that this still suits "
+            "the order."
+        )
+        yield Notice("train_retimed", detail, order, *train.id)

@@ -1,0 +1,117 @@
+"""Plans that a person makes current: an edit, or an earlier run."""
+
+import dataclasses
+import datetime as dt
+from collections.abc import Callable
+from pathlib import Path
+
+from landbridge._inputs import load_settings
+from landbridge._ledger import Opening
+from landbridge._ledger.closing import without_plan
+from landbridge._messages.problems import InputError, Problem
+from landbridge._pipeline import steps
+from landbridge._pipeline.building import timetable_of
+from landbridge._pipeline.direct import present_case
+from landbridge._pipeline.job import open_job
+from landbridge._pipeline.recalling import chain_to
+from landbridge._pipeline.request import Request
+from landbridge._pipeline.stored import StoredRun, load_run
+from landbridge._process.waiting import WAIT_SECONDS
+from landbridge._runs import Run, checked
+from landbridge._settings.schedule import Later
+from landbridge._warehouse import reading
+from landbridge._warehouse.ledger import load_book, load_changes
+from landbridge._warehouse.runs import current_runs
+from landbridge.models.check import Violation, check
+from landbridge.models.plan import Plan
+from landbridge.sql.engine import Connection
+
+Secret = Callable[[str], str] | None
+
+
+def faults_now(
+    workspace: Path, run: StoredRun, plan: Plan, secret: Secret
+) -> tuple[Violation, ...]:
+    """The rules that a plan for a run's date breaks with the inputs as they are now."""
+    present = load_settings(workspace)
+    # The plan is judged by its run's rules, but the inputs are found and read as they are today.
+    reading = {"input": present.input, "sources": present.sources}
+    settings = run.case.settings.model_copy(update=reading)
+    case = present_case(workspace, settings, run.case.day.date, secret=secret)
+    return tuple(check(case.day, plan).violations)
+
+
+def publish_edit(
+    workspace: Path,
+    original: StoredRun,
+    edited: Plan,
+    later: Later = "refuse",
+    secret: Secret = None,
+) -> list[Run]:
+    """Store an edit of a date's current plan in its place, or raise `InvalidPlan`."""
+    case, date = original.case, original.case.day.date
+    # A bound holds for every plan of the day, so it holds for this one.
+    solution = dataclasses.replace(
+        original.solution, plan=edited, objective=check(case.day, edited).objective, ending="edited"
+    )
+    result = checked(case.day, solution)
+    request = Request(workspace, date, later=later, edited_from=original.run_id, secret=secret)
+    with open_job(request) as job:
+        if date not in job.current or job.current[date].run_id != original.run_id:
+            cause = f"run {original.run_id} is no longer the current plan of {date}"
+            raise InputError([Problem("landbridge.duckdb", cause, "Edit the current plan instead")])
+        with job.writer.read() as db:
+            opening = _reopened(db, original)
+        notices = tuple(n for n in case.notices if n.code not in ("planned_past", "edit_replaced"))
+        steps.keep(job, dataclasses.replace(case, opening=opening, notices=notices), result)
+        steps.plan_dates(job)
+    return job.stored
+
+
+def _reopened(db: Connection, run: StoredRun) -> Opening:
+    date, changes = run.case.day.date, load_changes(db, run.run_id)
+    before = load_book(db, chain_to(db, date), changes.accounts)
+    book = before.copy()
+    book.enter(changes)
+    book.cancelled = changes.cancelled
+    return Opening(
+        before, without_plan(book, date), timetable_of(run.case), run.case.carry.lots, []
+    )
+
+
+def restore(
+    workspace: Path,
+    run_id: int,
+    later: Later = "refuse",
+    wait_seconds: float = WAIT_SECONDS,
+    secret: Secret = None,
+) -> list[Run]:
+    """Make a completed run its date's current plan. Returns it, and later dates' new plans."""
+    run = load_run(workspace, run_id)
+    date = run.case.day.date
+    with reading(workspace) as db:
+        if current_runs(db).get(date) == run_id:
+            return [run]
+    request = Request(
+        workspace, date, later=later, wait_seconds=wait_seconds, restoring=True, secret=secret
+    )
+    with open_job(request) as job:
+        with job.writer.read() as db:
+            _refuse_other_foundation(db, run_id, date)
+        job.restore(run_id, date)
+        steps.plan_dates(job)
+        steps.report(workspace, run)
+    return [run, *job.stored]
+
+
+def _refuse_other_foundation(db: Connection, run_id: int, date: dt.date) -> None:
+    """A plan moves what the days before it left, so it holds only on top of those."""
+    query = "SELECT based_on FROM main.runs WHERE run_id = ?"
+    [(based_on,)] = db.execute(query, [run_id]).fetchall()
+    before = next(reversed(chain_to(db, date)), None)
+    if before != based_on:
+        built = f"was built on run {based_on}" if based_on else "was the first plan"
+        now = f"run {before} is" if before else "no plan is"
+        cause = f"{built}, and {now} now current before {date}, so it could move containers twice"
+        first = f"Restore run {based_on} first, or plan" if based_on else "Plan"
+        raise InputError([Problem(f"run {run_id}", cause, f"{first} {date} again")])

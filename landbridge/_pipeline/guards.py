@@ -1,0 +1,73 @@
+"""Plans that must not take another's place, though each is valid."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+from landbridge._messages.problems import InputError, Problem
+from landbridge._messages.words import count
+from landbridge._runs import Case, Result
+from landbridge._warehouse.runs import CurrentPlan
+
+# A day with less than this share of its replaced plan's containers is nearly empty.
+NEARLY_EMPTY = 0.2
+_INSIST = "If that is right, plan with --insist; if not, mend the inputs. Nothing has changed"
+
+
+def refuse_empty_day(case: Case, replaced: CurrentPlan | None) -> None:
+    """A source that fails often looks like one with nothing to say."""
+    assert case.opening is not None
+    date, accounts = case.day.date, case.opening.book.accounts.values()
+    rows = count(case.inputs.demand.height, "usable row")
+    if case.rejected:
+        rows += f" and {count(len(case.rejected), 'fault')} (first: {str(case.rejected[0])[:-1]})"
+    withdrawn = [
+        (account, containers)
+        for account in accounts
+        for trail, containers in account.parcels.items()
+        if trail and trail[-1][:2] == (date, "withdrawn")
+    ]
+    # A row that says "cancelled" is no silence.
+    containers = sum(order.containers for order in case.day.orders.values())
+    accounted = containers + sum(n for account, n in withdrawn if account.terms.cancelled)
+    if replaced and accounted < NEARLY_EMPTY * replaced.containers:
+        cause = (
+            f"has {rows}, which leaves {count(containers, 'container')} for {date}, where its "
+            f"current plan (run {replaced.run_id}) has {replaced.containers:,}"
+        )
+        raise InputError([Problem("demand", cause, _INSIST)])
+    if withdrawn and case.inputs.demand.is_empty():
+        lost = count(sum(n for _, n in withdrawn), "container")
+        raise InputError([Problem("demand", f"has {rows}, which would withdraw {lost}", _INSIST)])
+    booked = any(id.date >= date for id in case.opening.before.trains)
+    if case.inputs.timetable.is_empty() and (booked or (replaced and replaced.trains)):
+        cause = "has no rows, which would cancel every loaded train"
+        raise InputError([Problem("timetable", cause, _INSIST)])
+
+
+def refuse_erased_moves(case: Case, result: Result) -> None:
+    assert case.opening is not None
+    kept = {lot.order_id for lot in case.opening.kept}
+    remedy = (
+        "List the order again if it may be planned otherwise, or say in the actuals what really "
+        "happened. Nothing has changed"
+    )
+    problems = [
+        Problem(
+            "demand",
+            f"no longer lists this order, which the current plan for {case.day.date} moved, and a "
+            f"new plan cannot move it in the same way: {row['detail'].rstrip('.')}",
+            remedy,
+            value=row["order_id"],
+        )
+        for row in result.unplanned.iter_rows(named=True)
+        if row["order_id"] in kept
+    ]
+    if problems:
+        raise InputError(problems)
+
+
+def contradiction(date: dt.date, later: Sequence[dt.date]) -> InputError:
+    named = ", ".join(map(str, later))
+    cause = f"a new plan for {date} could contradict the current plans of {named}"
+    remedy = "Add `--later replan` to plan those dates again too, or `--later discard` to drop them"
+    return InputError([Problem("landbridge.duckdb", cause, remedy)])

@@ -1,0 +1,74 @@
+"""What the warehouse knows that bears on planning a date."""
+
+import datetime as dt
+from collections.abc import Sequence
+from pathlib import Path
+
+from landbridge._inputs import Inputs
+from landbridge._ledger import Book, Memory
+from landbridge._ledger.actuals import accounts_named, merged
+from landbridge._ledger.trains import RECENT_DAYS, cancelled_on
+from landbridge._process.collector import collector_paused
+from landbridge._warehouse import path_in, reading
+from landbridge._warehouse.inputs import load_table
+from landbridge._warehouse.ledger import earlier_actuals, load_book
+from landbridge._warehouse.runs import current_runs
+from landbridge.sql.engine import Connection
+
+
+def recall_from(workspace: Path, date: dt.date, inputs: Inputs, today: dt.date) -> Memory:
+    """For whoever only reads."""
+    if not path_in(workspace).exists():
+        return Memory()
+    with reading(workspace) as db:
+        return recall(db, date, inputs, today, chain_to(db, date))
+
+
+def chain_to(db: Connection, date: dt.date) -> list[int]:
+    """The current runs of the dates before `date`."""
+    return [run_id for earlier, run_id in current_runs(db).items() if earlier < date]
+
+
+@collector_paused()
+def recall(
+    db: Connection,
+    date: dt.date,
+    inputs: Inputs,
+    today: dt.date,
+    chain: Sequence[int],
+    unstored: Sequence[Book] = (),
+    *,
+    first_of_job: bool = True,
+    insist: bool = False,
+) -> Memory:
+    """The date builds on the stored runs in `chain`, and then on the `unstored` changes."""
+    current = current_runs(db)
+    actuals = earlier_actuals(db, chain[-1] if chain else 0)
+    stated = merged(inputs.actuals, actuals)
+    orders = {*inputs.demand["order_id"].drop_nulls()}
+    orders |= {id for named in stated["order_id"].drop_nulls() for id in accounts_named(named)}
+
+    last = max(current, default=dt.date.min)
+    ends = {end for end in (date, last) if end in current and end >= date}
+    chains = {end: [run for each, run in current.items() if each <= end] for end in ends}
+    accounts = {end: load_book(db, runs, orders).accounts for end, runs in chains.items()}
+    replaced = accounts.get(date, {})
+
+    dates = {date - dt.timedelta(days) for days in range(RECENT_DAYS + 1)}
+    dates |= {id.date for id in cancelled_on(inputs.timetable)}
+    dates |= {*stated["date"].drop_nulls(), *stated["train_date"].drop_nulls()}
+    book = load_book(db, chain, orders | replaced.keys(), dates)
+    for changes in unstored:
+        book.enter(changes)
+    return Memory(
+        book=book,
+        replaced=replaced,
+        latest=accounts.get(last, {}),
+        stations=[
+            load_table(db, run, "stations") for run in (*chain[-1:], *map(current.get, ends)) if run
+        ],
+        actuals=actuals,
+        is_past=date < last or (date < today and not insist),
+        new_export=first_of_job and date > last,
+        insist=insist,
+    )

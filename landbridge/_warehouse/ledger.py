@@ -1,0 +1,122 @@
+"""Storing a run's changes to the ledger, and reading the book that a chain of runs has left."""
+
+import datetime as dt
+import json
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+import polars as pl
+
+from landbridge import sql
+from landbridge._ledger import Book
+from landbridge._ledger.accounts import Account, Trail
+from landbridge._ledger.book import Train
+from landbridge._ledger.lots import Booking, Carry
+from landbridge._warehouse.records import account_from, account_text, lot_from, lot_text
+from landbridge.models.day import DepartureId
+from landbridge.sql.engine import Connection, append, select
+
+_DEPARTURE = pl.Schema({"train_id": pl.String(), "train_date": pl.Date()})
+
+
+def store_ledger(db: Connection, run_id: int, changes: Book, carry: Carry) -> None:
+    accounts, trains = changes.accounts.values(), [*changes.cancelled, *changes.trains.values()]
+    tables: dict[str, Iterable[Sequence[object]]] = {
+        "accounts": ((a.id, _is_open(a), a.unsure, account_text(a)) for a in accounts),
+        "parcels": ((a.id, n, *_position(t)) for a in accounts for t, n in a.parcels.items()),
+        "departures": ((*train.id, *train[1:]) for train in trains),
+        "lots": ((lot.order_id, lot_text(lot)) for lot in carry.lots),
+        "bookings": ((*train, order_id, n) for train, order_id, n in carry.bookings),
+    }
+    for name, rows in tables.items():
+        if records := list(rows):
+            columns = db.table(f"internal.{name}").columns[1:]
+            frame = pl.DataFrame(records, columns, orient="row", infer_schema_length=None)
+            append(db, f"internal.{name}", frame, run_id=run_id)
+    db.execute(
+        "UPDATE internal.runs SET not_before = ?, moved_earlier = ?, renames = ? WHERE run_id = ?",
+        [carry.not_before, carry.moved_earlier, json.dumps(changes.renames), run_id],
+    )
+
+
+def _is_open(account: Account) -> bool:
+    return account.listed or account.count(dt.date.max, "waiting") > 0
+
+
+def _position(trail: Trail) -> tuple[object, ...]:
+    """What the views need of a trail. They tell the booked from the gone by the train's date."""
+    state = trail.state(dt.date.max)
+    if state != "gone":
+        return state, None, None, None, None
+    move = trail[-1]
+    return (
+        state,
+        *(move.train or (None, None)),
+        move.date,
+        move.lot if move.event == "planned" else None,
+    )
+
+
+def load_book(
+    db: Connection,
+    chain: Sequence[int],
+    orders: Iterable[str] = (),
+    dates: Collection[dt.date] = (),
+) -> Book:
+    """As the runs in `chain` left it, one for each date in order.
+
+    A finished order is left out unless it is among `orders`, or rode a train of one of `dates`.
+    """
+    if not chain:
+        return Book()
+    found = db.execute(sql.text("warehouse/departures.sql"), {"chain": chain, "dates": list(dates)})
+    trains = {train.id: train for train in map(_train, found.fetchall())}
+    db.register(
+        "named", pl.DataFrame({"order_id": list(orders)}, {"order_id": pl.String}).to_arrow()
+    )
+    db.register("watched", pl.DataFrame(list(trains), _DEPARTURE, orient="row").to_arrow())
+    rows = db.execute(sql.text("warehouse/accounts.sql"), {"chain": chain}).fetchall()
+    db.unregister("named").unregister("watched")
+    accounts = {id: account_from(id, text) for id, text in sorted(rows)}
+    return Book(accounts, trains, [], _renames(db, chain[-1]))
+
+
+def load_changes(db: Connection, run_id: int) -> Book:
+    trains = list(map(_train, _rows(db, "departures", run_id)))
+    return Book(
+        {id: account_from(id, text) for id, *_, text in _rows(db, "accounts", run_id)},
+        {train.id: train for train in trains if train.status != "cancelled"},
+        [train for train in trains if train.status == "cancelled"],
+        _renames(db, run_id),
+    )
+
+
+def load_carry(db: Connection, run_id: int) -> Carry:
+    query = "SELECT moved_earlier, not_before FROM internal.runs WHERE run_id = ?"
+    [(moved_earlier, not_before)] = db.execute(query, [run_id]).fetchall()
+    return Carry(
+        [lot_from(text) for _, text in _rows(db, "lots", run_id)],
+        [Booking(DepartureId(*row[:2]), *row[2:]) for row in _rows(db, "bookings", run_id)],
+        moved_earlier,
+        not_before,
+    )
+
+
+def earlier_actuals(db: Connection, based_on: int) -> pl.DataFrame:
+    return select(db, sql.text("warehouse/earlier_actuals.sql"), {"based_on": based_on})
+
+
+def _rows(db: Connection, table: str, run_id: int) -> list[tuple[Any, ...]]:
+    query = f"SELECT * EXCLUDE (run_id) FROM internal.{table} WHERE run_id = ? ORDER BY rowid"
+    return db.execute(query, [run_id]).fetchall()
+
+
+def _train(row: Sequence[Any]) -> Train:
+    return Train(DepartureId(*row[:2]), *row[2:])
+
+
+def _renames(db: Connection, run_id: int) -> dict[str, str]:
+    [(text,)] = db.execute(
+        "SELECT renames FROM internal.runs WHERE run_id = ?", [run_id]
+    ).fetchall()
+    return dict(json.loads(text))

@@ -1,0 +1,77 @@
+-- The ledger. `_warehouse/format1.py` then fills it from internal.moves, and drops that table.
+
+ALTER TABLE internal.runs ADD COLUMN based_on INTEGER;
+ALTER TABLE internal.runs ADD COLUMN scheduled BOOLEAN;
+ALTER TABLE internal.runs ADD COLUMN restored_at TIMESTAMP;
+ALTER TABLE internal.runs ADD COLUMN not_before DOUBLE;
+ALTER TABLE internal.runs ADD COLUMN moved_earlier BIGINT;
+ALTER TABLE internal.runs ADD COLUMN renames VARCHAR;
+ALTER TABLE internal.runs ADD COLUMN actuals_hash VARCHAR;
+
+ALTER TABLE internal.stations ADD COLUMN aliases VARCHAR;
+ALTER TABLE internal.timetable ADD COLUMN cancelled_on VARCHAR;
+ALTER TABLE internal.demand ADD COLUMN status VARCHAR;
+
+CREATE TABLE internal.actuals (
+    content_hash VARCHAR NOT NULL,
+    date DATE,
+    order_id VARCHAR,
+    containers BIGINT,
+    "at" VARCHAR,
+    train_id VARCHAR,
+    train_date DATE,
+    planned BIGINT,
+    file VARCHAR,
+    "row" BIGINT,
+    extra VARCHAR
+);
+
+-- A run stores the accounts and departures that it changed. The book as of a date is the last
+-- version of each, over the current runs up to that date.
+
+CREATE TABLE internal.accounts (
+    run_id INTEGER NOT NULL,
+    order_id VARCHAR NOT NULL,
+    is_open BOOLEAN NOT NULL,
+    unsure BIGINT NOT NULL,
+    record VARCHAR NOT NULL
+);
+
+CREATE TABLE internal.parcels (
+    run_id INTEGER NOT NULL,
+    order_id VARCHAR NOT NULL,
+    containers BIGINT NOT NULL,
+    state VARCHAR NOT NULL,
+    train_id VARCHAR,
+    train_date DATE,
+    moved_on DATE,
+    lot VARCHAR
+);
+
+CREATE TABLE internal.departures (
+    run_id INTEGER NOT NULL,
+    train_id VARCHAR NOT NULL,
+    train_date DATE NOT NULL,
+    hub VARCHAR NOT NULL,
+    terminal VARCHAR NOT NULL,
+    departs_at TIMESTAMP NOT NULL,
+    valid_to DATE,
+    paid_on DATE NOT NULL,
+    status VARCHAR NOT NULL
+);
+
+-- What the ledger handed to each run's day.
+
+CREATE TABLE internal.lots (
+    run_id INTEGER NOT NULL,
+    order_id VARCHAR NOT NULL,
+    record VARCHAR NOT NULL
+);
+
+CREATE TABLE internal.bookings (
+    run_id INTEGER NOT NULL,
+    train_id VARCHAR NOT NULL,
+    train_date DATE NOT NULL,
+    order_id VARCHAR,
+    containers BIGINT NOT NULL
+);

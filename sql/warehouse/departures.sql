@@ -1,0 +1,12 @@
+-- One row is a loaded train, as the runs in $chain left it, that a run may have to look at again.
+SELECT * EXCLUDE (run_id) FROM (
+    SELECT departures.*
+    FROM internal.departures JOIN internal.runs USING (run_id)
+    WHERE run_id IN (SELECT unnest($chain::INTEGER[]))
+    QUALIFY row_number() OVER (
+        PARTITION BY train_id, train_date
+        ORDER BY plan_date DESC, departures.status = 'cancelled'
+    ) = 1
+)
+WHERE status IN ('booked', 'doubted')
+    OR (status <> 'cancelled' AND train_date IN (SELECT unnest($dates::DATE[])));
