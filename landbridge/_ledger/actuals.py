@@ -18,10 +18,15 @@ from landbridge._messages.notices import Notice
 from landbridge._messages.words import count
 from landbridge.models.day import DepartureId
 
+_AS_READ = " as an earlier run read it"
+_OF_THE_ORDER = ("withdrawn", "reinstated")  # these hold wherever the containers are
+
 
 def merged(present: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFrame:
     """The rows of the inputs, and those handed in before about other orders or dates."""
-    return pl.concat([present, earlier.join(present, ["date", "order_id"], "anti")])
+    file = pl.col("file").str.strip_suffix(_AS_READ) + _AS_READ
+    remembered = earlier.join(present, ["date", "order_id"], "anti").with_columns(file)
+    return pl.concat([present, remembered])
 
 
 def accounts_named(order_id: str) -> list[str]:
@@ -88,7 +93,9 @@ class _Claim:
             account.rewrite(trails, self._undone, surplus)
         elif surplus < 0:
             stayed = sorted(self._trails(done=False), key=len)
-            missing = -surplus - account.rewrite(stayed, lambda t: self._done(t, book), -surplus)
+            missing = -surplus - account.rewrite(
+                stayed, lambda t: self._done(t, book, today), -surplus
+            )
             if missing and (fault := self._add_unplanned(missing, book, timetable)):
                 yield _unused(self.row, fault)
         account.rewrite(self._trails(done=False), self._placed)
@@ -152,14 +159,19 @@ class _Claim:
         if move.event == "went" and move.date == self.date:
             return before
         stayed = Step(self.date, "stayed", train=move.train)
-        # A later plan that moved them is taken to have found them; all else never reached them.
-        return Trail((*before, move, stayed, *(after if after.ever_moved else ())))
+        if not after.ever_moved:  # else a later plan moved them, and is taken to have found them
+            after = Trail(s._replace(train=None) for s in after if s.event in _OF_THE_ORDER)
+        return Trail((*before, move, stayed, *after))
 
-    def _done(self, trail: Trail, book: Book) -> Trail:
-        before, move, after = self._parts(trail)
-        done = Trail((*before, move))
-        if move.train and any(train.id == move.train for train in book.cancelled):
-            return done.then(max(after[-1].date, self.date + dt.timedelta(1)), "unloaded")
+    def _done(self, trail: Trail, book: Book, today: dt.date) -> Trail:
+        before, move, _ = self._parts(trail)
+        done = before.and_then(move)
+        if move.train:
+            train = book.trains.get(move.train)
+            if train is None or (train.paid_on or today) > move.date:  # it was cancelled since
+                done = done.then(today, "unloaded")
+        if trail.state(today) == "withdrawn" and done.state(today) != "gone":
+            return done.then(trail[-1].date, "withdrawn")
         return done
 
     def _placed(self, trail: Trail) -> Trail:

@@ -59,7 +59,7 @@ def _withdrawn(account: Account, date: dt.date) -> str:
         if step.train:
             sentences.append(f"That frees {count(containers, 'place')} on {step.train}.")
     if stations := sorted({step.station for step in today if step.station}):
-        sentences.append(f"Some had been sent to {' and '.join(stations)}, and are still there.")
+        sentences.append(f"What had been sent to {' and '.join(stations)} is still there.")
     return " ".join(sentences)
 
 

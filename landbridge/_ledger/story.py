@@ -26,10 +26,11 @@ def story(account: Account) -> Iterator[tuple[dt.date, str]]:
 
 
 def standing(account: Account, date: dt.date, doubted: Collection[DepartureId]) -> str:
-    """The order's row of `order_ledger`."""
+    """The order's row of `order_ledger`, at the end of `date`."""
+    morrow = date + dt.timedelta(days=1)
     counts = Counter[State](waiting=account.unsure)
     for trail, containers in account.parcels.items():
-        counts["waiting" if trail.train in doubted else trail.state(date)] += containers
+        counts["waiting" if trail.train in doubted else trail.state(morrow)] += containers
     states = ", ".join(f"{counts[state]:,} {state}" for state in _STATES if counts[state])
     return f"{counts.total():,} ordered: {states}"
 

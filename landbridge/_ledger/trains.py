@@ -135,9 +135,10 @@ def _cancelled(
         "is cancelled" if train.id in timetable.cancelled_on else "is no longer in the timetable"
     )
     for order, containers in sorted(orders.items()):
+        lot = book.accounts[order].lot_at(train.hub)
         detail = (
             f"{train.id} {cause}. An earlier plan put {count(containers, 'container')} of {order} "
-            f"on it: they wait at {train.hub}, as order {book.accounts[order].lot_at(train.hub)}."
+            f"on it. That load waits at {train.hub}, as order {lot}."
         )
         yield Notice("train_cancelled", detail, order, *train.id)
     if not orders:

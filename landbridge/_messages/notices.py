@@ -1,26 +1,29 @@
 """What a run tells the planner, besides the plan."""
 
 import datetime as dt
-from typing import Literal, NamedTuple
+from collections import Counter
+from collections.abc import Iterable
+from typing import Literal, NamedTuple, get_args
 
+# The most pressing first.
 NoticeCode = Literal[
-    "input_warning",
-    "order_changed",
-    "order_withdrawn",
-    "order_returned",
     "order_in_doubt",
-    "train_cancelled",
-    "train_retimed",
-    "train_overbooked",
     "train_in_doubt",
-    "train_unlisted",
-    "station_renamed",
-    "actuals_applied",
-    "actuals_unused",
     "containers_stuck",
-    "moves_kept",
-    "planned_past",
     "edit_replaced",
+    "planned_past",
+    "train_cancelled",
+    "train_overbooked",
+    "actuals_unused",
+    "station_renamed",
+    "moves_kept",
+    "order_withdrawn",
+    "actuals_applied",
+    "train_retimed",
+    "train_unlisted",
+    "order_changed",
+    "order_returned",
+    "input_warning",
 ]
 
 
@@ -30,3 +33,14 @@ class Notice(NamedTuple):
     order_id: str | None = None
     train_id: str | None = None
     train_date: dt.date | None = None
+
+
+def by_urgency(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    """One of each kind first, so that a summary of the first few leaves no kind out."""
+    seen: Counter[object] = Counter()
+
+    def rank(notice: Notice) -> tuple[bool, int]:
+        seen[kind := (notice.code, notice.train_id, notice.train_date)] += 1
+        return seen[kind] > 1, get_args(NoticeCode).index(notice.code)
+
+    return tuple(sorted(notices, key=rank))

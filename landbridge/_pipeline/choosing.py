@@ -37,7 +37,7 @@ def faults_now(
     # The plan is judged by its run's rules, but the inputs are found and read as they are today.
     reading = {"input": present.input, "sources": present.sources}
     settings = run.case.settings.model_copy(update=reading)
-    case = present_case(workspace, settings, run.case.day.date, secret=secret)
+    case = present_case(workspace, settings, run.case.day.date, secret=secret, insist=run.insisted)
     return tuple(check(case.day, plan).violations)
 
 
@@ -55,7 +55,13 @@ def publish_edit(
         original.solution, plan=edited, objective=check(case.day, edited).objective, ending="edited"
     )
     result = checked(case.day, solution)
-    request = Request(workspace, date, later=later, edited_from=original.run_id, secret=secret)
+    request = Request(
+        workspace,
+        date,
+        later=later,
+        edited_from=original.run_id,
+        secret=secret,
+    )
     with open_job(request) as job:
         if date not in job.current or job.current[date].run_id != original.run_id:
             cause = f"run {original.run_id} is no longer the current plan of {date}"

@@ -35,8 +35,9 @@ def present_case(
     date: dt.date,
     strict: bool = False,
     secret: Callable[[str], str] | None = None,
+    insist: bool = False,
 ) -> Case:
     inputs = steps.stage(steps.read(workspace, settings, secret))
     validation = steps.validate(inputs, settings, date, strict)
-    memory = recall_from(workspace, date, validation.inputs, today(settings))
+    memory = recall_from(workspace, date, validation.inputs, today(settings), insist)
     return steps.build(validation, settings, date, memory)

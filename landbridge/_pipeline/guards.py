@@ -35,9 +35,18 @@ def refuse_empty_day(case: Case, replaced: CurrentPlan | None) -> None:
             f"current plan (run {replaced.run_id}) has {replaced.containers:,}"
         )
         raise InputError([Problem("demand", cause, _INSIST)])
-    if withdrawn and case.inputs.demand.is_empty():
-        lost = count(sum(n for _, n in withdrawn), "container")
-        raise InputError([Problem("demand", f"has {rows}, which would withdraw {lost}", _INSIST)])
+    # On a new date, it is yesterday's unfinished orders that a failed export would take away.
+    lost = sum(n for account, n in withdrawn if not account.listed)
+    before = case.opening.before.accounts.values()
+    unfinished = sum(account.count(date, "waiting", "booked") for account in before)
+    few_rows = case.inputs.demand.height < NEARLY_EMPTY * sum(account.listed for account in before)
+    if (
+        lost
+        and few_rows
+        and (lost > (1 - NEARLY_EMPTY) * unfinished or not case.inputs.demand.height)
+    ):
+        cause = f"has {rows}, which would withdraw {count(lost, 'container')}"
+        raise InputError([Problem("demand", cause, _INSIST)])
     booked = any(id.date >= date for id in case.opening.before.trains)
     if case.inputs.timetable.is_empty() and (booked or (replaced and replaced.trains)):
         cause = "has no rows, which would cancel every loaded train"

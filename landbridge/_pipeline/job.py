@@ -142,8 +142,12 @@ class Job:
         return done
 
     def _begin(self, db: Connection, date: dt.date, edited_from: int | None = None) -> None:
-        flow_run_id, scheduled = self.request.flow_run_id, self.request.due is not None
-        self._run_id = runs.begin(db, date, self.settings, flow_run_id, edited_from, scheduled)
+        request = self.request
+        self._run_id = runs.begin(
+            *(db, date, self.settings, request.flow_run_id, edited_from),
+            scheduled=request.due is not None,
+            insisted=request.insist,
+        )
 
 
 @contextmanager

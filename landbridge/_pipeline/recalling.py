@@ -16,12 +16,14 @@ from landbridge._warehouse.runs import current_runs
 from landbridge.sql.engine import Connection
 
 
-def recall_from(workspace: Path, date: dt.date, inputs: Inputs, today: dt.date) -> Memory:
+def recall_from(
+    workspace: Path, date: dt.date, inputs: Inputs, today: dt.date, insist: bool = False
+) -> Memory:
     """For whoever only reads."""
     if not path_in(workspace).exists():
         return Memory()
     with reading(workspace) as db:
-        return recall(db, date, inputs, today, chain_to(db, date))
+        return recall(db, date, inputs, today, chain_to(db, date), insist=insist)
 
 
 def chain_to(db: Connection, date: dt.date) -> list[int]:
@@ -54,10 +56,10 @@ def recall(
     accounts = {end: load_book(db, runs, orders).accounts for end, runs in chains.items()}
     replaced = accounts.get(date, {})
 
-    dates = {date - dt.timedelta(days) for days in range(RECENT_DAYS + 1)}
-    dates |= {id.date for id in cancelled_on(inputs.timetable)}
-    dates |= {*stated["date"].drop_nulls(), *stated["train_date"].drop_nulls()}
-    book = load_book(db, chain, orders | replaced.keys(), dates)
+    cancelled = cancelled_on(inputs.timetable)
+    dates = [date - dt.timedelta(RECENT_DAYS), *(id.date for id in cancelled)]
+    since = min([*dates, *stated["date"].drop_nulls()])
+    book = load_book(db, chain, orders | replaced.keys(), since, cancelled)
     for changes in unstored:
         book.enter(changes)
     return Memory(

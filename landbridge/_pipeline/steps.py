@@ -9,7 +9,7 @@ from landbridge import expectations
 from landbridge._inputs import Inputs, read_inputs
 from landbridge._ledger import Memory
 from landbridge._messages.errors import in_words
-from landbridge._messages.notices import Notice
+from landbridge._messages.notices import Notice, by_urgency
 from landbridge._messages.problems import InputError, Problem
 from landbridge._messages.progress import Alert, Stage, tell
 from landbridge._pipeline import staging
@@ -42,8 +42,8 @@ def plan_dates(job: Job) -> None:
 
 def keep(job: Job, case: Case, result: Result) -> None:
     """What becomes of a checked plan, the solver's or a person's."""
-    case = dataclasses.replace(case, notices=(*job.notices(case.day.date), *case.notices))
-    for run in store(job, case, result):
+    notices = by_urgency((*job.notices(case.day.date), *case.notices))
+    for run in store(job, dataclasses.replace(case, notices=notices), result):
         report(job.workspace, run)
         publish(run)
 

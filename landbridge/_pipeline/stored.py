@@ -27,6 +27,7 @@ from landbridge.sql.engine import Connection, select
 @dataclass(frozen=True, eq=False)
 class StoredRun(Run):
     run_id: int
+    insisted: bool
 
     @property
     def solution(self) -> Solution:
@@ -47,7 +48,7 @@ class StoredRun(Run):
 def load_run(workspace: Path, which: int | dt.date | None = None) -> StoredRun:
     """A run by its id, a date's current plan, or the latest date's."""
     with reading(workspace) as db:
-        run_id, date, used = _find(db, which)
+        run_id, date, used, insisted = _find(db, which)
         inputs = load_inputs(db, run_id)
         carry = load_carry(db, run_id)
         tables = {name: _table(db, name, run_id) for name in RESULT_TABLES}
@@ -55,10 +56,10 @@ def load_run(workspace: Path, which: int | dt.date | None = None) -> StoredRun:
         rejected = tuple(Problem(**row) for row in _table(db, "rejected_rows", run_id).to_dicts())
     case = rebuild_case(inputs, Settings.model_validate(json.loads(used)), date, carry)
     case = dataclasses.replace(case, notices=notices, rejected=rejected)
-    return StoredRun(case, Result(day=case.day, run_id=run_id, **tables), run_id)
+    return StoredRun(case, Result(day=case.day, run_id=run_id, **tables), run_id, insisted)
 
 
-def _find(db: Connection, which: int | dt.date | None) -> tuple[int, dt.date, str]:
+def _find(db: Connection, which: int | dt.date | None) -> tuple[int, dt.date, str, bool]:
     if isinstance(which, int):
         run_id, cause = which, f"has no completed run {which}"
     else:
@@ -66,13 +67,15 @@ def _find(db: Connection, which: int | dt.date | None) -> tuple[int, dt.date, st
         run_id = current.get(which, 0) if which else max(current.values(), default=0)
         cause = f"has no plan for {which}" if which else "has no plan yet"
     rows = db.execute(
-        "SELECT plan_date, settings FROM main.runs WHERE run_id = ? AND status = 'completed'",
+        "SELECT plan_date, settings, insisted FROM main.runs "
+        "WHERE run_id = ? AND status = 'completed'",
         [run_id],
     ).fetchall()
     if not rows:
         remedy = 'List its runs with `landbridge sql WORKSPACE "FROM runs"`'
         raise InputError([Problem("landbridge.duckdb", cause, remedy)])
-    return run_id, rows[0][0], rows[0][1]
+    [(date, settings, insisted)] = rows
+    return run_id, date, settings, insisted
 
 
 def _table(db: Connection, name: str, run_id: int) -> pl.DataFrame:

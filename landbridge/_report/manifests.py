@@ -29,7 +29,9 @@ def booked_earlier(run: Run) -> pl.DataFrame:
 def whole_loads(run: Run) -> pl.DataFrame:
     """This plan's `train_loads`, and earlier days' with `access` saying so."""
     own = run.result.train_loads.join(run.case.orders.drop("containers"), on="order_id")
-    return pl.concat([own, booked_earlier(run).with_columns(access=pl.lit(BOOKED))], how="diagonal")
+    origins = run.case.inputs.demand.select("order_id", "origin")
+    earlier = booked_earlier(run).join(origins, "order_id", "left")
+    return pl.concat([own, earlier.with_columns(access=pl.lit(BOOKED))], how="diagonal")
 
 
 def to_report_on(run: Run) -> pl.DataFrame:

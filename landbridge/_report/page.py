@@ -47,6 +47,7 @@ def render_page(run: Run, workspace_name: str, earlier_days: pl.DataFrame) -> st
         quality=quality(run.kpis, day.parameters.currency),
         unplanned=unplanned.to_dicts(),
         rejected_rows=len({(problem.file, problem.row) for problem in run.case.rejected}),
+        leaving=sum(train.booked for train in day.departures.values() if train.id.date == day.date),
         connections=tightest,
         on_map=data["onMap"],
         earlier_days=earlier_days.height,

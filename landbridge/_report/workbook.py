@@ -91,7 +91,7 @@ _ACTUALS_COLUMNS = (
         note="The station where the rest stand. Blank: where they were.",
     ),
 )
-_NOTICE_COLUMNS = (Column("code", "Notice", 20), Column("detail", "Detail", 150, wrap=True))
+_NOTICE_COLUMNS = (Column("code", "Notice", 20), Column("detail", "Detail", 120, wrap=True))
 _HOW_TO_REPORT = (
     "If something does not go as planned, write on the sheet Actuals how many containers really "
     "went and, if the rest have moved, the id of the station where they stand. A row left blank "

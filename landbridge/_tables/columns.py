@@ -197,7 +197,7 @@ DISTANCES = Table("distances", "a pair of stations", ("distance", "距离", "里
            required=True, unit="km", bounds=(0, 40_000)),
 ), required=False)
 
-ACTUALS = Table("actuals", "what an order really did on a date", ("actual", "实际", "实绩"), (
+ACTUALS = Table("actuals", "what an order really did on a date", ("实绩",), (
     Column("date", "date", "The date on which it was to move", "plan date, day, 日期, Datum",
            required=True),
     Column("order_id", "id", "As in the demand, or in that date's plan", _ORDER, required=True),

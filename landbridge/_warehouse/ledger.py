@@ -61,20 +61,24 @@ def load_book(
     db: Connection,
     chain: Sequence[int],
     orders: Iterable[str] = (),
-    dates: Collection[dt.date] = (),
+    since: dt.date = dt.date.max,
+    cancelled: Collection[DepartureId] = (),
 ) -> Book:
     """As the runs in `chain` left it, one for each date in order.
 
-    A finished order is left out unless it is among `orders`, or rode a train of one of `dates`.
+    What is over is left out, but for `orders`, trains from `since` on, and `cancelled` ones' loads.
     """
     if not chain:
         return Book()
-    found = db.execute(sql.text("warehouse/departures.sql"), {"chain": chain, "dates": list(dates)})
+    found = db.execute(sql.text("warehouse/departures.sql"), {"chain": chain, "since": since})
     trains = {train.id: train for train in map(_train, found.fetchall())}
     db.register(
         "named", pl.DataFrame({"order_id": list(orders)}, {"order_id": pl.String}).to_arrow()
     )
-    db.register("watched", pl.DataFrame(list(trains), _DEPARTURE, orient="row").to_arrow())
+    watched = [
+        id for id, t in trains.items() if t.status in ("booked", "doubted") or id in cancelled
+    ]
+    db.register("watched", pl.DataFrame(watched, _DEPARTURE, orient="row").to_arrow())
     rows = db.execute(sql.text("warehouse/accounts.sql"), {"chain": chain}).fetchall()
     db.unregister("named").unregister("watched")
     accounts = {id: account_from(id, text) for id, text in sorted(rows)}

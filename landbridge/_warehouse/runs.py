@@ -68,14 +68,20 @@ def begin(
     settings: Settings | None,
     flow_run_id: str | None,
     edited_from: int | None = None,
+    *,
     scheduled: bool = False,
+    insisted: bool = False,
 ) -> int:
     [(run_id,)] = db.execute("SELECT coalesce(max(run_id), 0) + 1 FROM internal.runs").fetchall()
     used = settings and _as_json(settings)
-    origin = (version("landbridge"), flow_run_id, edited_from, scheduled)
+    # An edit is of the day as its run read it.
+    query = "SELECT 1 FROM internal.runs WHERE run_id = ? AND insisted"
+    insisted = insisted or bool(db.execute(query, [edited_from]).fetchall())
+    origin = (version("landbridge"), flow_run_id, edited_from, scheduled, insisted)
     db.execute(
         "INSERT INTO internal.runs (run_id, plan_date, status, started_at, settings, version, "
-        "flow_run_id, edited_from, scheduled) VALUES (?, ?, 'running', ?, ?, ?, ?, ?, ?)",
+        "flow_run_id, edited_from, scheduled, insisted) "
+        "VALUES (?, ?, 'running', ?, ?, ?, ?, ?, ?, ?)",
         [run_id, date, now(settings), used, *origin],
     )
     return int(run_id)

@@ -2,6 +2,7 @@
 
 ALTER TABLE internal.runs ADD COLUMN based_on INTEGER;
 ALTER TABLE internal.runs ADD COLUMN scheduled BOOLEAN;
+ALTER TABLE internal.runs ADD COLUMN insisted BOOLEAN;
 ALTER TABLE internal.runs ADD COLUMN restored_at TIMESTAMP;
 ALTER TABLE internal.runs ADD COLUMN not_before DOUBLE;
 ALTER TABLE internal.runs ADD COLUMN moved_earlier BIGINT;

@@ -18,6 +18,7 @@ SELECT
     flow_run_id,
     based_on,
     coalesce(scheduled, false) AS scheduled,
+    coalesce(insisted, false) AS insisted,
     restored_at
 FROM internal.runs;
 

@@ -1,4 +1,4 @@
--- Where every container is, as of the latest plan date.
+-- Where every container is, at the end of the latest plan date.
 
 CREATE OR REPLACE VIEW internal.current_accounts AS
 SELECT order_id, arg_max(run_id, plan_date) AS run_id, arg_max(unsure, plan_date) AS unsure
@@ -26,7 +26,7 @@ SELECT
     containers,
     CASE
         WHEN status = 'doubted' THEN 'waiting'
-        WHEN train_date >= (SELECT max(plan_date) FROM main.runs WHERE is_current) THEN 'booked'
+        WHEN train_date > (SELECT max(plan_date) FROM main.runs WHERE is_current) THEN 'booked'
         ELSE state
     END AS state,
     train_id,

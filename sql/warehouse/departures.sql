@@ -8,5 +8,4 @@ SELECT * EXCLUDE (run_id) FROM (
         ORDER BY plan_date DESC, departures.status = 'cancelled'
     ) = 1
 )
-WHERE status IN ('booked', 'doubted')
-    OR (status <> 'cancelled' AND train_date IN (SELECT unnest($dates::DATE[])));
+WHERE status IN ('booked', 'doubted') OR (status <> 'cancelled' AND train_date >= $since);

@@ -210,3 +210,18 @@ def test_made_ids_survive_new_rows_and_a_new_order_of_rows(tmp_path):
     expected = {5: "NA-NUE-20270104", 2: "NA-NUE-20270104#2", 9: "NA-NUE-20270105"}
     assert ids(a, b, c) == ids(c, b, a) == expected
     assert "row 3: has no order_id and shares its stations" in warned(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "2027-01-05 2027-01-06 2027-01-20",
+        "2027-01-20; 2027-01-05..2027-01-06",
+        "5/1/2027 - 6/1/2027, 20/1/2027",
+        "Jan 5, 2027 to Jan 6, 2027, Jan 20, 2027",
+        "2027年1月5日至2027年1月6日、2027年1月20日",
+    ],
+)
+def test_lists_of_dates(cell, tmp_path):
+    write(tmp_path, timetable=rows("timetable", cancelled_on={0: cell}))
+    assert read(tmp_path).timetable["cancelled_on"][0] == "2027-01-05 2027-01-06 2027-01-20"

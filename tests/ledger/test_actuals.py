@@ -53,7 +53,7 @@ def test_containers_that_went_without_a_plan_are_not_planned(depot):
     tuesday = depot.plan_trusted(1)
     assert (lots(tuesday), manifests(depot)["T1", 0]) == ({"A": 2}, 12)
     assert "has 1 container more than the order had left" in said(tuesday)
-    assert depot.ledger() == {"A": (12, 2, 0, 0), "B": (12, 0, 0, 0)}
+    assert depot.ledger() == {"A": (14, 0, 0, 0), "B": (12, 0, 0, 0)}
 
 
 def test_containers_that_took_another_train_are_on_that_one(depot):

@@ -103,7 +103,7 @@ def test_stranded_containers_wait_while_their_order_is_out_of_the_demand(depot):
     depot.withdraw("A")
     tuesday = depot.plan_trusted(1)
     assert open_orders(tuesday) == {}
-    assert "sent to HUB, and are still there" in notices(tuesday)["order_withdrawn", "A"]
+    assert "sent to HUB is still there" in notices(tuesday)["order_withdrawn", "A"]
     depot.order("A", 3)
     assert open_orders(depot.plan_trusted(2)) == {"A@HUB": 3}
 
@@ -147,17 +147,14 @@ def test_a_fortnight_loses_no_container_moves_none_twice_and_overfills_no_train(
 
     assert confirm_current_plans(depot.path) == [day(n) for n in range(14)]
     # The books, kept from the public tables alone.
-    moved, aboard = Counter(), Counter()
+    moved = Counter()
     for date in map(day, range(14)):
         current = f"run_id IN (SELECT run_id FROM kpis WHERE plan_date = '{date}')"
-        loads = depot.rows(
-            f"SELECT order_id, train_id, train_date, containers FROM train_loads WHERE {current}"
-        )
+        loads = depot.rows(f"SELECT order_id, containers FROM train_loads WHERE {current}")
         hauls = depot.rows(f"SELECT order_id FROM routes WHERE train_id IS NULL AND {current}")
         today = Counter(order for (order,) in hauls if order)
-        for order, train_id, train_date, containers in loads:
+        for order, containers in loads:
             today[order] += containers
-            aboard[train_id, train_date] += containers
         left = depot.rows(f"SELECT order_id, containers FROM unplanned WHERE {current}")
         wanted = depot.rows(
             "SELECT order_id, containers FROM inputs.demand "
@@ -165,7 +162,8 @@ def test_a_fortnight_loses_no_container_moves_none_twice_and_overfills_no_train(
         )
         assert today + Counter(dict(left)) == Counter(dict(wanted)) - moved
         moved += today
-    assert all(n <= depot.trains[train]["capacity"] for (train, _), n in aboard.items())
+    aboard = depot.rows("SELECT train_id, sum(containers) FROM manifests GROUP BY 1, train_date")
+    assert all(n <= depot.trains[train]["capacity"] for train, n in aboard)
 
     # The fortnight did put the rules to the test.
     codes = {code for (code,) in depot.rows("SELECT code FROM notices")}

@@ -20,14 +20,14 @@ def codes(run):
 
 
 @pytest.mark.parametrize(
-    ("settle", "ledger"),
+    ("settle", "leaves"),
     [
-        (lambda depot: depot.train("T1"), (4, 0, 0, 0)),
-        (lambda depot: depot.actuals((0, "A", 4)), (4, 0, 0, 0)),
-        (lambda depot: depot.train("T1", cancelled_on=day(0)), (0, 4, 0, 0)),
+        (lambda depot: depot.train("T1"), 0),
+        (lambda depot: depot.actuals((0, "A", 4)), 0),
+        (lambda depot: depot.train("T1", cancelled_on=day(0)), 3),
     ],
 )
-def test_a_new_timetable_leaves_open_whether_last_nights_train_ran(depot, settle, ledger):
+def test_a_new_timetable_leaves_open_whether_last_nights_train_ran(depot, settle, leaves):
     depot.plan_trusted(0)
     depot.train("T1", valid_from=day(1))
     for offset in (1, 2):
@@ -35,7 +35,7 @@ def test_a_new_timetable_leaves_open_whether_last_nights_train_ran(depot, settle
         assert (depot.ledger(), depot.rows("FROM manifests")) == ({"A": (0, 0, 4, 0)}, [])
     settle(depot)
     assert "train_in_doubt" not in codes(depot.plan_trusted(3))
-    assert depot.ledger() == {"A": ledger}
+    assert depot.rows("SELECT train_date, containers FROM manifests") == [(day(leaves), 4)]
 
 
 def test_a_train_that_was_seen_to_have_left_needs_cancelled_on_to_come_back(depot):
@@ -71,7 +71,7 @@ def test_a_reused_id_counts_as_waiting_until_it_has_one_of_its_own(depot):
     depot.withdraw("A")
     depot.order("B", 3, ready=day(1))
     assert codes(depot.plan_trusted(3)) == []
-    assert depot.ledger() == {"A": (4, 0, 0, 0), "B": (0, 3, 0, 0)}
+    assert depot.ledger() == {"A": (4, 0, 0, 0), "B": (3, 0, 0, 0)}
 
 
 def test_an_old_export_of_what_remains_moves_nothing_twice(depot):
@@ -79,7 +79,7 @@ def test_an_old_export_of_what_remains_moves_nothing_twice(depot):
     depot.plan_trusted(0, REMAINING, until=day(1))
     assert depot.rows("FROM notices") == []
     assert codes(depot.plan_trusted(2, REMAINING)) == ["order_in_doubt"]
-    assert depot.ledger() == {"A": (20, 4, 20, 0)}
+    assert depot.ledger() == {"A": (24, 0, 20, 0)}
     depot.order("A", 0)
     assert codes(depot.plan(3, REMAINING)) == []
     assert depot.ledger() == {"A": (24, 0, 0, 0)}
@@ -107,7 +107,7 @@ def test_a_train_stays_paid_for_when_its_load_is_cancelled_or_redirected(depot):
     depot.order("C", 1)
     tuesday = depot.plan_trusted(1)
     assert (list(tuesday.case.day.orders), tuesday.kpis["train_cost"]) == (["B@HUB", "C"], 0)
-    assert depot.ledger() == {"A": (0, 0, 0, 4), "B": (2, 0, 0, 0), "C": (0, 1, 0, 0)}
+    assert depot.ledger() == {"A": (0, 0, 0, 4), "B": (2, 0, 0, 0), "C": (1, 0, 0, 0)}
 
 
 @pytest.mark.parametrize(

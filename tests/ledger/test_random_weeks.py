@@ -176,7 +176,8 @@ class Week:
                 or (not world.remaining and world.said[order] < old.count(order, day(99), "gone"))
             )
         }
-        new = self.follow(runs[0], world.rows | kept, kept)
+        known = {o: row for o, row in world.rows.items() if o in world.said or o in old.rows}
+        new = self.follow(runs[0], known | kept, kept)
         for order in kept:
             assert moved_on(new, order, yesterday) == moved_on(old, order, yesterday)
         self.follow(runs[1], world.rows)

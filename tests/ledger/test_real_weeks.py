@@ -66,7 +66,7 @@ def monday(tmp_path_factory):
     shutil.copytree(Path(__file__).parents[1] / "days" / "rich-1", path)
     direct.plan(Request(path, day(0)))
     assert (Desk(path).aboard("X8003", 1), Desk(path).aboard("X8012", 0)) == (27, 30)
-    assert Desk(path).totals()[2:] == (2, 0)
+    assert Desk(path).totals() == (70, 27, 2, 0)
     return path
 
 
@@ -127,7 +127,7 @@ def test_3_the_export_shows_only_what_is_left(depot):
         assert 'input.quantities to "remaining"' in doubt
         assert depot.ledger() == {"A": (10, 0, 4, 0)}
     assert not said(depot.plan_trusted(3, "input.quantities=remaining"), "order_in_doubt")
-    assert depot.ledger() == {"A": (10, 4, 0, 0)}
+    assert depot.ledger() == {"A": (14, 0, 0, 0)}
 
 
 def test_4_an_earlier_date_is_planned_again_after_its_rows_were_deleted(desk):
@@ -161,7 +161,7 @@ def test_5_one_trip_did_not_happen_and_the_workbook_is_handed_back(desk, cli):
     assert desk.one(first) == 11
     told = cli("explain", desk.path, "O0007", "--date", day(1), "--estimate").out
     assert "1 container did not go as planned, and stayed at ZIYANG" in told
-    assert "12 ordered: 11 gone" in told
+    assert "12 ordered: 12 gone" in told
     assert not said(desk.plan(2), "actuals_applied")
 
 
@@ -173,7 +173,7 @@ def test_6_freed_places_are_used(desk):
     tuesday = desk.plan(1)
     assert (desk.aboard("X8003", 1), tuesday.kpis["train_cost"]) == (27 - 12 - 3 + 25, 0)
     assert "frees 12 places on X8003" in said(tuesday, "order_withdrawn")[0]
-    assert ledger(desk.path)["O0001"] == (0, 2, 0, 3)
+    assert ledger(desk.path)["O0001"] == (2, 0, 0, 3)
 
 
 def test_7_a_deleted_trains_containers_count_once(desk):
@@ -255,3 +255,9 @@ def test_12_an_empty_day_does_not_replace_a_full_one(desk, change):
     assert load_run(desk.path).run_id == 1
     [run] = direct.plan(Request(desk.path, day(0), insist=True))
     assert run.kpis["containers_planned"] <= 1
+
+
+def test_a_first_page_of_the_demand_withdraws_nothing_on_a_new_day(desk):
+    desk.edit("demand", lambda row: row if row["order_id"] == "O0004" else None)
+    with pytest.raises(InputError, match=r"1 usable row, which would withdraw 28 containers"):
+        desk.plan(1)

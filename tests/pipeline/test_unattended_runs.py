@@ -27,7 +27,7 @@ def test_late_runs_end_right_in_any_order(order, tmp_path, monkeypatch):
     for due in order:
         make_up(depot, due, plans="tomorrow")
     assert confirm_current_plans(depot.path) == [day(2), day(3)]
-    assert depot.ledger() == {"A": (10, 4, 0, 0)}
+    assert depot.ledger() == {"A": (14, 0, 0, 0)}
 
 
 def test_a_plan_under_way_stays_and_no_feeder_leaves_in_the_past(depot, monkeypatch):
@@ -64,7 +64,7 @@ def test_a_run_is_restored_only_on_the_days_that_it_was_built_on(depot):
     assert depot.rows(CURRENT) == [(3,), (4,)]
 
     assert landbridge.restore(depot.path, 1, later="replan").run_id == 1
-    assert (depot.rows(CURRENT), depot.ledger()) == ([(1,), (5,)], {"A": (10, 10, 5, 0)})
+    assert (depot.rows(CURRENT), depot.ledger()) == ([(1,), (5,)], {"A": (20, 0, 5, 0)})
     landbridge.restore(depot.path, 2)
     assert (depot.rows(CURRENT), make_up(depot, 0)) == ([(1,), (2,)], [])
     confirm_current_plans(depot.path)

@@ -131,3 +131,16 @@ def test_no_coordinates_give_a_diagram_and_a_day_with_no_orders_has_a_trend(depo
     assert {"HUB", "TOWN", "YARD", "WEST"} <= set(page.locator("#map text").all_text_contents())
     assert "No tractor leaves" in page.inner_text("#tractors")
     assert {"4 Jan", "5 Jan"} <= set(page.locator("#trend-containers text").all_text_contents())
+
+
+def test_a_train_that_leaves_shows_what_earlier_days_put_on_it(depot, open_page):
+    depot.train("T1", days="Tue")
+    depot.plan_trusted(0, "horizon_days=2")
+    depot.order("B", 1)
+    depot.plan(1)
+    page = open_page(ReportFolder(depot.path, day(1)).page)
+    assert "also take 4 containers booked earlier" in page.inner_text(".lead")
+    page.locator("#tabs").get_by_role("button", name="Manifests").click()
+    assert (column(page, 3), column(page, 5)) == (["B", "A"], ["by road", "booked earlier"])
+    pick(page, "T1")
+    assert "A (4)" in page.inner_text("#picked")

@@ -112,10 +112,8 @@ class Yard:
             box.train, box.moved_on, box.came_from, box.ever_moved = train, self.date, start, True
 
     def ledger(self):
-        states = ("gone", "booked", "waiting")
-        return {
-            order: tuple(self.count(order, self.date, s) for s in states) for order in self.boxes
-        }
+        states, morrow = ("gone", "booked", "waiting"), self.date + dt.timedelta(1)
+        return {order: tuple(self.count(order, morrow, s) for s in states) for order in self.boxes}
 
     def manifests(self):
         return Counter(

@@ -57,7 +57,7 @@ def test_a_stored_warehouse_of_each_format_opens_whole_and_goes_on(version, depo
     with reading(depot.path) as db:
         assert contents(db, public) == stored
     assert depot.ledger() == {
-        "A": (0, 4, 0, 0), "B": (0, 3, 0, 0), "C": (2, 0, 0, 0), "large": (0, 0, 11, 0),
+        "A": (4, 0, 0, 0), "B": (3, 0, 0, 0), "C": (2, 0, 0, 0), "large": (0, 0, 11, 0),
     }  # fmt: skip
     assert depot.rows("SELECT train_id, sum(containers) FROM manifests GROUP BY 1") == [("T2", 7)]
     assert depot.rows("SELECT containers_planned, trains FROM daily_kpis") == [(2, 0), (7, 1)]
