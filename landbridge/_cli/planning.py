@@ -72,7 +72,8 @@ def demo(
     from landbridge._cli.sample import prepare_sample
 
     prepare_sample(directory)
-    _plan(Request(directory, overrides=overrides or (), later="discard"), direct, as_json=False)
+    request = Request(directory, overrides=overrides or (), later="discard", insist=True)
+    _plan(request, direct, as_json=False)
 
 
 def restore(

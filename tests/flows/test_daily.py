@@ -17,6 +17,7 @@ TASKS = [
     "Read inputs",
     "Stage in DuckDB",
     "Validate inputs",
+    "Open the ledger",
     "Build the day",
     "Solve",
     "Check the plan",

@@ -139,11 +139,13 @@ def test_a_fortnight_loses_no_container_moves_none_twice_and_overfills_no_train(
 
     for today in range(14):
         change_the_demand(today)
-        depot.plan(today, "horizon_days=3")
+        depot.plan_trusted(today, "horizon_days=3")
         if today % 4 == 3:
             if today != 7:
                 change_the_demand(today)
-            depot.plan(today - (today == 7) * 2, "horizon_days=3", later="replan", insist=True)
+            depot.plan_trusted(
+                today - (today == 7) * 2, "horizon_days=3", later="replan", insist=True
+            )
 
     assert confirm_current_plans(depot.path) == [day(n) for n in range(14)]
     # The books, kept from the public tables alone.
