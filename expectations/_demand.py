@@ -81,7 +81,9 @@ def suite(frame: pl.DataFrame, stations: StationIndex, remaining: bool) -> Suite
             "order_id is unique",
             "order_id",
             lambda row: f"is also in {row['conflicts_with']}",
-            "Keep one row, or give each its own order_id",
+            "If each is a part of the order, add them up or "
+            "give each its container number; else keep "
+            "one, or give each its own order_id",
         ),
     ]
     return replace(base, rules=base.rules + rules)

@@ -19,7 +19,9 @@ def suite(frame: pl.DataFrame, stations: StationIndex) -> Suite:
     km, direct = pl.col("km"), pl.col("great_circle_km")
     named = pl.col("origin").is_not_null() & pl.col("destination").is_not_null()
     disagree = named & (km.drop_nulls().n_unique().over("origin", "destination") > 1)
-    frame = frame.with_columns(great_circle_km=directs).with_columns(
+    # A closed pair is infinitely far, and breaks no rule by that.
+    open_km = pl.when(km.is_infinite()).then(directs.fill_null(0)).otherwise(km)
+    frame = frame.with_columns(great_circle_km=directs, km=open_km).with_columns(
         conflicts_with=pl.when(disagree).then(rows_sharing("origin", "destination")),
         in_metres=pl.when(direct >= 1, km > _METRES_RATIO * direct).then(True),
         too_short=pl.when(km >= 0, km < (1 - _SLACK_SHARE) * direct - _SLACK_KM).then(True),
@@ -57,4 +59,8 @@ def _apart(row: Row) -> str:
 
 
 def _range_remedy(row: Row) -> str:
-    return "Correct it" if row["km"] < 0 else "If it is in metres, call the column 'distance (m)'"
+    return (
+        "Correct it"
+        if row["km"] < 0
+        else "If it is in metres, call the column 'distance (m)'. For no way, write 'closed'"
+    )

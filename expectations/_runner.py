@@ -3,6 +3,7 @@
 import logging
 import os
 import threading
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,15 +14,18 @@ from landbridge.expectations._rules import Rule, Suite
 
 # It reads this on import, and would otherwise report each use to its makers.
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
+_show_warning = warnings.showwarning
 
-import great_expectations as gx
-from great_expectations.data_context.types.base import (
+import great_expectations as gx  # noqa: E402
+from great_expectations.data_context.types.base import (  # noqa: E402
     DataContextConfig,
     InMemoryStoreBackendDefaults,
     ProgressBarsConfig,
 )
 
 logging.getLogger("great_expectations").setLevel(logging.WARNING)
+if warnings.showwarning is not _show_warning:
+    logging.captureWarnings(False)  # its import sends everyone's warnings to a log that is mute
 
 # Data Docs put values into HTML as they are. Escaping both sides changes no verdict.
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;"}

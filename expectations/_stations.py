@@ -19,7 +19,7 @@ from landbridge.expectations._rules import (
 _REMOTE_KM = 1500
 
 
-def suite(frame: pl.DataFrame, stations: StationIndex) -> Suite:
+def suite(frame: pl.DataFrame, stations: StationIndex, utc_offset_hours: float) -> Suite:
     latitude, longitude = pl.col("latitude"), pl.col("longitude")
     swapped = [id for id, point in stations.points.items() if _fits_swapped(point, stations)]
     frame = frame.with_columns(
@@ -28,6 +28,9 @@ def suite(frame: pl.DataFrame, stations: StationIndex) -> Suite:
         half_located=pl.when(latitude.is_null() != longitude.is_null()).then(True),
         at_zero=pl.when(latitude == 0, longitude == 0).then(True),
         looks_swapped=pl.when(pl.col("station_id").is_in(swapped)).then(True),
+        all_swapped=pl.when(pl.col("station_id") == _all_swapped(stations, utc_offset_hours)).then(
+            True
+        ),
         stray_tractors=pl.when(pl.col("kind") != "hub", pl.col("tractors") > 0).then("tractors"),
     )
     base = declared(STATIONS, frame, stations, {"latitude": _latitude_remedy})
@@ -71,6 +74,14 @@ def suite(frame: pl.DataFrame, stations: StationIndex) -> Suite:
             warning=True,
         ),
         never(
+            "all_swapped",
+            "the hubs lie in the workspace's time zone",
+            "longitude",
+            "is far from the workspace's time zone, but in it with latitude and longitude swapped",
+            "Check the two headers, and the setting timezone",
+            warning=True,
+        ),
+        never(
             "stray_tractors",
             "only hubs have tractors",
             "tractors",
@@ -95,6 +106,16 @@ def _latitude_remedy(row: Row) -> str:
     if abs(row["latitude"]) <= 180 and abs(row["longitude"] or 0) <= 90:
         return "Latitude and longitude look swapped: exchange them"
     return "Give it in decimal degrees"
+
+
+def _all_swapped(stations: StationIndex, utc_offset_hours: float) -> str:
+    """The first hub, if every hub's latitude suits the clock and its longitude does not."""
+    hubs = {id: point for id, point in stations.points.items() if stations.kinds[id] == "hub"}
+    off = [[abs(angle / 15 - utc_offset_hours) for angle in point] for point in hubs.values()]
+    swapped = all(abs(lon) <= 90 for _, lon in hubs.values()) and all(
+        lat < 1.25 and lon > 2 for lat, lon in off
+    )
+    return next(iter(hubs), "") if swapped else ""
 
 
 def _fits_swapped(point: Point, stations: StationIndex) -> bool:

@@ -72,18 +72,21 @@ def validate(
     """
     from landbridge.expectations._runner import failing_rows
 
-    index = StationIndex(inputs.stations)
+    index, zone = StationIndex(inputs.stations), ZoneInfo(settings.timezone)
+    noon = dt.datetime.combine(plan_date, dt.time(12), zone)
+    offset = (
+        (noon.utcoffset() or dt.timedelta()) - (noon.dst() or dt.timedelta())
+    ).total_seconds() / 3600
     suites = [
         _with_types(suite, inputs)
         for suite in (
-            _stations.suite(inputs.stations, index),
+            _stations.suite(inputs.stations, index, offset),
             _timetable.suite(inputs.timetable, index, plan_date),
             _demand.suite(inputs.demand, index, settings.input.quantities == "remaining"),
             _distances.suite(inputs.distances, index),
             _actuals.suite(inputs.actuals, index),
         )
     ]
-    zone = ZoneInfo(settings.timezone)
     stations, timetable, demand, distances, actuals = verdicts = [
         _judge(suite, failures, inputs, zone)
         for suite, failures in zip(suites, failing_rows(suites, data_docs), strict=True)

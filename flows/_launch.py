@@ -1,6 +1,7 @@
 """Running a flow from the command line, quietly and with no server started by hand."""
 
 import os
+import re
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -8,6 +9,7 @@ from functools import reduce
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
+from uuid import UUID
 
 import httpx
 
@@ -112,6 +114,28 @@ def refuse_typed_secrets(workspace: Path, overrides: Sequence[str]) -> None:
                 cause = "may hold a secret, which Prefect would record"
                 remedy = "Put it in an environment variable and write ${NAME}, or use settings.toml"
                 raise InputError([Problem("--set", cause, remedy, column=key)])
+
+
+def mask_typed_secrets(request: "Request | SweepRequest") -> None:
+    """For a flow that was started elsewhere, whose parameters Prefect has already recorded."""
+    from prefect.client.orchestration import get_client
+    from prefect.runtime import flow_run
+
+    from landbridge._settings.sources import REDACTED
+
+    risky = [each for each in request.overrides if each.strip().startswith("source")]
+    try:
+        refuse_typed_secrets(request.workspace, request.overrides if risky else ())
+    except InputError:
+        masked = [
+            re.sub(r"(?s)([\w.\s-]*).*", rf"\1={REDACTED}", each, count=1)
+            if each in risky
+            else each
+            for each in request.overrides
+        ]
+        with get_client(sync_client=True) as client:
+            run = client.read_flow_run(UUID(flow_run.get_id()))
+            client.update_flow_run(run.id, parameters=run.parameters | {"overrides": masked})
 
 
 def bypass_proxy() -> None:

@@ -49,6 +49,7 @@ def served_api() -> str | None:
     with suppress(OSError):
         url = _address_file().read_text(encoding="utf-8")
         if _answers(url):
+            _refuse_without_login(url)
             return url
     return None
 
@@ -66,6 +67,10 @@ def own_server(
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
         "PREFECT_UI_API_URL": "/api",
     }
+    if "cors_allowed_origins" not in get_current_settings().server.api.model_fields_set:
+        defaults["PREFECT_SERVER_CORS_ALLOWED_ORIGINS"] = url.removesuffix("/api")
+    if login := _login():
+        defaults["PREFECT_SERVER_API_AUTH_STRING"] = login
     module = f"{__package__}._server_process"
     command = [sys.executable, "-P", "-m", module, str(port), "temporary" if temporary else "full"]
     # Two servers must not both create Prefect's database.
@@ -96,8 +101,15 @@ def own_server(
 
 @contextmanager
 def using(url: str) -> Iterator[None]:
-    with temporary_settings({"api.url": url}):
+    with temporary_settings({"api.url": url, "api.auth_string": _login()}):
         yield
+
+
+def _login() -> str | None:
+    """user:password. Prefect has a setting for each side, and either one serves for both here."""
+    settings = get_current_settings()
+    login = settings.api.auth_string or settings.server.api.auth_string
+    return login.get_secret_value() if login else None
 
 
 def _home() -> Path:
@@ -132,6 +144,17 @@ def _answers(url: str) -> bool:
         return httpx.get(f"{url}/health", timeout=5, trust_env=False, verify=False).is_success
     except httpx.HTTPError:
         return False
+
+
+def _refuse_without_login(url: str) -> None:
+    user, _, password = (_login() or "").partition(":")
+    with suppress(httpx.HTTPError):
+        reply = httpx.get(f"{url}/hello", auth=(user, password), trust_env=False, verify=False)
+        if reply.status_code == httpx.codes.UNAUTHORIZED:
+            raise ServerError(
+                f"The server of `landbridge serve`, at {url}, asks for a login. Set "
+                "PREFECT_API_AUTH_STRING as it is set there; `plan --direct` needs no server."
+            )
 
 
 def _await_start(process: "subprocess.Popen[bytes]", url: str, log: Path) -> None:

@@ -17,8 +17,12 @@ def main(port: int, temporary: bool) -> None:
 
     import uvicorn
     from prefect.server.api.server import create_app
+    from prefect.settings import get_current_settings
 
-    app = create_app(ephemeral=temporary, final=True)
+    from landbridge.flows._guard import own_origin_only
+
+    origins = get_current_settings().server.api.cors_allowed_origins.split(",")
+    app = own_origin_only(create_app(ephemeral=temporary, final=True), origins)
     server = uvicorn.Server(
         uvicorn.Config(app, "127.0.0.1", port, log_level="warning", timeout_graceful_shutdown=2)
     )

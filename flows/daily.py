@@ -15,6 +15,7 @@ from landbridge._pipeline.request import Request, today
 from landbridge._pipeline.steps import plan_dates
 from landbridge._process.waiting import WAIT_SECONDS
 from landbridge._settings.schedule import Later
+from landbridge.flows._launch import mask_typed_secrets
 from landbridge.tasks.planning import secret_block, steps_as_tasks
 
 
@@ -52,6 +53,7 @@ def plan_day(
         Each date's row of `kpis`.
     """
     request = _request(workspace, date, until, overrides, strict, later, wait_seconds, insist)
+    mask_typed_secrets(request)
     with steps_as_tasks(), open_job(request) as job:
         plan_dates(job)
     return [run.kpis for run in job.stored]

@@ -8,6 +8,7 @@ from prefect import flow
 from landbridge._messages.progress import listening
 from landbridge._research.sweep.grid import DRAWS, SweepRequest
 from landbridge._research.sweep.workers import cores
+from landbridge.flows._launch import mask_typed_secrets
 from landbridge.tasks import sweeping
 from landbridge.tasks.common import RunLog
 
@@ -39,6 +40,7 @@ def sweep_day(
         The `sweep_id`, under which the points are in `sweep_points`.
     """
     request = SweepRequest(Path(workspace).expanduser(), vary, date, overrides or (), draws, seed)
+    mask_typed_secrets(request)
     place = (
         sweeping.dask_workers(scheduler) if scheduler else sweeping.local_workers(jobs or cores())
     )

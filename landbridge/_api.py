@@ -13,14 +13,14 @@ import polars as pl
 from landbridge._inputs import inputs_from_frames
 from landbridge._ledger import Memory
 from landbridge._messages.errors import WarehouseError
-from landbridge._messages.problems import InputError, Problem
+from landbridge._messages.problems import InputError, Problem, in_brief
 from landbridge._pipeline import choosing, direct, steps, stored
 from landbridge._pipeline.request import Request
 from landbridge._process.waiting import WAIT_SECONDS
 from landbridge._runs import Case, Result
 from landbridge._settings import Settings, with_overrides
 from landbridge._settings.schedule import Later
-from landbridge._warehouse.queries import querying
+from landbridge._warehouse.queries import as_frame, querying
 from landbridge.models import check as checker
 from landbridge.models.check import Verdict
 from landbridge.models.day import Day
@@ -126,8 +126,7 @@ def query(
 ) -> pl.DataFrame:
     """Run a read-only query on the workspace's warehouse."""
     with querying(Path(workspace), sql, parameters) as rows:
-        frame: pl.DataFrame = rows.pl()
-    return frame
+        return as_frame(rows)
 
 
 def _later(later: Later) -> Later:
@@ -198,6 +197,6 @@ def _decisions(
 
 
 def _warn(case: Case) -> None:
-    rejected = [f"Set aside: {problem}" for problem in case.rejected]
+    rejected = [f"Set aside: {line}" for line in in_brief(case.rejected)]
     for message in (*rejected, *(notice.detail for notice in case.notices)):
         warnings.warn(message, InputWarning, stacklevel=3)

@@ -1,6 +1,7 @@
 """A day ready to be solved, and a checked plan for it."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -30,6 +31,13 @@ class Case:
     opening: Opening | None = None  # the ledger, for a case that may yet be stored
     notices: tuple[Notice, ...] = ()
     rejected: tuple[Problem, ...] = ()
+
+    @cached_property
+    def boxes(self) -> dict[str, str]:
+        """What each order is made of, by its own id and its lots', unless that is 40-foot boxes."""
+        own = dict(self.inputs.demand.select("order_id", "boxes").drop_nulls().iter_rows())
+        lots = (lot for lot in self.carry.lots if lot.demand_id in own)
+        return own | {lot.order_id: own[lot.demand_id] for lot in lots}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -64,12 +64,17 @@ class RunLog:
 
 
 def _in_plain_words(record: logging.LogRecord) -> bool:
-    """Log an expected failure as its message. Only a defect deserves a traceback."""
+    """Log an expected failure once, as its message. Only a defect deserves a traceback."""
     error = record.exc_info[1] if isinstance(record.exc_info, tuple) else None
     if isinstance(error, EXPECTED):
         record.msg, record.args, record.exc_info = "%s", (str(error),), None
+        return record.name == "prefect.flow_runs"
+    if (message := record.getMessage()).startswith("Finished in state Failed(") and any(
+        f"{kind.__name__}:" in message for kind in EXPECTED
+    ):
+        record.msg, record.args = "Finished in state Failed", ()
     return True
 
 
-for _name in ("prefect.flow_runs", "prefect.task_runs"):
+for _name in ("prefect.engine", "prefect.flow_runs", "prefect.task_runs"):
     logging.getLogger(_name).addFilter(_in_plain_words)

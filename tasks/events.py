@@ -6,13 +6,15 @@ from pathlib import Path
 from typing import Literal
 
 from prefect.events import emit_event
+from prefect.events.worker import EventsWorker
 from prefect.runtime import flow_run
 
-from landbridge._messages.problems import Problem
+from landbridge._messages.problems import Problem, in_brief, rows_of
 from landbridge._messages.words import count
 from landbridge._runs import Run
 
 MAX_EXAMPLES = 20
+FLUSH_SECONDS = 5
 
 Event = Literal[
     "run.failed",
@@ -34,9 +36,9 @@ def date_skipped(date: dt.date, detail: str) -> None:
 
 
 def rows_rejected(problems: Sequence[Problem], date: dt.date) -> None:
-    if rows := len({(problem.file, problem.row) for problem in problems}):
+    if rows := rows_of(problems):
         summary = f"{count(rows, 'row')} set aside for {date}"
-        _emit("rows.rejected", summary, [str(p) for p in problems], plan_date=str(date), rows=rows)
+        _emit("rows.rejected", summary, in_brief(problems), plan_date=str(date), rows=rows)
 
 
 def plan_stored(run: Run) -> None:
@@ -51,6 +53,10 @@ def plan_stored(run: Run) -> None:
     if changes := [notice.detail for notice in run.case.notices if notice.code != "input_warning"]:
         summary = f"{count(len(changes), 'change')} to what was planned, on {date}"
         _emit("inputs.changed", summary, changes, **about)
+
+
+def flush() -> None:
+    EventsWorker.drain_all(timeout=FLUSH_SECONDS)
 
 
 def _emit(event: Event, summary: str, details: Sequence[str], **payload: object) -> None:

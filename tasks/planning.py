@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from prefect import get_run_logger
 from prefect.blocks.system import Secret
 
+from landbridge._messages import words
 from landbridge._messages.errors import in_words
 from landbridge._messages.progress import listening
 from landbridge._pipeline.outcomes import Outcome, Published, Skipped, Validated, observing
@@ -24,6 +26,10 @@ def steps_as_tasks() -> Iterator[None]:
         artifacts.failure(in_words(error))
         events.run_failed(in_words(error))
         raise
+    except BaseException as stop:  # a signal, after which Prefect's threads send nothing more
+        events.run_failed(in_words(stop))
+        events.flush()
+        raise
 
 
 def _show(outcome: Outcome) -> None:
@@ -31,7 +37,16 @@ def _show(outcome: Outcome) -> None:
         case Validated(date, validation):
             artifacts.validation(validation, date)
             events.rows_rejected(validation.rejected, date)
-        case Published(run):
+        case Published(run, files):
+            figures = words.figures(run.kpis, run.case.settings.currency)
+            said = "; ".join(
+                f"{name}: {figures[name]}" for name in ("Containers", "Total cost", "Quality")
+            )
+            get_run_logger().info(
+                "Run %s is the plan for %s. %s", run.result.run_id, run.case.day.date, said
+            )
+            for file in files:
+                get_run_logger().info("Wrote %s", file)
             artifacts.results(run)
             events.plan_stored(run)
         case Skipped(date, detail):
@@ -41,4 +56,4 @@ def _show(outcome: Outcome) -> None:
 def secret_block(name: str) -> str:
     """The value of a Prefect Secret block. Raises ValueError if there is none of that name."""
     block: Any = Secret.load(name)
-    return str(block.get())
+    return str(block.value.get_secret_value())  # `get` would read 12345e67 as a number

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pytest
 
 from landbridge._process import telemetry
+from support.browser import CHROMIUM_FLAGS
 from support.workspaces import Depot
 
 DAYS = Path(__file__).parent / "days"
@@ -64,3 +65,17 @@ def cli(capsys, monkeypatch):
         return Outcome(stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    names = ("chromium", "chromium-browser", "google-chrome")
+    program = next(filter(None, map(shutil.which, names)), None)
+    if program is None:
+        pytest.skip("Chromium is not installed, so the page is not tested in a browser")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program, args=CHROMIUM_FLAGS)
+        yield chromium
+        chromium.close()

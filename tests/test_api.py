@@ -1,3 +1,4 @@
+import datetime as dt
 import inspect
 import subprocess
 import sys
@@ -75,3 +76,9 @@ def test_a_stored_plan_can_be_queried_loaded_and_built_upon(depot):
     assert not landbridge.read_day(depot.path, "2027-01-05").orders
     with pytest.raises(landbridge.InputError, match="no plan for 2027-01-05"):
         landbridge.load_run(depot.path, "2027-01-05")
+
+
+def test_a_query_may_give_an_interval(depot):
+    depot.plan_trusted()
+    frame = landbridge.query(depot.path, "SELECT leg, arrives_at - departs_at AS took FROM routes")
+    assert frame.row(0) == (1, dt.timedelta(minutes=45))

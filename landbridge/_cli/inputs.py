@@ -10,8 +10,9 @@ import typer
 
 from landbridge._cli.options import Overrides, PlanDate, Strict, Workspace, secret_block
 from landbridge._cli.terminal import printable
-from landbridge._messages.problems import InputError, Problem
+from landbridge._messages.problems import InputError, Problem, in_brief
 from landbridge._pipeline.request import today
+from landbridge._process.ownership import hand_over_reports
 
 if TYPE_CHECKING:
     from landbridge._inputs import Reading
@@ -42,14 +43,30 @@ def validate(
         bool,
         typer.Option("--data-docs", help="Write Great Expectations' pages to reports/data-docs."),
     ] = False,
+    write_settings: Annotated[
+        bool,
+        typer.Option(
+            "--write-settings",
+            help="Dismiss, in settings.toml, each column, sheet and file that is passed over.",
+        ),
+    ] = False,
 ) -> None:
     """Check the inputs and show how they were understood. Writes no plan."""
     from landbridge import expectations
     from landbridge._inputs import load_settings, read_inputs
+    from landbridge._inputs.settings_file import dismiss
+    from landbridge._inputs.unread import warnings_of
 
     settings = load_settings(workspace, overrides or ())
     date = date or today(settings)
     inputs = read_inputs(workspace, settings, secret_block)
+    if write_settings and inputs.unread:
+        path = dismiss(workspace, inputs.unread)
+        for problem in warnings_of(inputs.unread):
+            typer.echo(printable(f"Dismissed: {problem.file}: {problem.column or problem.cause}"))
+        typer.echo(f'Wrote {path}. To read a column, put its name in place of its "".\n')
+        settings = load_settings(workspace, overrides or ())
+        inputs = read_inputs(workspace, settings, secret_block)
     for reading in inputs.readings:
         typer.echo("\n".join(map(printable, _describe(reading))))
 
@@ -58,11 +75,12 @@ def validate(
         validation = expectations.validate(inputs, settings, date, strict, data_docs=site)
     finally:
         if site:
+            hand_over_reports(workspace)
             typer.echo(f"Data Docs: {site / 'index.html'}")
     for problem in validation.warnings:
         typer.echo(printable(f"Warning: {problem}"), err=True)
-    for problem in validation.rejected:
-        typer.echo(printable(f"Set aside: {problem}"), err=True)
+    for line in in_brief(validation.rejected):
+        typer.echo(printable(f"Set aside: {line}"), err=True)
     for suite in validation.suites:
         typer.echo(
             "{table:<10} rows read: {rows:,}; set aside: {rejected_rows:,}; "

@@ -59,7 +59,7 @@ def _across_days(run: StoredRun, book: Book, account: Account, latest: dt.date) 
 def _tell_lot(run: StoredRun, order_id: str, estimate: bool) -> None:
     day, solution = run.case.day, run.solution
     told = story(day, solution, order_id)
-    _section(f"Order {order_id} in the plan for {day.date} (run {run.run_id})", _facts(day, told))
+    _section(f"Order {order_id} in the plan for {day.date} (run {run.run_id})", _facts(run, told))
     _section("By tractor", _drives(day, told))
     _section("By train", _rides(day, told))
     _section("Slack", _slack(day, told))
@@ -87,11 +87,13 @@ def _time(day: Day, hours: float) -> str:
     return clock(day, hours).removeprefix(f"{day.date} ")
 
 
-def _facts(day: Day, told: Story) -> Rows:
-    order, cost = told.order, told.cost
+def _facts(run: StoredRun, told: Story) -> Rows:
+    day, order, cost = run.case.day, told.order, told.cost
     whole = "splittable" if order.splittable else "not splittable"
     size = count(order.containers, "container")
     yield "Order", f"{size} from {order.origin} to {order.destination}, {whole}"
+    if order.id in run.case.boxes:
+        yield "Boxes", f"{run.case.boxes[order.id]} in all; two of 20 ft travel as one container"
     waited = f", after waiting {count(order.days_waiting, 'day')}" if order.days_waiting else ""
     yield "Ready", clock(day, order.ready) + waited
     if math.isfinite(order.due):

@@ -9,12 +9,14 @@ from rich.padding import Padding
 from rich.table import Table
 
 from landbridge._cli.terminal import console, printable, warn
+from landbridge._messages.problems import in_brief, rows_of
 from landbridge._messages.words import count, figures
 from landbridge._report.files import ReportFolder
 from landbridge._runs import Case, Run
 
 MAX_TRAINS = 12
 MAX_LINES = 8
+MAX_WARNINGS = 30  # each is something that was passed over or guessed
 
 
 def print_summary(run: Run, title: str | None = None) -> None:
@@ -26,6 +28,8 @@ def print_summary(run: Run, title: str | None = None) -> None:
         rows["Containers"] += (
             f"; {case.carry.moved_earlier:,} more were moved by earlier days' plans"
         )
+    if case.rejected:
+        rows["Set aside"] = f"{count(rows_of(case.rejected), 'input row')}, not in this plan"
     if case.day.not_before:
         rows["Starts"] = f"nothing before {case.day.local_time(case.day.not_before):%H:%M}"
     print_grid(screen, list(rows.items()))
@@ -69,14 +73,17 @@ def print_replanned(runs: Sequence[Run]) -> None:
 
 def print_warnings(case: Case) -> None:
     """Rows set aside, and notices, on standard error."""
-    for table, label, messages in (
-        ("rejected_rows", "Set aside", [str(problem) for problem in case.rejected]),
-        ("notices", "Note", [notice.detail for notice in case.notices]),
+    changes = [notice.detail for notice in case.notices if notice.code != "input_warning"]
+    warnings = [notice.detail for notice in case.notices if notice.code == "input_warning"]
+    for table, label, messages, most in (
+        ("rejected_rows", "Set aside", in_brief(case.rejected), MAX_LINES),
+        ("notices", "Note", changes, MAX_LINES),
+        ("notices", "Note", warnings, MAX_WARNINGS),
     ):
-        for message in messages[:MAX_LINES]:
+        for message in messages[:most]:
             warn(f"{label}: {message}")
-        if len(messages) > MAX_LINES:
-            warn(f"... and {len(messages) - MAX_LINES:,} more, in the table {table}.")
+        if len(messages) > most:
+            warn(f"... and {len(messages) - most:,} more, in the table {table}.")
 
 
 def print_grid(

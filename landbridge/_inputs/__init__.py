@@ -1,7 +1,8 @@
 """From a planner's files and sources to typed frames.
 
-Each becomes a `Grid` of cells. `files` finds the table in it, and `values` reads each column as
-`_tables` declares it. Whether the values make sense is for `landbridge.expectations` to say.
+Each becomes a `Grid` of cells. `files` finds the table in it, `habits` makes it plain, and `values`
+reads each column as `_tables` declares it. Whether the values make sense is for
+`landbridge.expectations` to say.
 """
 
 from landbridge._inputs.inputs import Inputs, Reading

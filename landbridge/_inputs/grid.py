@@ -29,7 +29,13 @@ class Grid:
     from_program: bool = False  # so its decimal mark is a point, unless it shows otherwise
     ends_mid_line: bool = False
     guessed_encoding: str | None = None  # a legacy one, which other scripts can be mistaken for
+    sheet: str | None = None
     hidden_rows: list[int] = field(default_factory=list)
+    # Cells, each as its row from 1 and its position from 0.
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    merged_down: set[tuple[int, int]] = field(default_factory=set)  # copies of the cell above
+    counts_from_1904: bool = False
+    unseen: str | None = None  # what the file has that cannot be read from its format
 
 
 class UnreadableError(ValueError):

@@ -22,6 +22,18 @@ class Reading:
     notes: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Unread:
+    """A column, a sheet or a file that is passed over, and that no setting dismisses."""
+
+    table: TableName | None  # of a column
+    file: str
+    row: int | None = None
+    header: str | None = None
+    holds: str = ""  # in words
+    could_be: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Inputs:
     """The tables, typed but not yet validated. Each row keeps its `file` and `row`."""
@@ -35,6 +47,7 @@ class Inputs:
     unreadable: Mapping[TableName, tuple[Problem, ...]] = field(default_factory=dict)
     warnings: tuple[Problem, ...] = ()
     readings: tuple[Reading, ...] = ()
+    unread: tuple[Unread, ...] = ()  # the warnings say these too
 
     def __getitem__(self, table: TableName) -> pl.DataFrame:
         frame: pl.DataFrame = getattr(self, table)

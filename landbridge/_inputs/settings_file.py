@@ -1,12 +1,16 @@
-"""Read a workspace's `settings.toml`."""
+"""Read a workspace's `settings.toml`, and add to it."""
 
+import re
+import shutil
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from landbridge._inputs.files.text import decode
+from landbridge._inputs.inputs import Unread
 from landbridge._messages.problems import InputError, Problem
+from landbridge._process.ownership import keep_owner
 from landbridge._settings import SETTINGS_FILE, Settings, validated
 
 _MAX_BYTES = 1_000_000
@@ -21,6 +25,38 @@ def load_settings(workspace: Path, overrides: Sequence[str] = ()) -> Settings:
     if len(found) > 1:
         raise InputError([Problem(found[0].name, f"{found[1].name} is there too", "Keep one")])
     return validated(_read(found[0]) if found else {}, overrides)
+
+
+def dismiss(workspace: Path, unread: Sequence[Unread]) -> Path:
+    """Add a line for each to the workspace's settings, whose comments and layout are kept."""
+    import tomlkit
+
+    found = (path for path in workspace.iterdir() if path.name.lower() == SETTINGS_FILE)
+    path = next(found, workspace / SETTINGS_FILE)
+    try:
+        text = decode(path.read_bytes(), path.name).text if path.exists() else ""
+        document: Any = tomlkit.parse("\n".join([*text.replace("\xa0", " ").splitlines(), ""]))
+        section = document.setdefault("input", tomlkit.table())
+        for each in unread:
+            if each.header is None:
+                section["ignore"] = [*section.get("ignore", []), re.sub(r"[*?]", "?", each.file)]
+                continue
+            line = tomlkit.string("")
+            meant = " or ".join(f'"{name}"' for name in each.could_be)
+            line.comment(f"holds {each.holds}" + (f"; perhaps {meant}" if meant else ""))
+            columns = section.setdefault("columns", tomlkit.table(is_super_table=True))
+            columns.setdefault(each.table, tomlkit.table())[each.header] = line
+        validated(tomllib.loads(text := tomlkit.dumps(document)), ())
+        draft = path.with_name(f".{path.name}.draft")
+        draft.write_text(text, encoding="utf-8")
+        if path.exists():
+            shutil.copymode(path, draft)
+            keep_owner(path, draft)
+        draft.replace(path)
+    except (OSError, tomllib.TOMLDecodeError) as error:
+        cause = f"cannot be written ({getattr(error, 'strerror', error)})"
+        raise InputError([Problem(path.name, cause, "Add the lines by hand")]) from None
+    return path
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from landbridge._pipeline.building import build_case
 from landbridge._pipeline.job import Job
 from landbridge._pipeline.outcomes import Published, Validated, announce
 from landbridge._pipeline.step import step
+from landbridge._report.files import ReportFolder
 from landbridge._report.writing import write_report
 from landbridge._runs import Case, Result, Run, checked
 from landbridge._settings import Settings
@@ -45,7 +46,7 @@ def keep(job: Job, case: Case, result: Result) -> None:
     notices = by_urgency((*job.notices(case.day.date), *case.notices))
     for run in store(job, dataclasses.replace(case, notices=notices), result):
         report(job.workspace, run)
-        publish(run)
+        publish(job.workspace, run)
 
 
 @step("Read inputs")
@@ -132,5 +133,6 @@ def report(workspace: Path, run: Run) -> None:
 
 
 @step("Publish results")
-def publish(run: Run) -> None:
-    announce(Published(run))
+def publish(workspace: Path, run: Run) -> None:
+    files = ReportFolder(workspace, run.case.day.date).files_of(run.result.run_id)
+    announce(Published(run, files))

@@ -38,7 +38,7 @@ def page_data(
         "onMap": layout.on_map,
         "stations": _table("id name kind at", rows.stations(layout.points)),
         "orders": _table(
-            "id origin destination containers ready due left reason detail slack",
+            "id origin destination containers ready due left reason detail slack boxes",
             rows.orders(connections),
         ),
         "trains": _table(
@@ -70,7 +70,7 @@ def _table(columns: str, rows: Iterable[Row]) -> dict[str, object]:
 class _Rows:
     def __init__(self, run: Run, plan: Plan) -> None:
         self.day, self.result, self.plan = run.case.day, run.result, plan
-        self.carry = run.case.carry
+        self.carry, self.boxes = run.case.carry, run.case.boxes
         self.midnight = dt.datetime.combine(self.day.date, dt.time())
         self.station = self.day.station_index
         self.order: dict[str | None, int] = {key: i for i, key in enumerate(self.day.orders)}
@@ -102,6 +102,7 @@ class _Rows:
                 self.minute(order.due) if math.isfinite(order.due) else None,
                 *unplanned.get(order.id, (0, None, None)),
                 tightest.get(order.id),
+                self.boxes.get(order.id),
             )
 
     def trains(self) -> Iterator[Row]:

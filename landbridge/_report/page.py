@@ -8,6 +8,7 @@ from importlib.resources import files
 import jinja2
 import polars as pl
 
+from landbridge._messages.problems import in_brief, rows_of
 from landbridge._messages.words import count, quality
 from landbridge._report.data import page_data
 from landbridge._report.labels import COST_TERMS
@@ -46,7 +47,8 @@ def render_page(run: Run, workspace_name: str, earlier_days: pl.DataFrame) -> st
         currency=day.parameters.currency,
         quality=quality(run.kpis, day.parameters.currency),
         unplanned=unplanned.to_dicts(),
-        rejected_rows=len({(problem.file, problem.row) for problem in run.case.rejected}),
+        rejected_rows=rows_of(run.case.rejected),
+        faults=in_brief(run.case.rejected),
         leaving=sum(train.booked for train in day.departures.values() if train.id.date == day.date),
         connections=tightest,
         on_map=data["onMap"],

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
+from landbridge._messages.problems import in_brief
 from landbridge._messages.words import count, quality
 from landbridge._report.labels import KPIS
 from landbridge._report.manifests import BOOKED, to_report_on, whole_loads
@@ -120,6 +121,11 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
         named(whole_loads(run), "origin")
         .join(trains, on=["train_id", "train_date"], suffix="_of_train")
         .with_columns(locked=pl.col("access") == BOOKED)
+        .with_columns(
+            boxes=pl.col("order_id").replace_strict(
+                run.case.boxes, default=None, return_dtype=pl.String
+            )
+        )
         .with_columns(pl.col("access").replace({"rail": "feeder", "hub": "at the hub"}))
         .sort("departs_at", "train_id", "order_id")
     )
@@ -128,9 +134,10 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
         .with_columns(pl.col("reason").replace(REASONS))
         .sort("penalty", "order_id", descending=[True, False])
     )
+    boxes = [Column("boxes", "Boxes in the order", 22)] if run.case.boxes else []
     legs = result.routes.sort("tractor_id", "leg")
     said: list[tuple[str, str]] = [(notice.code, notice.detail) for notice in run.case.notices]
-    said += [("set_aside", str(problem)) for problem in run.case.rejected]
+    said += [("set_aside", line) for line in in_brief(run.case.rejected)]
     notices = pl.DataFrame(said, {"code": pl.String, "detail": pl.String}, orient="row")
 
     file, caption = io.BytesIO(), f"Plan for {day.date}, run {result.run_id}"
@@ -138,7 +145,14 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
         book.set_properties({"title": caption})
         _summary(book, run, workspace_name, caption)
         add_table(book, "Trains", caption, _TRAIN_COLUMNS, trains.sort("departs_at", "train_id"))
-        add_table(book, MANIFESTS, caption, MANIFEST_COLUMNS, manifests, ["train_id", "train_date"])
+        add_table(
+            book,
+            MANIFESTS,
+            caption,
+            (*MANIFEST_COLUMNS, *boxes),
+            manifests,
+            ["train_id", "train_date"],
+        )
         add_table(book, RUN_SHEETS, caption, RUN_SHEET_COLUMNS, legs, ["tractor_id"])
         add_table(book, "Unplanned", caption, _UNPLANNED_COLUMNS, unplanned)
         add_table(book, "Notices", caption, _NOTICE_COLUMNS, notices)
@@ -188,7 +202,7 @@ def _summary(book: Any, run: Run, workspace_name: str, caption: str) -> None:
 
     note = book.add_format({"text_wrap": True, "valign": "top"})
     notes = [(quality(kpis, currency), 36), (_HOW_TO_EDIT, 66), (_HOW_TO_REPORT, 66)]
-    if notices := len(run.case.notices) + len(run.case.rejected):
+    if notices := len(run.case.notices) + len(in_brief(run.case.rejected)):
         notes.insert(0, (f"See the sheet Notices: it has {count(notices, 'notice')}.", 22))
     for row, (text, height) in enumerate(notes, start=8 + len(KPIS)):
         sheet.set_row(row, height)

@@ -7,6 +7,7 @@ import polars as pl
 from landbridge import sql
 from landbridge._messages.errors import ReportError
 from landbridge._process.collector import collector_paused
+from landbridge._process.ownership import hand_over_reports
 from landbridge._report.files import ReportFolder
 from landbridge._report.page import render_page
 from landbridge._report.workbook import render_workbook
@@ -31,6 +32,7 @@ def write_report(workspace: Path, run: Run) -> list[Path]:
             folder.write(file, run.result.run_id, content)
         except ReportError as error:
             failures.append(str(error))
+    hand_over_reports(workspace)
     if failures:
         raise ReportError("\n".join(failures))
     return list(contents)

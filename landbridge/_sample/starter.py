@@ -41,6 +41,11 @@ _SOURCE_EXAMPLES = {
     "url": '"https://tms.example.com/orders.csv"',
     "headers": '{ Authorization = "Bearer ${TMS_TOKEN}" }',
     "records": '"data.orders"',
+    "success": "{ code = 0 }",
+    "next": '"meta.next"',
+    "page_parameter": '"page"',
+    "offset_parameter": '"offset"',
+    "total": '"meta.total"',
     "database": '"postgresql://planner:${secret:tms}@db.example.com/tms"',
     "query": '"SELECT * FROM open_orders"',
 }

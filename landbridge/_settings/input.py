@@ -1,5 +1,6 @@
 """The `[input]` settings, which settle what a file leaves open."""
 
+import re
 from fnmatch import fnmatchcase
 from typing import Annotated, Literal
 
@@ -40,6 +41,9 @@ class InputOptions(Formats):
         default="ordered",
         description='A demand row holds all that was "ordered", or the "remaining" unmoved part',
     )
+    ignore: tuple[str, ...] = Field(
+        default=(), description='Files and sheets to pass over in silence: "old*", "*[Notes]"'
+    )
     columns: dict[TableName, dict[str, str]] = Field(
         default={}, description="For each table, your own headers and the columns they stand for"
     )
@@ -62,11 +66,16 @@ class InputOptions(Formats):
                     )
         return columns
 
+    def ignores(self, name: str) -> bool:
+        """A sheet is named as in plan.xlsx[Notes], so a bracket is no wildcard."""
+        patterns = (pattern.lower().replace("[", "[[]") for pattern in self.ignore)
+        return any(fnmatchcase(name.lower(), pattern) for pattern in patterns)
+
     def for_file(self, file: str) -> Formats:
         """The formats of one file: the general ones, under those of each pattern it matches."""
         values = self.model_dump(include=set(Formats.model_fields))
-        path = file.lower().partition(".xlsx[")
+        path = re.sub(r"(\.\w+)\[.*]$", r"\1", file.lower())  # a sheet goes by its workbook
         for pattern, formats in self.files.items():
-            if fnmatchcase(path[0] + path[1].rstrip("["), pattern.lower()):
+            if fnmatchcase(path, pattern.lower()):
                 values |= formats.model_dump(exclude_defaults=True)
         return Formats(**values)

@@ -24,6 +24,25 @@ class Source(Section):
     records: str | None = Field(
         default=None, description='Where the list is in a JSON reply, such as "data.orders"'
     )
+    success: dict[str, str | int | bool] = Field(
+        default={}, description="What a good JSON reply holds, such as { code = 0 }"
+    )
+    ignore: tuple[str, ...] = Field(
+        default=(), description="Keys beside the records that say nothing of failure or of pages"
+    )
+    next: str | None = Field(
+        default=None, description="Where a reply has its next page's address, or its cursor"
+    )
+    page_parameter: str | None = Field(
+        default=None, description="The URL parameter that takes the cursor, or else a page's number"
+    )
+    offset_parameter: str | None = Field(
+        default=None, description="Or the one that takes the count of records so far"
+    )
+    total: str | None = Field(
+        default=None, description="The key or HTTP header that counts all the records"
+    )
+    max_pages: int = Field(default=1000, ge=1, le=100_000, description="More are refused")
     allow_unknown_length: bool = Field(
         default=False, description="Accept CSV from a server that does not mark where it ends"
     )
@@ -47,6 +66,8 @@ class Source(Section):
             raise ValueError("needs either url, or both database and query")
         if self.url and not re.match(r"https?://|\$\{", self.url, re.IGNORECASE):
             raise ValueError("needs a url that starts with http:// or https://")
+        if self.page_parameter and self.offset_parameter:
+            raise ValueError("needs page_parameter or offset_parameter, not both")
         address = PLACEHOLDER.sub("", self.url or self.database or "")
         if any(any(found) for found in _PASSWORD.findall(address)):
             raise ValueError(f"must not hold a password: {_USE_PLACEHOLDER}")

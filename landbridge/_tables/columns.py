@@ -1,75 +1,27 @@
 """The one declaration of each input column: it drives reading, expectations, templates and docs."""
 
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
-import polars as pl
-
+from landbridge._tables.declarations import Column, Table, TableName, Type
 from landbridge._tables.limits import MAX_CONTAINERS
 from landbridge.models.parameters import MAX_MONEY
 
-TableName = Literal["stations", "timetable", "demand", "distances", "actuals"]
-Type = Literal[
-    "id", "station", "text", "kind", "yes/no", "weekdays",
-    "number", "whole number", "time of day", "date", "dates", "date or time",
-]  # fmt: skip
-Unit = Literal["km", "hours", "containers", "money", "degrees"]
+__all__ = ["Column", "Table", "TableName", "Type"]
 
-_DTYPES: dict[Type, pl.DataType] = {
-    "yes/no": pl.Boolean(),
-    "number": pl.Float64(),
-    "whole number": pl.Int64(),
-    "time of day": pl.Float64(),
-    "date": pl.Date(),
-    "date or time": pl.Datetime("us", "UTC"),
-}
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_WEEKDAY_HEADERS = (
+    "monday, mo, montag, 周一, 星期一, 一",
+    "tuesday, tues, tu, di, dienstag, 周二, 星期二, 二",
+    "wednesday, we, mi, mittwoch, 周三, 星期三, 三",
+    "thursday, thur, thurs, th, do, donnerstag, 周四, 星期四, 四",
+    "friday, fr, freitag, 周五, 星期五, 五",
+    "saturday, sa, samstag, 周六, 星期六, 六",
+    "sunday, su, so, sonntag, 周日, 星期日, 星期天, 日",
+)
 
 
-@dataclass(frozen=True)
-class Column:
-    name: str
-    type: Type
-    meaning: str
-    synonyms: str = ""  # separated by commas
-    required: bool = False
-    unit: Unit | None = None
-    bounds: tuple[float, float] | None = None
-    fills: tuple[str, ...] = ()  # the fuzzy columns for which this is one crisp value
-
-    @property
-    def headers(self) -> list[str]:
-        return [self.name, *filter(None, self.synonyms.split(", "))]
-
-    @property
-    def field(self) -> str:
-        """Its name in the typed frame."""
-        return f"{self.name}_hours" if self.type == "time of day" else self.name
-
-    @property
-    def dtype(self) -> pl.DataType:
-        return _DTYPES.get(self.type, pl.String())
-
-
-@dataclass(frozen=True)
-class Table:
-    name: TableName
-    one_row: str
-    sheet_names: tuple[str, ...]  # what else its file or sheet may be called
-    columns: tuple[Column, ...]
-    required: bool = True
-    in_many_files: bool = False  # every file and sheet of its name is read
-
-    def __getitem__(self, name: str) -> Column:
-        return next(column for column in self.columns if column.name == name)
-
-    @property
-    def stored(self) -> list[Column]:
-        return [column for column in self.columns if not column.fills]
-
-    @property
-    def schema(self) -> pl.Schema:
-        fields = {column.field: column.dtype for column in self.stored}
-        return pl.Schema(fields | {"file": pl.String(), "row": pl.Int64(), "extra": pl.String()})
+def _helper(name: str, type: Type, meaning: str, headers: str = "") -> Column:
+    return Column(name, type, meaning, if_fits=headers, helper=True)
 
 
 def _fuzzy(crisp: Column) -> tuple[Column, ...]:
@@ -84,6 +36,7 @@ def _fuzzy(crisp: Column) -> tuple[Column, ...]:
             crisp,
             name=f"{crisp.name}_{end}",
             meaning=f"{adjective} {crisp.meaning}",
+            guesses="",
             synonyms=", ".join(
                 f"{header} {word}, {word} {header}"
                 for header in crisp.headers
@@ -111,7 +64,7 @@ _TO = "to, dest, destination id, destination station, 终点, 终点站, 目的�
 STATIONS = Table("stations", "a place", ("station", "站点", "车站", "Stationen", "Standorte"), (
     Column("station_id", "id", "What the other tables call it",
            "id, station, code, station code, 站点编号, 站点代码, 车站代码, 站点, 编号, Kürzel",
-           required=True),
+           required=True, stand_ins=("name",)),
     Column("kind", "kind", "hub, road, rail or terminal",
            "type, station type, role, 类型, 站点类型, 类别, Art, Typ", required=True),
     Column("name", "text", "Shown in reports; may stand for the id where it is unique",
@@ -119,9 +72,13 @@ STATIONS = Table("stations", "a place", ("station", "站点", "车站", "Station
     Column("aliases", "text", "Its other and former ids, between commas",
            "alias, former ids, old id, other ids, 别名, 曾用名, 旧代码"),
     Column("latitude", "number", "North is positive; needed where a distance is estimated",
-           "lat, 纬度, Breite, Breitengrad", unit="degrees", bounds=(-90, 90)),
+           "lat, 纬度, Breite, Breitengrad", unit="degrees", bounds=(-90, 90), if_fits="широта"),
     Column("longitude", "number", "East is positive",
-           "lon, lng, long, 经度, Länge, Längengrad", unit="degrees", bounds=(-180, 180)),
+           "lon, lng, long, 经度, Länge, Längengrad", unit="degrees", bounds=(-180, 180),
+           if_fits="долгота"),
+    _helper("coordinates", "point", "Latitude and longitude in one cell",
+            "coords, position, location, gps, lat lon, lat long, lat lng, "
+            "坐标, 经纬度, Koordinaten"),
     Column("tractors", "whole number", "A hub's fleet; blank is no limit",
            "fleet, fleet size, trucks, 牵引车, 牵引车数, 车辆数, Zugmaschinen",
            bounds=(0, 1_000_000)),
@@ -143,16 +100,30 @@ TIMETABLE = Table("timetable", "a train service", ("时刻表", "班列", "Fahrp
            "departure, departure time, departs at, etd, 发车时间, 发车时刻, 开行时间, Abfahrt",
            required=True),
     Column("days", "weekdays", "The days it runs; blank is daily",
-           "weekdays, running days, days of week, 开行日, 班期, 星期, Verkehrstage, Wochentage"),
+           "weekdays, running days, days of week, 开行日, 班期, 星期, Verkehrstage, Wochentage",
+           if_fits="day, weekday, frequency, runs, runs on, departure day, departure days, "
+           "operating days, schedule, 开行周期, 开行日期, 发车日, 周期, 频次, Tage, Wochentag"),
+    *(_helper(day, "tick", "Ticked if it runs on that weekday", headers)
+      for day, headers in zip(WEEKDAYS, _WEEKDAY_HEADERS, strict=True)),
+    _helper("date", "date", "The one date on which it runs",
+            "departure date, train date, etd date, 日期, 发车日期, 班列日期, Datum, Abfahrtsdatum"),
+    _helper("day_offset", "whole number", "It leaves so many days after its days and dates",
+            "offset, plus days, day shift, 跨日, Folgetag"),
+    _helper("closes", "time of day", "Its cut-off, on the clock",
+            "closes at, closing, closing time, cutoff time, cutoff at, gate closes, 截关时间, "
+            "截止时间, 截箱时间, 截港时间, Annahmeschluss"),
+    _helper("status", "text", "A word that means cancelled leaves it out", "train status, 状态"),
     Column("valid_from", "date", "The first date it may run",
            "start date, effective from, 生效日期, 开始日期, gültig ab, gültig von"),
     Column("valid_to", "date", "The last date it may run",
            "valid until, end date, effective to, 失效日期, 结束日期, gültig bis"),
     Column("cancelled_on", "dates", "Dates on which it does not run, or did not",
            "canceled on, cancelled dates, except on, except dates, "
-           "停运日期, 停开日期, fällt aus am"),
+           "停运日期, 停开日期, fällt aus am",
+           if_fits="except, exceptions, not on, cancelled, 停运, 停开, außer, nicht am"),
     *_fuzzy(Column("capacity", "number", "room on the train", "运力, 容量, Kapazität",
-                   unit="containers", bounds=(0, 10_000))),
+                   unit="containers", bounds=(0, 10_000),
+                   guesses="slots, places, wagons, max containers, 舱位, 车数, Stellplätze")),
     _hours("cutoff_hours", "It closes this long before it departs",
            "cutoff, 截关提前, 截止提前, Ladeschluss", most=1000),
     _hours("transit_hours", "Time to the terminal; blank is km / `trains.trunk_kmh`",
@@ -174,20 +145,38 @@ DEMAND = Table("demand", "an order", ("orders", "需求", "订单", "Aufträge",
     Column("containers", "whole number", "40-foot containers",
            "container, quantity, qty, boxes, feu, container count, number of containers, "
            "箱数, 箱量, 数量, 集装箱数, Anzahl, Menge",
-           required=True, unit="containers", bounds=(1, MAX_CONTAINERS)),
+           required=True, unit="containers", bounds=(1, MAX_CONTAINERS),
+           stand_ins=("teu", "boxes_20", "boxes_40", "box_no")),
+    Column("size", "size", "20 or 40; 20-foot boxes travel in pairs. Blank is 40",
+           if_fits="container size, container type, size type, type, equipment, box type, 箱型, "
+           "尺寸, 箱型尺寸, 柜型, Größe, Containertyp"),
+    _helper("teu", "whole number", "Twenty-foot units", "teus, 标箱, 标准箱"),
+    _helper("boxes_20", "whole number", "20-foot boxes", "20, 20ft, 20gp, 20dc, 20dv, 20尺, 小柜"),
+    _helper("boxes_40", "whole number", "40-foot boxes",
+            "40, 40ft, 40gp, 40hq, 40hc, 40dc, 40尺, 大柜"),
+    _helper("box_no", "id", "One container's number, where each has a row",
+            "container no, container number, container id, cntr no, box number, 箱号, 集装箱号, "
+            "Containernummer"),
     Column("ready", "date or time", "A bare date is its start; blank is now",
            "ready date, ready time, ready at, available, available from, release date, "
-           "就绪时间, 备货时间, 可提货时间, 就绪日期, bereit, bereit ab"),
+           "就绪时间, 备货时间, 可提货时间, 就绪日期, bereit, bereit ab",
+           if_fits="pickup, pickup date, collection date, loading date, cargo ready, 提货日期, "
+           "提货时间, 提箱日期, 装货日期, 装箱日期, 货好日期, Abholdatum, Ladedatum",
+           guesses="date, ship date, 日期, 发货日期, Datum"),
+    _helper("ready_clock", "time of day", "The time of day of `ready`"),
     Column("due", "date or time", "At the destination; a bare date is its end; blank is never",
            "due date, due time, due at, due by, deadline, 交货期, 交货时间, 截止时间, 截止日期, "
-           "最晚到达, fällig, Liefertermin"),
+           "最晚到达, fällig, Liefertermin",
+           if_fits="deliver by, latest arrival, 最晚到达日期, 要求到达日期",
+           guesses="delivery, delivery date, required date, 交货日期, 到货日期, Lieferdatum"),
+    _helper("due_clock", "time of day", "The time of day of `due`"),
     Column("splittable", "yes/no", "Whether its containers may part; blank is no",
            "split, can split, allow split, 可拆分, 是否可拆分, teilbar"),
     _money("unplanned_cost", "Penalty for each container left; blank is `costs.unplanned`",
            "penalty, 罚金, 未计划成本, Strafkosten"),
     Column("status", "text", "Free text; a word that means cancelled withdraws the order",
            "order status, booking status, 状态, 订单状态, Auftragsstatus"),
-))
+), derived=("boxes",))
 
 DISTANCES = Table("distances", "a pair of stations", ("distance", "距离", "里程", "Entfernungen"), (
     Column("origin", "station", "Any station", _FROM, required=True),
@@ -195,6 +184,7 @@ DISTANCES = Table("distances", "a pair of stations", ("distance", "距离", "里
     Column("km", "number", "Serves for the way back too, unless that is listed",
            "distance, kilometres, kilometers, 距离, 里程, 公里, Entfernung, Distanz",
            required=True, unit="km", bounds=(0, 40_000)),
+    _helper("unit", "unit", "The unit of that row's distance", "units, uom, 单位, Einheit"),
 ), required=False)
 
 ACTUALS = Table("actuals", "what an order really did on a date", ("实绩",), (

@@ -23,6 +23,7 @@ import duckdb
 from landbridge._messages.errors import WarehouseError
 from landbridge._messages.problems import InputError, Problem
 from landbridge._messages.progress import Alert, tell
+from landbridge._process.ownership import hand_over, hand_over_reports, keep_owner
 from landbridge._process.waiting import WAIT_SECONDS
 from landbridge._warehouse.lock import write_lock
 from landbridge._warehouse.schema import is_up_to_date, migrate
@@ -52,8 +53,12 @@ def writing(
     """The sole right to write. `purpose` is shown to anyone who has to wait for it."""
     path = path_in(workspace)
     with write_lock(path, purpose, wait_seconds):
+        hand_over(path.parent, [_beside(path, "lock"), _beside(path, "holder")])
         writer = Writer(path)
-        yield writer
+        try:
+            yield writer
+        finally:
+            hand_over_reports(workspace)
         writer.publish()
 
 
@@ -89,6 +94,9 @@ class Writer:
                 db.commit()
                 db.execute("CHECKPOINT landbridge")
             _flush(self._draft)
+            if self._latest.exists():
+                keep_owner(self._latest, self._draft)
+            hand_over(self._path.parent, [self._draft])
             self._draft.replace(self._pending)
         except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
             raise WarehouseError(

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
+import polars as pl
 
 from landbridge._messages.problems import InputError, Problem
 from landbridge._warehouse.files import reading
@@ -29,3 +30,18 @@ def querying(
         except duckdb.Error as error:
             cause = " ".join(str(error).partition("\n\nLINE")[0].split()).rstrip(".!?")
             raise InputError([Problem("query", cause, _REMEDY)]) from None
+
+
+def as_frame(rows: duckdb.DuckDBPyRelation) -> pl.DataFrame:
+    """An INTERVAL, which Polars lacks, becomes a duration. A month counts as 30 days."""
+    kinds = dict(enumerate(map(str, rows.types)))
+    if any("INTERVAL" in kind and kind != "INTERVAL" for kind in kinds.values()):
+        remedy = "Cast it to VARCHAR, or take epoch() of it"
+        raise InputError([Problem("query", "gives an INTERVAL inside a list or a struct", remedy)])
+    intervals = [i for i, kind in kinds.items() if kind == "INTERVAL"]
+    if intervals:
+        names = (name.replace('"', '""') for name in rows.columns)
+        values = (f"epoch_us(#{i + 1})" if i in intervals else f"#{i + 1}" for i in kinds)
+        rows = rows.project(", ".join(f'{v} AS "{n}"' for v, n in zip(values, names, strict=True)))
+    frame: pl.DataFrame = rows.pl()
+    return frame.with_columns(pl.nth(intervals).cast(pl.Duration("us")))

@@ -12,6 +12,8 @@ ALTER TABLE internal.runs ADD COLUMN actuals_hash VARCHAR;
 ALTER TABLE internal.stations ADD COLUMN aliases VARCHAR;
 ALTER TABLE internal.timetable ADD COLUMN cancelled_on VARCHAR;
 ALTER TABLE internal.demand ADD COLUMN status VARCHAR;
+ALTER TABLE internal.demand ADD COLUMN size BIGINT;
+ALTER TABLE internal.demand ADD COLUMN boxes VARCHAR;
 
 CREATE TABLE internal.actuals (
     content_hash VARCHAR NOT NULL,

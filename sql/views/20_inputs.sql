@@ -12,7 +12,7 @@ CREATE OR REPLACE VIEW inputs.demand AS
 SELECT
     run_id, plan_date, order_id, origin, destination, containers,
     ready AS ready_utc, due AS due_utc, splittable, unplanned_cost, file, "row", extra,
-    demand.status
+    demand.status, size, boxes
 FROM internal.runs JOIN internal.demand ON content_hash = demand_hash;
 
 CREATE OR REPLACE VIEW inputs.distances AS

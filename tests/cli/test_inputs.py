@@ -62,7 +62,10 @@ def test_validate_shows_what_it_understood_and_what_it_set_aside(tmp_path):
         "demand     rows read: 4; set aside: 1",
     ):
         assert words in result.stdout
-    assert result.stderr.startswith("Set aside: demand.csv, row 4, containers = '2.5'")
+    assert result.stderr.splitlines()[1].startswith(
+        "Set aside: demand.csv, row 4, containers = '2.5'"
+    )
+    assert 'this column is ignored: "备注"' in result.stderr
     assert len(list(tmp_path.iterdir())) == 4
 
 

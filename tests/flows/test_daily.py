@@ -77,6 +77,13 @@ def test_a_run_shows_its_name_tasks_artifacts_and_events(served, plan_day, depot
     assert event(served, depot, "landbridge.orders.unplanned")["containers"] == 11
     assert event(served, depot, "landbridge.plan.stored")["run_id"] == 1
 
+    def log():
+        lines = served.post("/logs/filter", logs={"flow_run_id": {"any_": [run["id"]]}})
+        return "\n".join(line["message"] for line in lines)
+
+    eventually(lambda: str(depot.path / "reports/2027-01-04/plan-2027-01-04.html") in log())
+    assert "Run 1 is the plan for 2027-01-04. Containers: 4 planned, 11 unplanned" in log()
+
 
 def test_a_failed_run_says_why_in_plain_words(served, plan_day, depot):
     depot.train("T1", hub="NOWHERE")
@@ -94,7 +101,8 @@ def test_a_failed_run_says_why_in_plain_words(served, plan_day, depot):
         return "\n".join(line["message"] for line in lines)
 
     eventually(lambda: cause in log())
-    assert "Traceback" not in log()
+    eventually(lambda: log().count("Finished in state Failed") == 2)
+    assert ("Traceback" in log(), log().count(cause)) == (False, 1)
 
 
 def test_ctrl_c_in_the_search_completes_the_run_with_the_best_plan(plan_day, tmp_path):
@@ -112,7 +120,15 @@ def test_a_secret_block_is_read_from_the_server(plan_day):
 
     from landbridge.tasks.planning import secret_block
 
-    Secret(value="made-up-token").save("orders-token")
-    assert secret_block("orders-token") == "made-up-token"
+    Secret(value="12345e67").save("orders-token")
+    assert secret_block("orders-token") == "12345e67"
     with pytest.raises(ValueError, match="no-such-block"):
         secret_block("no-such-block")
+
+
+def test_a_token_in_the_overrides_of_a_flow_is_masked(served, plan_day, depot):
+    url = f"sources.demand.url=http://127.0.0.1:{served.port}/api/none?token=made-up"
+    with pytest.raises(InputError):
+        plan_day(str(depot.path), MONDAY, overrides=["horizon_days=2", url])
+    [run] = served.post("/flow_runs/filter", flow_runs=flow_run_of(depot))
+    assert run["parameters"]["overrides"] == ["horizon_days=2", "sources.demand.url=***"]

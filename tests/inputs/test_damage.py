@@ -28,7 +28,11 @@ DAMAGED = {
     "cut in a row": ("csv", CSV[:-30], "row 5: the file ends in the middle of this row"),
     "cut in quotes": ("csv", CSV + b'"E', "row 6: has a quotation mark that is not closed"),
     "a web page": ("csv", b"<!DOCTYPE html><p>Log in", "is a web page"),
-    "a renamed .xls": ("xlsx", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(504), "old .xls"),
+    "a damaged .xls": (
+        "xlsx",
+        b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(504),
+        "is damaged, or is protected",
+    ),
     "renamed text": ("xlsx", CSV, "is not the kind of file that its name says"),
     "a cut workbook": ("xlsx", XLSX[:-200], "is damaged, cut short"),
     "cut Parquet": ("parquet", WHOLE["parquet"][:-20], "damaged or cut-off Parquet"),

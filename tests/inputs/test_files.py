@@ -76,10 +76,10 @@ def test_a_demand_folder_of_mixed_files_without_its_lock_and_hidden_files(tmp_pa
         "demand/c.parquet": as_parquet(typed_demand().tail(1)),
         "demand/~$b.xlsx": b"\x05owner",
         "demand/._a.csv": b"\x00\x05",
-        "demand/late.xls": b"old",
+        "demand/late.xlsb": b"old",
     }
     assert day(write(tmp_path, files)) == clean
-    assert warned(tmp_path).startswith("demand/late.xls: is in a format that is not read")
+    assert warned(tmp_path).startswith("demand/late.xlsb: is in a format that is not read")
 
 
 @pytest.mark.parametrize("other", ["demand.xlsx", "book.xlsx", "demand/a.xlsx"])
@@ -92,9 +92,9 @@ def test_two_candidates_for_one_table_are_an_error(tmp_path, other):
 
 
 def test_every_missing_table_is_named_at_once_with_a_file_that_was_passed_over(tmp_path):
-    message = refusal(write(tmp_path, {"demand.ods": b"x"}, without=NAMES))
+    message = refusal(write(tmp_path, {"demand.numbers": b"x"}, without=NAMES))
     places = [line.split(":")[0] for line in message.splitlines()]
-    assert places == ["stations", "timetable", "demand", "demand.ods"]
+    assert places == ["stations", "timetable", "demand", "demand.numbers"]
 
 
 def test_frames_go_through_the_same_layer(tmp_path):

@@ -142,7 +142,7 @@ def test_a_unit_in_the_header_is_converted(tmp_path, clean):
 @pytest.mark.parametrize(
     ("name", "position", "header"),
     [
-        ("demand", 3, "containers (TEU)"),
+        ("demand", 3, "containers (tons)"),
         ("timetable", 8, "price (€)"),
         ("demand", 4, "ready (UTC)"),
     ],

@@ -1,12 +1,10 @@
-import shutil
-
 import pytest
 
 from landbridge._pipeline import direct
 from landbridge._pipeline.request import Request
 from landbridge._report.files import ReportFolder
 from landbridge._sample import write_sample
-from support.browser import CHROMIUM_FLAGS, Tab
+from support.browser import Tab
 
 
 @pytest.fixture(scope="session")
@@ -16,20 +14,6 @@ def sample(tmp_path_factory):
     write_sample(workspace)
     [run] = direct.plan(Request(workspace, overrides=["solver.gap=0.05"]))
     return workspace, ReportFolder(workspace, run.case.day.date)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    names = ("chromium", "chromium-browser", "google-chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
-    if program is None:
-        pytest.skip("Chromium is not installed, so the page is not tested in a browser")
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=program, args=CHROMIUM_FLAGS)
-        yield chromium
-        chromium.close()
 
 
 @pytest.fixture

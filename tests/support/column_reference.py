@@ -19,15 +19,14 @@ def _table(table):
         "",
     ]
     lines += ["| Column | Type | Meaning | Other headers |", "|---|---|---|---|"]
-    for column in table.columns:
+    for column in (column for column in table.columns if not column.helper):
         name = f"**`{column.name}`**" if column.required else f"`{column.name}`"
         kind = column.type + (
             ", {:,.0f} to {:,.0f}".format(*column.bounds) if column.bounds else ""
         )
         is_end = column.name.endswith(("_min", "_likely", "_max"))
-        lines.append(
-            f"| {name} | {kind} | {column.meaning} | {'' if is_end else column.synonyms} |"
-        )
+        others = ", ".join(filter(None, [column.synonyms, column.if_fits]))
+        lines.append(f"| {name} | {kind} | {column.meaning} | {'' if is_end else others} |")
     return "\n".join(lines) + "\n"
 
 

@@ -182,3 +182,18 @@ def test_a_plan_that_cannot_be_swapped_in_is_kept_until_it_can(depot, cli, monke
     assert confirm_current_plans(depot.path) == [day(0)]
     assert cli("store", depot.path) == (0, "The results are stored.\n", "")
     assert confirm_current_plans(depot.path) == [day(0), day(1)]
+
+
+@pytest.mark.skipif(os.name != "posix" or os.geteuid() != 0, reason="only root can give files away")
+def test_a_run_as_root_leaves_the_files_to_the_workspaces_owner(depot):
+    os.chown(depot.path, 1234, 1234)
+    depot.plan()
+    made = [
+        *depot.path.glob("landbridge.*"),
+        depot.path / "reports",
+        *depot.path.glob("reports/**/*"),
+    ]
+    assert {(path.stat().st_uid, path.stat().st_gid) for path in made} == {(1234, 1234)}
+    os.chown(depot.warehouse, 4321, 5678)
+    depot.plan_trusted()
+    assert (depot.warehouse.stat().st_uid, depot.warehouse.stat().st_gid) == (4321, 5678)

@@ -1,15 +1,22 @@
-"""Pick the records out from under the header: not empty rows, totals or the header again."""
+"""Pick the records out from under the header: not notes, totals, or rows that are struck out."""
 
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import accumulate, compress
 
-from landbridge._inputs.files.headers import Header
+from landbridge._inputs.files.headers import Header, Headers
 from landbridge._inputs.findings import Findings
 from landbridge._inputs.grid import Cell, Grid, folded, tidy
 from landbridge._messages.problems import Problem
 
+_COMMENTED = re.compile(r"//|#(?!N/A|NV$|[A-Z/0]+[!?]$|#)")
+_PERIOD = re.compile(
+    r"(\b(from|until|valid|effective|gültig|ab|bis)\b|[起至]|有效|生效).*\d|\d.*[起至]"
+)
 _TOTAL = re.compile(r"((grand |sub-? ?)?totals?|sum|summe|gesamt\w*|insgesamt|[合总小共] ?计)\b")
+
+_TOTAL_ID = re.compile(r"\b((sub-? ?)?totals?|(zwischen)?summe)\b|[合总小]计|汇总", re.IGNORECASE)
 
 
 @dataclass
@@ -17,15 +24,20 @@ class Body:
     width: int
     rows: list[int] = field(default_factory=list)  # as a spreadsheet counts
     records: list[list[Cell]] = field(default_factory=list)  # tidy, and all of one width
+    next_header: int | None = None  # the index of a row that starts a block with other columns
+
+    def keep(self, wanted: list[bool]) -> None:
+        self.rows = list(compress(self.rows, wanted))
+        self.records = list(compress(self.records, wanted))
 
 
-def find_body(grid: Grid, header: Header, findings: Findings) -> Body:
+def find_body(grid: Grid, header: Header, headers: Headers, findings: Findings) -> Body:
     rows = grid.rows[header.row :]
     # In text, a cell beyond the header is a sign of a stray separator; in a sheet, just a remark.
     width = max([len(header.labels), *(map(len, rows) if grid.separator is None else ())])
     labels = [label or None for label in header.labels] + [None] * (width - len(header.labels))
-    required = [i for i, match in header.matches.items() if match.column.required]
-    body = Body(width)
+    required = [i for i, match in header.claims.items() if match.column.required]
+    body, probe = Body(width), min(max(required, default=0), width - 1)
 
     def total_at(number: int) -> None:
         cause = "is a total, and is not read as a record"
@@ -38,10 +50,19 @@ def find_body(grid: Grid, header: Header, findings: Findings) -> Body:
         record = cells[:width] + [None] * (width - len(cells))
         if record == labels:
             findings.notes.append(f"row {number} repeats the header")
+        elif headers.names.match(record[probe]) and headers.is_header(cells):
+            body.next_header = number - 1
+            break
         elif record.count(None) == width - 1 and str(record[0]).startswith("# "):
             findings.notes.append(f"row {number} is a comment")
-        elif _lacks_keys(record, required) and _says_total(record):
+        elif (lacks_keys := _lacks_keys(record, required)) and _says_total(record):
             total_at(number)
+        elif lacks_keys and _is_note(record):
+            remedy = "If it changes what the rows mean, put that in their columns; else delete it"
+            note = str(next(filter(None, record)))
+            findings.warnings.append(
+                Problem(grid.file, "is a note, and is not read", remedy, number, value=note[:80])
+            )
         else:
             body.rows.append(number)
             body.records.append(record)
@@ -50,6 +71,13 @@ def find_body(grid: Grid, header: Header, findings: Findings) -> Body:
                 remedy = f'Put "quotes" around any value that contains {grid.separator!r}'
                 findings.unreadable.append(Problem(grid.file, cause, remedy, number))
 
+    subtotals = _subtotals(body, header)
+    if _leave_out_withdrawn(grid, body, required, findings):
+        subtotals += _subtotals(body, header)  # a total may or may not count those
+    for number in subtotals:
+        total_at(number)
+    if headers.table.name == "timetable":
+        _warn_of_periods(grid, header, findings)
     if len(body.records) > 2 and _ends_with_sums(body, header, required):
         body.records.pop()
         total_at(body.rows.pop())
@@ -78,10 +106,78 @@ def _says_total(record: list[Cell]) -> bool:
     return len(texts) == 1 and _TOTAL.match(texts.pop()) is not None
 
 
+def _is_note(record: list[Cell]) -> bool:
+    """One sentence, alone in its row or merged across it."""
+    texts = {cell for cell in record if cell is not None}
+    return len(texts) == 1 and bool(
+        re.search(r"\w\W* \W*\w|[:：]|[\u4e00-\u9fff]{5}", str(texts.pop()))
+    )
+
+
+def _subtotals(body: Body, header: Header) -> list[int]:
+    """Take out the rows that have a lane, but whose id says total and whose count is one."""
+    where = {match.column.name: i for i, match in header.claims.items()}
+    if "order_id" not in where or "containers" not in where:
+        return []
+    id, count, totals = where["order_id"], where["containers"], []
+    for i, record in enumerate(body.records):
+        if record[id] and _TOTAL_ID.search(str(record[id])):
+            above = (
+                str(r[count])
+                for r, n in zip(body.records[:i], body.rows, strict=False)
+                if n not in totals
+            )
+            sums = accumulate(
+                int(cell) if cell.isdecimal() else 0 for cell in reversed(list(above))
+            )
+            if str(record[count]) in map(str, sums):
+                totals.append(body.rows[i])
+    if totals:
+        body.keep([number not in totals for number in body.rows])
+    return totals
+
+
+def _leave_out_withdrawn(grid: Grid, body: Body, required: list[int], findings: Findings) -> bool:
+    def say(numbers: list[int], cause: str, remedy: str) -> None:
+        if numbers:
+            cause += f" ({len(numbers)} such rows)" * (len(numbers) > 1)
+            findings.warnings.append(Problem(grid.file, cause, remedy, numbers[0]))
+
+    firsts = zip(body.rows, (record[0] for record in body.records), strict=True)
+    commented = [
+        n
+        for n, cell in firsts
+        if isinstance(cell, str) and cell[0] in "#/" and _COMMENTED.match(cell)
+    ]
+    if len(commented) == len(body.rows):
+        commented = []  # that is how their ids are written
+    say(commented, "is commented out, so it is left out", "Delete it, or take the mark off")
+    marked = sorted({number for number, _ in grid.struck} & set(body.rows))
+    struck = [n for n in marked if all((n, i) in grid.struck for i in required)]
+    say(struck, "is struck through, so it is left out", "Delete it, or take the line off")
+    partly = sorted({*marked} - {*struck})
+    say(partly, "is partly struck through, but is read", "Strike out all of it, or none")
+    if out := {*commented, *struck}:
+        body.keep([number not in out for number in body.rows])
+    return bool(out)
+
+
+def _warn_of_periods(grid: Grid, header: Header, findings: Findings) -> None:
+    """A timetable's title may say when it holds."""
+    for number, row in enumerate(grid.rows[: min(header.row - 1, 5)], start=1):
+        if _PERIOD.search(title := " ".join(folded(cell) for cell in dict.fromkeys(row) if cell)):
+            cause = "seems to say when the trains run, but a title is not read"
+            problem = Problem(
+                grid.file, cause, "Give valid_from and valid_to", number, value=title[:80]
+            )
+            if not any(m.column.type == "date" for m in header.claims.values()):
+                findings.warnings.append(problem)
+
+
 def _ends_with_sums(body: Body, header: Header, required: list[int]) -> bool:
     """Whether the last record is a total without a label."""
     *others, last = body.records
-    filled = [i for i in header.matches if last[i] is not None]
+    filled = [i for i in header.claims if last[i] is not None]
     if not filled or not _lacks_keys(last, required):
         return False
     try:

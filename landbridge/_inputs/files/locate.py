@@ -1,17 +1,19 @@
 """Find the files that hold each table in a workspace."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from landbridge._inputs.files.formats import table_called
-from landbridge._inputs.files.workbook import Workbook
+from landbridge._inputs.files.formats import open_book, table_called
 from landbridge._messages.problems import InputError, Problem
+from landbridge._settings.input import InputOptions
 from landbridge._tables import limits
 from landbridge._tables.columns import BY_ROW, TABLES, Table, TableName
 
-_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
-_OTHER_TABLES = (".xls", ".xlsm", ".xlsb", ".ods", ".et", ".numbers", ".txt", ".json")
-_RESAVE = "Save it as .csv, .tsv, .xlsx or .parquet"
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+SUFFIXES = (".csv", ".tsv", ".parquet", ".gz", *WORKBOOKS)
+OTHER_TABLES = (".xlsb", ".et", ".numbers", ".txt", ".json")
+_RESAVE = "Save it as .csv, .xlsx or .parquet"
 
 
 @dataclass
@@ -19,12 +21,13 @@ class Workspace:
     """The candidates for each table: files named after it, sheets, and folders."""
 
     root: Path
-    warnings: list[Problem] = field(default_factory=list)
+    options: InputOptions = field(default_factory=InputOptions)
 
     def __post_init__(self) -> None:
         self._candidates: dict[TableName, list[Path]] = {name: [] for name in TABLES}
+        self._loose: dict[TableName, list[Path]] = {name: [] for name in TABLES}
         self._passed_over: dict[TableName, list[Problem]] = {name: [] for name in TABLES}
-        for path in self._entries(self.root):
+        for path in self.entries(self.root):
             self._consider(path)
 
     def name(self, path: Path) -> str:
@@ -43,7 +46,13 @@ class Workspace:
     def files(self, table: Table) -> list[Path]:
         """The files to read for a table; none only if it is optional, or an empty folder."""
         found, passed_over = self._candidates[table.name], self._passed_over[table.name]
-        if len(found) > 1 and not table.in_many_files:
+        if (
+            not found
+            and (loose := self._loose[table.name])
+            and (len(loose) == 1 or table.name in BY_ROW)
+        ):
+            found = loose
+        elif len(found) > 1 and not table.in_many_files:
             first, *others = self.candidates(table)
             cause = f"holds {table.name}, and so does {' and '.join(others)}"
             raise InputError([Problem(first, cause, "Keep one, and move the rest away")])
@@ -52,13 +61,15 @@ class Workspace:
                 file for path in found for file in (self._folder(path) if path.is_dir() else [path])
             ]
         if not table.required:
-            self.warnings += passed_over
             return []
         remedy = (
-            f"Add {table.name}.csv (or .tsv, .xlsx, .parquet), or a workbook with a sheet of that "
+            f"Add {table.name}.csv (or .xlsx, .parquet), or a workbook with a sheet of that "
             "name; `landbridge init` writes an example"
         )
         raise InputError([Problem(table.name, f"is not in {self.root}", remedy), *passed_over])
+
+    def is_meant_as_table(self, path: Path) -> bool:
+        return table_called(path.name.split(".")[0], loosely=True) is not None
 
     def _consider(self, path: Path) -> None:
         suffix = path.suffix.lower()
@@ -67,45 +78,46 @@ class Workspace:
                 self._candidates[table.name].append(path)
             return
         # Windows hides suffixes, which leads to names like demand.csv.csv.
-        table = table_called(path.name.split(".")[0])
-        plainly_named = all(part.lower() in _SUFFIXES for part in path.suffixes)
-        if table and suffix in _SUFFIXES and plainly_named:
-            self._candidates[table.name].append(path)
-        elif table and suffix in _OTHER_TABLES:
+        stem = re.sub(
+            rf"({'|'.join(map(re.escape, SUFFIXES))})+$", "", path.name, flags=re.IGNORECASE
+        )
+        table = table_called(stem, loosely=True) if suffix in SUFFIXES else None
+        if table:
+            (self._candidates if table_called(stem) else self._loose)[table.name].append(path)
+        elif suffix in OTHER_TABLES and (meant := table_called(path.name.split(".")[0])):
             problem = Problem(self.name(path), "is in a format that is not read", _RESAVE)
-            self._passed_over[table.name].append(problem)
-        if suffix == ".xlsx":
+            self._passed_over[meant.name].append(problem)
+        if suffix in WORKBOOKS:
             self._consider_sheets(path, table)
 
     def _consider_sheets(self, path: Path, named_after: Table | None) -> None:
         try:
-            sheets = Workbook(self.read(path), self.name(path)).sheet_names
+            book = open_book(self.read(path), self.name(path))
         except InputError as error:
-            # It matters only if a table turns out to be missing.
+            # It stops the run only if a table turns out to be missing.
             for problems in self._passed_over.values() if named_after is None else ():
                 problems.extend(error.problems)
             return
-        tables = {table.name for table in map(table_called, sheets) if table}
-        if named_after is None or named_after.name in tables:
-            for name in tables:
-                if path not in self._candidates[name]:
-                    self._candidates[name].append(path)
+        sheets = book.sheet_names if book else []
+        tables = [(table_called(sheet, loosely=True), table_called(sheet)) for sheet in sheets]
+        if named_after is None or any(table is named_after for table, _ in tables):
+            for table, exactly in tables:
+                found = (
+                    (self._candidates if exactly else self._loose)[table.name] if table else [path]
+                )
+                if path not in found:
+                    found.append(path)
 
     def _folder(self, folder: Path) -> list[Path]:
-        files = []
-        for path in self._entries(folder):
-            if path.suffix.lower() in _SUFFIXES and not path.is_dir():
-                files.append(path)
-            elif path.suffix.lower() in _OTHER_TABLES:
-                cause = "is in a format that is not read, so any rows in it are left out"
-                self.warnings.append(Problem(self.name(path), cause, _RESAVE))
-        return files
+        paths = self.entries(folder)
+        return [path for path in paths if path.suffix.lower() in SUFFIXES and not path.is_dir()]
 
-    def _entries(self, folder: Path) -> list[Path]:
+    def entries(self, folder: Path) -> list[Path]:
         try:
-            return sorted(p for p in folder.iterdir() if not p.name.startswith((".", "~$")))
+            paths = sorted(p for p in folder.iterdir() if not p.name.startswith((".", "~$")))
         except OSError as error:
             raise self._unreadable(folder, error) from error
+        return [path for path in paths if not self.options.ignores(self.name(path))]
 
     def _unreadable(self, path: Path, error: OSError) -> InputError:
         name = str(path) if path == self.root else self.name(path)

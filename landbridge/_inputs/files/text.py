@@ -28,7 +28,7 @@ def decode(data: bytes, file: str, encoding: str = "auto") -> Decoded:
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     chosen = marked or (_guess(data) if encoding == "auto" else encoding)
     if chosen is None:
-        cause = "is not text in UTF-8, UTF-16, GB18030 or Windows-1252"
+        cause = "is not text in UTF-8, UTF-16, GB18030, Windows-1252 or Windows-1251"
         raise InputError([Problem(file, cause, _RESAVE)])
     try:
         # Old Windows tools end a file with Ctrl-Z.
@@ -66,12 +66,21 @@ def _guess(data: bytes) -> str | None:
     broken = as_utf8.count("\ufffd") - data.count("\ufffd".encode())
     if broken == 0:
         return "utf-8"
+    if _is_russian(data):
+        return "cp1251"
     if _is_chinese(data):
         return "gb18030"
     if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 2 * broken:
         return "utf-8"  # with a damaged byte, which decoding will point to
     # Western words have an accent here and there; a long run of them is another script.
     return None if re.search(rb"[\xc0-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+
+
+def _is_russian(data: bytes) -> bool:
+    """Whether Windows-1251 gives whole words, in small letters after at most one capital."""
+    runs = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data)
+    words = [run for run in runs if re.fullmatch(rb"[\xa8\xc0-\xff][\xb8\xe0-\xff]*", run)]
+    return len(words) > 0.8 * len(runs) and max(map(len, words)) >= 4
 
 
 def _is_chinese(data: bytes) -> bool:

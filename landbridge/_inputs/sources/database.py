@@ -1,9 +1,7 @@
 """A table from a query on another database. PostgreSQL and SQLite are opened read-only."""
 
 import math
-import queue
 import re
-import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -13,7 +11,7 @@ import sqlalchemy as sa
 from sqlalchemy import exc
 
 from landbridge._inputs.grid import Grid, typed_grid
-from landbridge._inputs.sources.faults import SourceError, check_size, timed_out
+from landbridge._inputs.sources.faults import SourceError, check_size, in_time
 from landbridge._inputs.sources.secrets import Secrets
 from landbridge._settings.sources import Source
 
@@ -22,32 +20,18 @@ _TRANSIENT_STATES = ("08", "40", "53", "57")
 # A fault while connecting has no SQLSTATE, and nor has any of SQLite's.
 _TRANSIENT_WORDS = re.compile(
     r"refused|reset|time(d )?out|closed the connection|lost connection|unreachable|resolve"
-    r"|starting up|shutting down|too many|is locked|interrupted",
+    r"|starting up|shutting down|too many|is locked|interrupted|connection slots"
+    r"|recovery|not (yet )?accepting",
     re.IGNORECASE,
 )
 
 
 def fetch(source: Source, file: str, secrets: Secrets, workspace: Path) -> Grid:
     engine = _engine(secrets.fill_address(source.database or ""), source, workspace)
-    outcome: queue.SimpleQueue[Grid | Exception] = queue.SimpleQueue()
-
-    def run() -> None:
-        try:
-            outcome.put(_query(engine, source, file))
-        except Exception as error:
-            outcome.put(error)
-
-    # Not every driver has a time-out, and none covers a network that goes silent.
-    threading.Thread(target=run, daemon=True).start()
     try:
-        result = outcome.get(timeout=source.timeout_seconds)
-    except queue.Empty:
-        raise timed_out(source) from None
-    if isinstance(result, exc.SQLAlchemyError):
-        raise _explained(result)
-    if isinstance(result, Exception):
-        raise result
-    return result
+        return in_time(lambda: _query(engine, source, file), source)
+    except exc.SQLAlchemyError as error:
+        raise _explained(error) from None
 
 
 def _engine(address: str, source: Source, workspace: Path) -> sa.Engine:
@@ -73,6 +57,8 @@ def _engine(address: str, source: Source, workspace: Path) -> sa.Engine:
 def _query(engine: sa.Engine, source: Source, file: str) -> Grid:
     with engine.connect() as connection:
         _restrict(connection, source.timeout_seconds)
+        if engine.dialect.driver == "psycopg":
+            _take_times_as_text(connection.connection.driver_connection)
         # With no parameters, a % or a : in the query is plain text.
         options = {"no_parameters": True, "stream_results": True}
         with connection.exec_driver_sql(source.query or "", execution_options=options) as result:
@@ -89,6 +75,20 @@ def _restrict(connection: sa.Connection, seconds: float) -> None:
         deadline = time.monotonic() + seconds
         sqlite: Any = connection.connection.driver_connection
         sqlite.set_progress_handler(lambda: time.monotonic() > deadline, 100_000)
+
+
+def _take_times_as_text(connection: Any) -> None:
+    """Python has no date for infinity, which stands for no limit, and so for a blank."""
+    from psycopg.types.string import TextLoader
+
+    class Finite(TextLoader):
+        def load(self, data: Any) -> Any:
+            text = super().load(data)
+            return None if text in ("infinity", "-infinity") else text
+
+    connection.execute("SET LOCAL DateStyle = ISO")
+    for kind in ("date", "timestamp", "timestamptz"):
+        connection.adapters.register_loader(kind, Finite)
 
 
 def _limited(rows: Iterable[Sequence[object]], source: Source) -> Iterator[Sequence[object]]:
@@ -109,4 +109,8 @@ def _explained(error: exc.SQLAlchemyError) -> SourceError:
             _TRANSIENT_WORDS.search(message)
         )
     remedy = "Check that it is up" if transient else "Check the URL, the password and the query"
+    if not transient and (
+        isinstance(error, exc.DataError) or (state and not state.startswith(("28", "3D")))
+    ):
+        remedy = "Check the query"
     return SourceError(f"the database says: {message}", remedy, transient=transient)

@@ -1,54 +1,34 @@
-"""A table over HTTP. A reply that may be only part of the data is an error, never a short day."""
+"""One reply over HTTP, whole or not at all."""
 
 import logging
-import re
 import threading
 import time
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from contextlib import contextmanager, suppress
+from email.utils import parsedate_to_datetime
 
 import httpx
+from socksio import SOCKSError
 
-from landbridge._inputs.files.formats import read_grid
-from landbridge._inputs.files.headers import Headers
-from landbridge._inputs.grid import Grid
-from landbridge._inputs.sources.faults import SourceError, check_size, paged, timed_out
-from landbridge._inputs.sources.records import json_grid
+from landbridge._inputs.sources.faults import SourceError, check_size, in_time, paged, timed_out
 from landbridge._inputs.sources.secrets import Secrets
 from landbridge._settings.sources import Source
 
 _TRANSIENT_STATUSES = {408, 425, 429, 500, 502, 503, 504}
 _MAX_REDIRECTS = 5
-_CREDENTIALS = "Check the token or password that the source sends"
+CREDENTIALS = "Check the token or password that the source sends"
 
 
-def fetch(source: Source, file: str, secrets: Secrets, headers: Headers, encoding: str) -> Grid:
-    reply, body = _download(source, secrets)
-    start = body[:1024].removeprefix(b"\xef\xbb\xbf").lstrip()
-    if start.startswith(b"<"):
-        raise SourceError("sent a web page, perhaps to log in, in place of data", _CREDENTIALS)
-    if start.startswith((b"[", b"{")):
-        grid = json_grid(body, file, source.records, headers)
-    else:
-        # Servers often claim Latin-1 without looking, so only other claims are believed.
-        claimed = (reply.charset_encoding or "").lower()
-        if encoding == "auto" and claimed in ("gbk", "gb2312", "gb18030"):
-            encoding = "gb18030"
-        grid = read_grid(body, file, headers, encoding)
-    # The other formats show by themselves whether they are whole.
-    if grid.separator and not _marks_its_end(reply) and not source.allow_unknown_length:
-        cause = "did not say how long its reply is, so a cut-off download could not be noticed"
-        raise SourceError(cause, "Have it send Content-Length, or set allow_unknown_length")
-    _refuse_one_page(reply, sum(map(bool, grid.rows)) - 1)
-    return replace(grid, format=f"HTTP, {grid.format}")
-
-
-def _download(source: Source, secrets: Secrets) -> tuple[httpx.Response, bytes]:
-    deadline = time.monotonic() + source.timeout_seconds
+def download(url: httpx.URL, source: Source, secrets: Secrets) -> tuple[httpx.Response, bytes]:
     own_headers = {name: secrets.fill(value) for name, value in source.headers.items()}
-    url = secrets.fill_address(source.url or "")
+    return in_time(lambda: _download(url, own_headers, source), source)
+
+
+def _download(
+    url: httpx.URL, own_headers: dict[str, str], source: Source
+) -> tuple[httpx.Response, bytes]:
+    deadline = time.monotonic() + source.timeout_seconds
     try:
         with (
             _unlogged(),
@@ -68,7 +48,14 @@ def _download(source: Source, secrets: Secrets) -> tuple[httpx.Response, bytes]:
     except (httpx.NetworkError, httpx.RemoteProtocolError, httpx.ProxyError, zlib.error):
         raise _cut_off() from None
     except (httpx.HTTPError, httpx.InvalidURL, UnicodeError):
-        raise SourceError("has a url or a header that is not valid", "Correct it") from None
+        raise invalid() from None
+    except (ValueError, SOCKSError):  # httpx reads the proxies as it starts
+        remedy = "Correct HTTP_PROXY, HTTPS_PROXY or ALL_PROXY, or list the server in NO_PROXY"
+        raise SourceError("cannot use the proxy that the environment names", remedy) from None
+
+
+def invalid() -> SourceError:
+    return SourceError("has a url or a header that is not valid", "Correct it")
 
 
 def _follow(client: httpx.Client, request: httpx.Request, source: Source) -> httpx.Response:
@@ -83,7 +70,7 @@ def _follow(client: httpx.Client, request: httpx.Request, source: Source) -> htt
         if (request.url.scheme, request.url.netloc) != (home.scheme, home.netloc):
             for name in source.headers:
                 request.headers.pop(name, None)
-    raise SourceError("redirects again and again, perhaps to log in", _CREDENTIALS)
+    raise SourceError("redirects again and again, perhaps to log in", CREDENTIALS)
 
 
 def _refuse_failure(reply: httpx.Response) -> None:
@@ -91,9 +78,21 @@ def _refuse_failure(reply: httpx.Response) -> None:
     if status == 206:
         raise paged("206 Partial Content")
     if status != 200:
-        remedy = _CREDENTIALS if status in (401, 403) else "Check the address and the server"
+        remedy = CREDENTIALS if status in (401, 403) else "Check the address and the server"
         cause = f"answered {status} {httpx.codes.get_reason_phrase(status)}".strip()
-        raise SourceError(cause, remedy, transient=status in _TRANSIENT_STATUSES)
+        raise SourceError(
+            cause, remedy, transient=status in _TRANSIENT_STATUSES, wait=_asked_wait(reply)
+        )
+
+
+def _asked_wait(reply: httpx.Response) -> float:
+    """Retry-After, which is seconds or a date."""
+    asked = reply.headers.get("retry-after", "").strip()
+    if asked.isdecimal():
+        return int(asked)
+    with suppress(ValueError):
+        return max(0.0, parsedate_to_datetime(asked).timestamp() - time.time())
+    return 0
 
 
 def _body(reply: httpx.Response, source: Source, deadline: float) -> bytes:
@@ -118,20 +117,9 @@ def _cut_off() -> SourceError:
     )
 
 
-def _marks_its_end(reply: httpx.Response) -> bool:
+def marks_its_end(reply: httpx.Response) -> bool:
     framed = "content-length" in reply.headers or "transfer-encoding" in reply.headers
     return framed or "gzip" in reply.headers.get("content-encoding", "")
-
-
-def _refuse_one_page(reply: httpx.Response, records: int) -> None:
-    if "next" in reply.links or "prev" in reply.links or reply.headers.get("x-next-page"):
-        raise paged("it links to another page")
-    if (pages := reply.headers.get("x-total-pages", "")).isdecimal() and int(pages) > 1:
-        raise paged(f"of {pages} pages")
-    for name in ("x-total-count", "x-total", "content-range"):
-        total = re.search(r"(?:^|/)(\d+)$", reply.headers.get(name, ""))
-        if total and int(total[1]) > records:
-            raise paged(f"{records} of {total[1]}")
 
 
 @contextmanager

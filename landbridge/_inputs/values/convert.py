@@ -1,4 +1,4 @@
-"""Make a typed frame of one file's records."""
+"""Make a typed frame of one file's records, with the helper columns that it has."""
 
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -11,7 +11,8 @@ from landbridge._inputs.files.headers import Header
 from landbridge._inputs.files.layout import Body
 from landbridge._inputs.files.text import is_garbled
 from landbridge._inputs.findings import Findings
-from landbridge._inputs.grid import Cell, Grid, shown
+from landbridge._inputs.grid import Cell, Grid, UnreadableError, shown, squashed
+from landbridge._inputs.units import UNITS
 from landbridge._inputs.values import words
 from landbridge._inputs.values.date_columns import read_dates
 from landbridge._inputs.values.file_column import FileColumn
@@ -24,6 +25,26 @@ from landbridge._tables.columns import Table, Type
 from landbridge.models.parameters import Parameters
 
 _Values = tuple[FileColumn, Mapping[Cell, Any]]
+
+
+def _read_unit(cell: Cell) -> float:
+    if factor := UNITS["km"].get(squashed(cell)):
+        return factor
+    raise UnreadableError("is not a unit of distance", "Write km, m or miles")
+
+
+# For the types whose cells can each be read alone.
+READERS: dict[Type, Callable[[Cell], Any]] = {
+    "id": words.read_id,
+    "text": str,
+    "kind": words.read_kind,
+    "yes/no": words.read_yes_no,
+    "tick": words.read_tick,
+    "size": words.read_size,
+    "unit": _read_unit,
+    "weekdays": words.read_weekdays,
+    "time of day": read_time_of_day,
+}
 
 
 def file_columns(grid: Grid, header: Header, body: Body, findings: Findings) -> list[FileColumn]:
@@ -48,15 +69,7 @@ def read_columns(
     stations: StationIndex,
 ) -> Iterator[_Values]:
     """Each column with the value of each of its distinct cells, which are read only once."""
-    readers: dict[Type, Callable[[Cell], Any]] = {
-        "id": words.read_id,
-        "station": lambda cell: stations.resolve(words.read_id(cell)),
-        "text": str,
-        "kind": words.read_kind,
-        "yes/no": words.read_yes_no,
-        "weekdays": words.read_weekdays,
-        "time of day": read_time_of_day,
-    }
+    readers = READERS | {"station": lambda cell: stations.resolve(words.read_id(cell))}
     for column in columns:
         if column.declared.type in readers:
             yield column, column.read(readers[column.declared.type])
@@ -82,7 +95,10 @@ def typed_frame(
         if column.declared.fills:
             _spread(column, data)
     data |= {"file": [file] * len(body.rows), "row": body.rows, "extra": _extra(header, body)}
-    return pl.DataFrame({name: data[name] for name in table.schema}, schema=table.schema)
+    data |= {name: [None] * len(body.rows) for name in table.derived}
+    helpers = {c.declared.field: c.declared.dtype for c, _ in values if c.declared.helper}
+    schema = {**table.schema, **helpers}
+    return pl.DataFrame({name: data[name] for name in schema}, schema=schema)
 
 
 def _spread(crisp: FileColumn, data: Mapping[str, list[Any]]) -> None:
@@ -103,7 +119,7 @@ def _extra(header: Header, body: Body) -> list[str | None]:
     labels = dict(enumerate(header.labels))
     names: dict[int, str] = {}
     for i in range(body.width):
-        if i not in header.matches:
+        if i not in header.matches or header.matches[i].column.name == "box_no":
             label = labels.get(i) or f"column {i + 1}"
             names[i] = f"{label} {i + 1}" if label in names.values() else label
     if not names:

@@ -27,11 +27,12 @@ def read_dates(
 ) -> Iterator[tuple[FileColumn, Mapping[Cell, dt.date | str]]]:
     """The value of each distinct cell, for those of `columns` that hold dates."""
     orders = Conventions(DATE_ORDERS, "date_order", formats.date_order)
-    all_readings = {
-        column: column.read(moment_readings)
-        for column in columns
-        if column.declared.type in ("date", "date or time")
-    }
+
+    def read(column: FileColumn) -> dict[Cell, dict[str, Moment]]:
+        is_date = column.declared.type == "date"
+        return column.read(lambda cell: _local(moment_readings(_serial(cell, grid)), zone, is_date))
+
+    all_readings = {c: read(c) for c in columns if c.declared.type in ("date", "date or time")}
 
     def settled(column: FileColumn, readings: Readings[_Value]) -> dict[Cell, _Value]:
         order = None
@@ -58,6 +59,26 @@ def read_dates(
             yield column, _in_utc(column, moments, zone, take_earlier=False)
 
 
+def _serial(cell: Cell, grid: Grid) -> Cell:
+    if grid.counts_from_1904 and isinstance(cell, int | float) and cell < 100_000:
+        return cell + 1462
+    return cell
+
+
+def _local(readings: dict[str, Moment], zone: ZoneInfo, is_date: bool) -> dict[str, Moment]:
+    """An instant on the workspace's clock, whose date and midnight are the ones that count."""
+    written = next(iter(readings.values()))
+    if written.offset is None or (is_date and not written.seconds):  # a date, in any zone
+        return readings
+
+    def local(moment: Moment) -> Moment:
+        clock = instants(moment, zone)[0].astimezone(zone)
+        seconds = clock.hour * 3600 + clock.minute * 60 + clock.second
+        return Moment(clock.date(), seconds, clock.utcoffset())
+
+    return {order: local(moment) for order, moment in readings.items()}
+
+
 def _warn_of_half_conversion(column: FileColumn, moments: _Moments) -> None:
     """A month-first spreadsheet makes 4/1/2027 a date in April, and leaves 13/1/2027 as text."""
     as_text = {cell for cell in moments if re.match(r"\d\d?[/-]\d\d?[/-]", str(cell))}
@@ -70,7 +91,7 @@ def _warn_of_half_conversion(column: FileColumn, moments: _Moments) -> None:
 
 def _with_ends_of_days(column: FileColumn, moments: _Moments, midnight: str) -> _Moments:
     """A bare due date means its end. But many exports add 00:00 to a bare date."""
-    midnights = [cell for cell, m in moments.items() if m.seconds == 0 and m.offset is None]
+    midnights = [cell for cell, m in moments.items() if m.seconds == 0]
     if midnights and midnight == "auto":
         cause = "00:00 is read as the start of that day, though a bare date means its end"
         column.warn(
@@ -78,7 +99,7 @@ def _with_ends_of_days(column: FileColumn, moments: _Moments, midnight: str) -> 
         )
     ends = set(midnights if midnight == "end" else ())
     return {
-        cell: moment._replace(seconds=86_400) if moment.seconds is None or cell in ends else moment
+        cell: Moment(moment.date, 86_400) if moment.seconds is None or cell in ends else moment
         for cell, moment in moments.items()
     }
 

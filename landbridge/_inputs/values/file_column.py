@@ -25,7 +25,7 @@ class FileColumn:
     def read(self, reader: Callable[[Cell], _Value]) -> dict[Cell, _Value]:
         """`reader` of each distinct cell that is not blank. Its failures are reported."""
         values, failures = {}, {}
-        is_name = self.declared.type in ("id", "station", "text")
+        is_name = self.declared.type in ("id", "station", "text", "weekdays")
         for cell in dict.fromkeys(self.cells):
             try:
                 if not words.is_blank(cell, is_name=is_name):

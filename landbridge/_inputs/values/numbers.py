@@ -9,6 +9,12 @@ from landbridge._tables.columns import Column
 
 DECIMAL_MARKS = (".", ",")
 
+_PART = r"\d{1,3}(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"(?P<before>[nsew]|[南北]纬|[东西]经)? ?(?P<minus>-)?(?P<d>{_PART})"
+    rf"(?:[°o度 :] ?(?:(?P<m>{_PART})(?:['′’分 :] ?(?:(?P<s>{_PART})(?:[\"”秒]|['′’]{{2}})?)?)?)?)?"
+    r" ?(?P<after>[nsew])?"
+)
 _PATTERNS = {
     mark: re.compile(
         rf"[+-]?(\d+|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+|(?=[{mark}]\d))"
@@ -26,11 +32,13 @@ def number_readings(cell: Cell, column: Column, factor: float, currency: str) ->
     text = folded(cell).replace("−", "-").removeprefix("'")
     if column.unit == "hours" and (clock := re.fullmatch(r"(\d{1,5}):([0-5]\d)(:00)?", text)):
         return dict.fromkeys(DECIMAL_MARKS, int(clock[1]) + int(clock[2]) / 60)
-    digits = _without_unit(text, column, currency)
+    if column.unit == "degrees" and (angle := _angle(text)) is not None:
+        return dict.fromkeys(DECIMAL_MARKS, angle)
+    digits, own_factor = _without_unit(text, column, currency)
     readings = {
         mark: _scaled(
             re.sub(rf"[^\de+\-{mark}]", "", digits).replace(mark, "."),
-            factor if digits == text else 1,
+            own_factor or factor,
         )
         for mark, pattern in _PATTERNS.items()
         if pattern.fullmatch(digits)
@@ -42,14 +50,37 @@ def number_readings(cell: Cell, column: Column, factor: float, currency: str) ->
     return {mark: value for mark, value in readings.items() if abs(value) <= most} or readings
 
 
-def _without_unit(text: str, column: Column, currency: str) -> str:
+def read_point(cell: Cell) -> tuple[str, str]:
+    """Latitude and longitude, in the order written unless their letters say otherwise."""
+    text = folded(cell).strip("()[] ")
+    for separator in (r" ?[;/] ?", r", ", r",", r"(?<=[nsew])\b ", r" "):
+        if len(parts := re.split(separator, text)) == 2 and all(re.search(r"\d", p) for p in parts):
+            first, second = parts
+            return (second, first) if re.search("[ew经]", first) else (first, second)
+    raise UnreadableError("is not a pair of coordinates", "Write it like 30.66, 104.07")
+
+
+def _without_unit(text: str, column: Column, currency: str) -> tuple[str, float | None]:
+    """The digits, and the factor of the unit that the cell names, if it does."""
     if column.unit == "money":
         signs = "|".join(map(re.escape, currency_words(currency)))
-        return re.sub(rf"^({signs})|({signs})$", "", text).strip()
+        return re.sub(rf"^({signs})|({signs})$", "", text).strip(), None
     bare = re.fullmatch(r"(.*\d) ?(\D+?)\.?", text)
-    if bare and column.unit and UNITS[column.unit].get(bare[2].strip()) == 1:
-        return bare[1]
-    return text
+    if bare and column.unit and (factor := UNITS[column.unit].get(bare[2].strip())):
+        return bare[1], factor
+    return text, None
+
+
+def _angle(text: str) -> float | None:
+    """Degrees with minutes or with a hemisphere: 30°45′N, N 30 45 10, 西经3度, 3.5 W."""
+    if not (parts := _ANGLE.fullmatch(text)):
+        return None
+    side = parts["before"] or parts["after"] or ""
+    degrees, minutes, seconds = (float((parts[n] or "0").replace(",", ".")) for n in "dms")
+    if not (side or (parts["m"] and re.search("[°度o]", text))) or max(minutes, seconds) >= 60:
+        return None
+    sign = -1 if parts["minus"] or side[:1] in ("s", "w", "南", "西") else 1
+    return round(sign * (degrees + minutes / 60 + seconds / 3600), 9)
 
 
 def _scaled(text: str, factor: float) -> float:

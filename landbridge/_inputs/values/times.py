@@ -42,6 +42,8 @@ _OFFSET = re.compile(r" ?(?:z|utc|gmt|(?:utc|gmt)? ?([+-])(1[0-4]|0?\d)(?::?([0-
 _RANGE = re.compile(r" (?:to|bis|-) |\.\.|[–—~至]")
 # A space parts two dates only where a whole one in digits follows it.
 _LIST = re.compile(r"[,;|、]| and |(?<=\d) (?=\d+[-/.]\d+[-/.]\d)")
+# OData's /Date(milliseconds)/, or Unix seconds or milliseconds of 2017 to 2065.
+_EPOCH = re.compile(r"/date\((\d+)(?:[+-]\d{4})?\)/|((?:1[5-9]|2\d)\d{8}(?:\d{3})?)(?:\.\d+)?")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _EXCEL_SERIALS = (36_526, 73_051)  # the years 2000 to 2099
 
@@ -65,6 +67,9 @@ def read_time_of_day(cell: Cell) -> float:
     text = re.sub(r"^(1899-12-3[01]|1900-01-01|1970-01-01)[t ]", "", folded(cell))
     if re.fullmatch(r"0[.,]\d{3,}", text):
         return round(float(text.replace(",", ".")) * 1440) / 60
+    # 830 is 08:30 that a spreadsheet took for a number, and 18.00 has its minutes after a point.
+    text = re.sub(r"^(\d)([0-5]\d)$", r"\1:\2", text) if not isinstance(cell, float) else text
+    text = re.sub(r"^([1-9]|\d\d)\.([0-5]\d)$", r"\1:\2", text) if isinstance(cell, str) else text
     seconds = _seconds(text)
     if seconds is None:
         raise UnreadableError("is not a time of day", "Write it like 08:05, from 00:00 to 24:00")
@@ -87,6 +92,11 @@ def moment_readings(cell: Cell) -> dict[str, Moment]:
         if _EXCEL_SERIALS[0] <= serial < _EXCEL_SERIALS[1]:
             date = _EXCEL_EPOCH + dt.timedelta(days=int(serial))
             return dict.fromkeys(DATE_ORDERS, Moment(date, round(serial % 1 * 86_400) or None))
+    elif stamp := _EPOCH.fullmatch(text):
+        seconds = int(stamp[1] or stamp[2]) // (1000 if stamp[1] or len(stamp[2]) == 13 else 1)
+        if 0 <= seconds < 7e9:
+            date = dt.date(1970, 1, 1) + dt.timedelta(seconds // 86_400)
+            return dict.fromkeys(DATE_ORDERS, Moment(date, seconds % 86_400, dt.timedelta()))
     raise UnreadableError("is not a date", "Write it like 2027-01-04 or 2027-01-04 08:05")
 
 

@@ -17,17 +17,22 @@ _YES = {"true", "yes", "y", "t", "1", "1.0", "x", "是", "可", "可以", "ja", 
 _NO = {"false", "no", "n", "f", "0", "0.0", "否", "不", "不可", "不可以", "nein", "falsch"}
 
 _CANCELLED = re.compile(
-    r"cancel|\b(canc|cxl|void|withdrawn|deleted|called off|revoked)|storn|an+ul|отмен|аннул"
+    r"cancel|\b(canc|cxl|void|withdrawn|deleted|called off|revoked)|suspended"
+    r"|not running|entfällt|停运|停开|storn|an+ul|отмен|аннул"
     r"|取消|作废|撤销|撤单|退单|退订|删除"
 )
+_ON_HOLD = re.compile(r"\b(hold|postponed|rejected|draft|gesperrt)\b|暂停|暂缓|挂起")
 _HEDGED = re.compile(
-    r"\b(no|not|non|nicht|if|may|part\w*|teil\w*|request\w*|pending|fee|не)\b|\bun[- ]?(canc|void)"
+    r"\b(no|not(?! running)|non|nicht|if|may|part\w*|teil\w*"
+    r"|request\w*|pending|fee|не)\b|\bun[- ]?(canc|void)"
     r"|able\b|\?|未|不|部分|申请|待"
 )
 
 _BLANKS = {"-", "--", "–", "—", "——", "/", "n/a", "n.a.", "null", "\\n"}
 # These could be somebody's id or name.
 _BLANK_VALUES = _BLANKS | {"na", "none", "无", "k.a."}
+# What .NET, SAP, MySQL and PostgreSQL have for no date.
+_UNSET_DATES = ("0001-01-01", "/Date(-62135", "0000-00-00")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|WERT|BEZUG)!|NAME\?|#+)")
 _ROUNDED_ID = re.compile(r"\d[.,]\d+[eE]\+\d\d")
 _DRESSED_ID = re.compile(r"""(\d+)\.0|'(\d+)|="(.+)\"""")
@@ -49,8 +54,14 @@ _WEEKDAYS = {
     )
     for word in (*words.split(), str(number))
 }
+NEVER = "0"
+_NEVER = {"0", "none", "never", "no", "not running", "无", "停运", "停开", "不开行", "nie", "keine"}
+_EXCEPT = re.compile(
+    r"(?P<usual>.*?)(?:(?:\b(?:except|excl\.?|exc\.?|but not|not|ausser|ohne)(?: on)?\b|除了?)"
+    r"(?P<off>.+?)(?:以?外.*)?|[,(]?(?P<off_first>周[^,(]+?)(?:除外|停运|停开)\)?)"
+)
 _WEEK_PARTS = {
-    r"daily|every ?day|täglich|每天|每日": "1-7",
+    r"daily|every ?day|all days|täglich|tgl|ежедневно|每天|每日|天天|^na$|^k\.a\.$": "1-7",
     r"weekdays|工作日": "1-5",
     r"weekends?|周末": "6-7",
     r"\b(to|through|bis)\b|[–—~至到]": "-",
@@ -60,6 +71,8 @@ _WEEK_PARTS = {
 
 def is_blank(cell: Cell, *, is_name: bool) -> bool:
     if isinstance(cell, str):
+        if cell.startswith(_UNSET_DATES):
+            return not is_name
         return len(cell) < 5 and folded(cell) in (_BLANKS if is_name else _BLANK_VALUES)
     return cell is None
 
@@ -100,17 +113,56 @@ def read_yes_no(cell: Cell) -> bool:
 
 
 def means_cancelled(status: str | None) -> bool | None:
-    """None where it speaks of cancelling, but does not plainly say so: "cancellation requested"."""
+    """None where it may mean that, but does not plainly say so: "on hold"."""
     text = folded(status or "")
     if not _CANCELLED.search(text):
-        return False
+        return None if _ON_HOLD.search(text) else False
     return None if _HEDGED.search(text) else True
+
+
+def read_tick(cell: Cell) -> bool:
+    if len(word := folded(cell)) > 3 and word not in _YES | _NO:
+        raise UnreadableError("is not a tick", "Write x where it runs, and leave the rest blank")
+    return word not in _NO | {".", "·", "✗", "✘"}
+
+
+def read_size(cell: Cell) -> int:
+    """A 45-foot box takes a 40-foot one's place."""
+    text = re.sub(r"^(dv|dc|gp|hq|hc)\W*", "", folded(cell))
+    if re.fullmatch(r"20(\.0)?\W*(?![x*×])[^\W\d]*\W*[^\W\d]*|2[25][a-z]\d|小[柜箱]", text):
+        return 20
+    if re.fullmatch(
+        r"4[05](\.0)?\W*(?![x*×])[^\W\d]*\W*[^\W\d]*|[4l][25][a-z]\d|[大高][柜箱]", text
+    ):
+        return 40
+    raise UnreadableError("is not a container's size", "Write 20 or 40")
+
+
+def read_mask(text: str) -> str | None:
+    """Seven places from Monday, as in 1010100, 1-3-5-- or MTWTF..; None if it is no such thing."""
+    marks = text.replace(" ", "") if len(text) == 13 else text
+    if len(marks) != 7:
+        return None
+    for on in ("1234567", "1" * 7, "mtwtfss", "mdmdfss", "y" * 7, "x" * 7):
+        if all(mark == yes or mark in "-._0n·" for mark, yes in zip(marks, on, strict=True)):
+            return "".join(str(i + 1) for i in range(7) if marks[i] == on[i]) or NEVER
+    return None
 
 
 def read_weekdays(cell: Cell) -> str:
     """ISO weekday digits in order, such as "135"."""
     error = UnreadableError("is not a list of weekdays", "Write it like Mon-Fri, 1,3,5 or 周一")
     text = folded(cell).removesuffix(".0")
+    if text in _NEVER:
+        return NEVER
+    if mask := read_mask(text):
+        return mask
+    if re.fullmatch(r"[01]{2,6}", text):
+        raise UnreadableError("is a mask with fewer than seven places", "Write all seven, as text")
+    if but := _EXCEPT.fullmatch(text):
+        usual = read_weekdays((but["usual"] or "").strip(" ,(") or "1-7")
+        off = read_weekdays((but["off"] or but["off_first"]).strip(" )"))
+        return "".join(day for day in usual if day not in off) or NEVER
     for pattern, plain in _WEEK_PARTS.items():
         text = re.sub(pattern, plain, text)
     tokens = re.findall(r"[a-z]+|\S", text)

@@ -26,6 +26,7 @@ const TABLES = [
       linkColumn("Order", (order) => order),
       ...fromAndTo,
       numberColumn("Containers", (order) => order.containers),
+      ...(orders.some((order) => order.boxes) ? [textColumn("Boxes", (order) => order.boxes)] : []),
       numberColumn("Unplanned", (order) => order.left || null),
       timeColumn("Ready", (order) => order.ready),
       timeColumn("Due", (order) => order.due),

@@ -1,7 +1,10 @@
 """Tables from queries on real SQLite and PostgreSQL databases."""
 
+import datetime as dt
 import os
+import socketserver
 import sqlite3
+import threading
 import traceback
 from contextlib import closing
 
@@ -102,3 +105,35 @@ def test_a_wrong_password_is_neither_retried_nor_shown(folder, postgres, monkeyp
     text = "".join(traceback.format_exception(caught.value))
     assert "hunter" not in text
     assert "attempts" not in text
+
+
+def test_postgres_instants_count_on_the_workspaces_clock(tmp_path, postgres):
+    trains = """SELECT 'X1' AS train_id, 'CHENGDU' AS hub, 'NUE' AS terminal, '08:05' AS departs,
+        timestamptz '2027-01-05 00:00+08' AS valid_from, date 'infinity' AS valid_to,
+        timestamptz '-infinity' AS unused"""
+    orders = "SELECT 'NA' AS von, 'NUE' AS nach, 1 AS qty, timestamptz '2027-01-25 00:00+08' AS due"
+    settings = [each.replace("demand", "timetable") for each in source(postgres, trains)]
+    folder = write(tmp_path, without=["demand", "timetable"])
+    inputs = read(folder, *settings, *source(postgres, orders), "input.due_at_midnight=end")
+    assert inputs.timetable["valid_from", "valid_to"].row(0) == (dt.date(2027, 1, 5), None)
+    assert inputs.demand["due"][0] == dt.datetime(2027, 1, 25, 16, tzinfo=dt.UTC)
+
+
+@pytest.mark.parametrize(
+    "words", ["remaining connection slots are reserved", "the database system is in recovery mode"]
+)
+def test_a_server_that_cannot_take_a_connection_now_is_tried_again(folder, words):
+    """The refusal is PostgreSQL's own message, sent as it sends it."""
+    fields = f"SFATAL\0C53300\0M{words}\0\0".encode()
+
+    class Refusing(socketserver.BaseRequestHandler):
+        def handle(self):
+            self.request.recv(4096)
+            self.request.sendall(b"E" + (len(fields) + 4).to_bytes(4) + fields)
+
+    with socketserver.TCPServer(("127.0.0.1", 0), Refusing) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        address = f"127.0.0.1:{server.server_address[1]}/db?sslmode=disable&gssencmode=disable"
+        message = refusal(folder, *source(f"postgresql://planner@{address}", "SELECT 1"))
+        server.shutdown()
+    assert f"{words}, after 2 attempts" in message

@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 
 from landbridge._inputs import load_settings, read_inputs
-from landbridge._inputs.sources import pull
+from landbridge._inputs.sources import faults
 from landbridge._messages.problems import InputError
 from support.tables import as_csv, as_xlsx, read, refusal, rows, warned, write
 
@@ -91,6 +91,9 @@ WHOLE = {
     "Parquet": ok(parquet()),
     "JSON": ok(RECORDS, Content_Length=None),
     "an envelope": ok({"data": {"orders": RECORDS}, "total": 4, "next": None, "errors": []}),
+    "a good code": ok({"code": "0000", "msg": "成功", "timestamp": 1799020800, "data": RECORDS}),
+    "lines of JSON": ok("\n".join(map(json.dumps, RECORDS)).encode()),
+    "a .csv.gz": ok(gzip.compress(CSV)),
 }
 PARTIAL = {
     "cut off": (ok(CSV[: CSV.index(b"C,1001")], Content_Length=len(CSV)), "was cut off"),
@@ -102,12 +105,22 @@ PARTIAL = {
     "a failure": (ok({"success": False, "data": []}), "reports a failure"),
     "a message": (ok({"message": "Log in"}), "without one clear list"),
     "a range": ((206, {}, CSV), "only one page"),
-    "a Link header": (ok(CSV, Link='</orders?page=2>; rel="next"'), "only one page"),
+    "a Link header": (ok(CSV, Link='</orders?page=2>; rel="next"'), "the same page twice"),
     "a count header": (ok(CSV, X_Total_Count="9"), "(4 of 9)"),
-    "a next link": (ok({"items": RECORDS, "links": {"next": "/2"}}), "links.next points to more"),
+    "a next link": (ok({"items": RECORDS, "links": {"next": "a1"}}), "links.next points to more"),
     "a flag": (ok({"items": RECORDS, "hasMore": True}), "hasMore points to more"),
     "a count": (ok({"items": RECORDS, "meta": {"total_count": 9}}), "(4 of 9)"),
     "pages": (ok({"items": RECORDS, "totalPages": 3}), "totalPages is 3"),
+    "a code": (ok({"code": 401, "msg": "token expired", "data": []}), "401 (token expired)"),
+    "a word": (ok({"data": [], "hinweis": "Sitzung abgelaufen"}), "may report a failure"),
+    "a status": (ok({"status": "partial", "data": RECORDS}), 'status = "partial"'),
+    "more": (ok({"data": RECORDS, "info": {"more_records": True}}), "more_records points to"),
+    "DataTables": (ok({"draw": 1, "recordsTotal": 9, "data": RECORDS}), "(4 of 9)"),
+    "WordPress": (ok(RECORDS, X_WP_Total="9"), "(4 of 9)"),
+    "a full page": (ok({"data": RECORDS, "limit": 4}), "as many as its limit"),
+    "an unknown count": (ok({"data": RECORDS, "gesamt": 9}), 'ignore = ["gesamt"]'),
+    "an unknown flag": (ok({"data": RECORDS, "weiter": True}), "may mean that they are not all"),
+    "another host": (ok({"data": RECORDS, "next": "http://localhost:1/2"}), "on another server"),
 }
 
 
@@ -142,7 +155,7 @@ def test_a_file_that_a_source_replaces_is_warned_of(serve, tmp_path):
 
 def test_transient_faults_are_retried_with_back_off(serve, folder, monkeypatch):
     waits = []
-    monkeypatch.setattr(pull, "sleep", waits.append)
+    monkeypatch.setattr(faults, "sleep", waits.append)
     server = serve((503, {}, b""), PARTIAL["cut off"][0], ok(CSV))
     assert len(read(folder, *server.settings, "sources.demand.retry_wait_seconds=3").demand) == 4
     assert waits == [3, 6]
@@ -202,3 +215,66 @@ def test_a_missing_secret_is_named_and_nothing_is_sent(serve, folder):
     assert "${NO_SUCH} is not set" in refusal(folder, *server.settings, header + "${NO_SUCH}")
     assert "without Prefect" in refusal(folder, *server.settings, header + "${secret:tms}")
     assert server.requests == []
+
+
+HALVES = RECORDS[:2], RECORDS[2:]
+PAGED = {
+    "a Link header": ([], "?p=2", [ok(HALVES[0], Link='<?p=2>; rel="next"'), ok(HALVES[1])]),
+    "an address": (
+        [],
+        "?p=2",
+        [ok({"value": HALVES[0], "@odata.nextLink": "/orders?p=2"}), ok({"value": HALVES[1]})],
+    ),
+    "a cursor": (
+        ["next=meta.weiter", "page_parameter=c"],
+        "?c=a1",
+        [ok({"data": HALVES[0], "meta": {"weiter": "a1"}}), ok({"data": HALVES[1], "meta": {}})],
+    ),
+    "numbers": (["page_parameter=page"], "?page=2", [*map(ok, HALVES), ok([])]),
+    "offsets": (
+        ["offset_parameter=skip", "total=X-N"],
+        "?skip=2",
+        [ok(half, X_N="4") for half in HALVES],
+    ),
+}
+
+
+@pytest.mark.parametrize("form", PAGED)
+def test_pages_are_followed(serve, folder, form):
+    settings, second, replies = PAGED[form]
+    server = serve(*replies)
+    demand = read(folder, *server.settings, *(f"sources.demand.{s}" for s in settings)).demand
+    assert demand["order_id"].to_list() == FRAME["order_id"].to_list()
+    assert (server.requests[1].path, len(server.requests)) == (f"/orders{second}", len(replies))
+
+
+def test_the_user_says_what_success_is_and_what_is_harmless(serve, folder):
+    stated = ("sources.demand.success.code=1", 'sources.demand.ignore=["gesamt"]')
+    good = serve(ok({"code": 1, "gesamt": 9, "data": RECORDS}))
+    assert len(read(folder, *good.settings, *stated).demand) == 4
+    assert "in code = 0" in refusal(folder, *serve(ok({"code": 0, "data": []})).settings, *stated)
+
+
+def test_retry_after_is_honoured_unless_it_is_too_long(serve, folder, monkeypatch):
+    monkeypatch.setattr(faults, "sleep", (waits := []).append)
+    read(folder, *serve((429, {"Retry-After": "7"}, b""), ok(CSV)).settings)
+    later = serve((503, {"Retry-After": "Fri, 01 Jan 2100 00:00:00 GMT"}, b""))
+    assert "asks for a wait of" in refusal(folder, *later.settings)
+    assert (waits, len(later.requests)) == ([7], 1)
+
+
+@pytest.mark.parametrize("ready", [1799020800, 1799020800000, "/Date(1799020800000+0800)/"])
+def test_programs_dates(serve, folder, ready):
+    order = RECORDS[0] | {"ready": ready, "due": "0001-01-01T00:00:00"}
+    demand = read(folder, *serve(ok([order])).settings).demand
+    assert (str(demand["ready"][0]), demand["due"][0]) == ("2027-01-04 00:00:00+00:00", None)
+
+
+@pytest.mark.parametrize("scheme", ["socks5", "socks4"])
+def test_a_socks_proxy_that_does_not_work_is_a_message(serve, folder, monkeypatch, scheme):
+    server = serve(ok(CSV))
+    for name in ("no_proxy", "NO_PROXY", "http_proxy", "HTTP_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("all_proxy", f"{scheme}://127.0.0.1:{serve(ok(CSV)).server_port}")
+    once = ("sources.demand.timeout_seconds=0.3", "sources.demand.retries=0")
+    assert refusal(folder, *server.settings, *once).startswith("sources.demand: ")

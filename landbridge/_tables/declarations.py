@@ -1,0 +1,78 @@
+"""What is declared of an input table and of its columns."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+TableName = Literal["stations", "timetable", "demand", "distances", "actuals"]
+Type = Literal[
+    "id", "station", "text", "kind", "yes/no", "weekdays", "tick", "size", "unit", "point",
+    "number", "whole number", "time of day", "date", "dates", "date or time",
+]  # fmt: skip
+Unit = Literal["km", "hours", "containers", "money", "degrees"]
+
+_DTYPES: dict[Type, pl.DataType] = {
+    "yes/no": pl.Boolean(),
+    "tick": pl.Boolean(),
+    "size": pl.Int64(),
+    "unit": pl.Float64(),
+    "number": pl.Float64(),
+    "whole number": pl.Int64(),
+    "time of day": pl.Float64(),
+    "date": pl.Date(),
+    "date or time": pl.Datetime("us", "UTC"),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: Type
+    meaning: str
+    synonyms: str = ""  # separated by commas
+    required: bool = False
+    unit: Unit | None = None
+    bounds: tuple[float, float] | None = None
+    fills: tuple[str, ...] = ()  # the fuzzy columns for which this is one crisp value
+    if_fits: str = ""  # headers that stand for it only if the values below them do
+    guesses: str = ""  # the same, and the reading is then called a guess
+    helper: bool = False  # read only to work other columns out, and only if its values fit
+    stand_ins: tuple[str, ...] = ()  # any of these will do in place of a required column
+
+    @property
+    def headers(self) -> list[str]:
+        return [self.name, *filter(None, self.synonyms.split(", "))]
+
+    @property
+    def field(self) -> str:
+        """Its name in the typed frame."""
+        return f"{self.name}_hours" if self.type == "time of day" else self.name
+
+    @property
+    def dtype(self) -> pl.DataType:
+        return _DTYPES.get(self.type, pl.String())
+
+
+@dataclass(frozen=True)
+class Table:
+    name: TableName
+    one_row: str
+    sheet_names: tuple[str, ...]  # what else its file or sheet may be called
+    columns: tuple[Column, ...]
+    required: bool = True
+    in_many_files: bool = False  # every file and sheet of its name is read
+    derived: tuple[str, ...] = ()  # text that reading adds to each row
+
+    def __getitem__(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+    @property
+    def stored(self) -> list[Column]:
+        return [column for column in self.columns if not (column.fills or column.helper)]
+
+    @property
+    def schema(self) -> pl.Schema:
+        fields = {column.field: column.dtype for column in self.stored}
+        fields |= dict.fromkeys(self.derived, pl.String())
+        return pl.Schema(fields | {"file": pl.String(), "row": pl.Int64(), "extra": pl.String()})
