@@ -30,15 +30,12 @@ def suite(frame: pl.DataFrame, stations: StationIndex, remaining: bool) -> Suite
     one_a_file = pl.col("file").n_unique().over("order_id") == pl.len().over("order_id")
     is_copy = agree & one_a_file
     twin = rows_sharing("order_id")
-    verdicts = {status: means_cancelled(status) for status in frame["status"].unique()}
-    status = pl.col("status")
-    cancelled = status.is_in([word for word, verdict in verdicts.items() if verdict])
-    unclear = status.is_in([word for word, verdict in verdicts.items() if verdict is None])
+    words = [status for status in frame["status"].unique() if means_cancelled(status)]
+    cancelled = pl.col("status").is_in(words)
     containers = pl.col("containers")
     frame = frame.with_columns(
         # Nothing is a fair count for an order that is cancelled, or done.
         containers=pl.when(containers == 0, cancelled | remaining).then(1).otherwise(containers),
-        unclear_status=pl.when(unclear).then(True),
         move=pl.format("{} to {}", kind_of("origin", stations), kind_of("destination", stations)),
         goes_nowhere=pl.when(pl.col("origin") == pl.col("destination")).then(True),
         copy_of=pl.when(is_copy, ~pl.col("order_id").is_first_distinct()).then(twin),
@@ -61,14 +58,6 @@ def suite(frame: pl.DataFrame, stations: StationIndex, remaining: bool) -> Suite
             "Correct one of them",
         ),
         at_least("due", "ready", "is before ready", "Correct one of the two"),
-        never(
-            "unclear_status",
-            "status says plainly whether the order is cancelled",
-            "status",
-            "does not plainly mean cancelled, so the order is planned",
-            'To withdraw it, write "cancelled"',
-            warning=True,
-        ),
         never(
             "copy_of",
             "no order is in two files",

@@ -187,7 +187,7 @@ class _Intake:
         if grid.merged_down and body.records:
             count_once(grid, header, body, findings)
         columns = {c.declared.name: c for c in file_columns(grid, header, body, findings)}
-        sheet = Sheet(table, grid, body.rows, columns, findings)
+        sheet = Sheet(table, grid, body.rows, columns, findings, self._settings.input)
         if on_cells := ON_CELLS.get(table.name):
             on_cells(sheet)
         formats = self._settings.input.for_file(grid.file)

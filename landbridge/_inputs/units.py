@@ -25,7 +25,9 @@ UNITS = {
             "d day days tage 天": 24,
         }
     ),
-    "containers": _spelled({"containers container feu 40ft 40 pcs units stk stück 箱 个 柜": 1}),
+    "containers": _spelled(
+        {"containers container feu 40ft 40 pcs units stk stück 箱 个 柜": 1, "teu teus 标箱": 0.5}
+    ),
     "degrees": _spelled({"° deg degrees decimal n e wgs84 grad 度": 1}),
 }
 _CURRENCY_SIGNS = {"CNY": ["rmb", "yuan", "元", "¥"], "EUR": ["€", "euro"], "USD": ["$", "美元"]}

@@ -47,6 +47,9 @@ class InputOptions(Formats):
     columns: dict[TableName, dict[str, str]] = Field(
         default={}, description="For each table, your own headers and the columns they stand for"
     )
+    statuses: dict[str, Literal["open", "cancelled"]] = Field(
+        default={}, description="Your own words for a status, and what each means"
+    )
     files: dict[str, Formats] = Field(
         default={}, description="The settings of format, for the files that match a pattern"
     )

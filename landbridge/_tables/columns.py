@@ -57,6 +57,10 @@ def _money(name: str, meaning: str, synonyms: str) -> Column:
     return Column(name, "number", meaning, synonyms, unit="money", bounds=(0, MAX_MONEY))
 
 
+_FLAGS = (
+    _helper("cancelled", "yes/no", "Yes is a status of cancelled", "canceled, void, 取消, 已取消"),
+    _helper("active", "yes/no", "No is a status of cancelled", "enabled, 启用, 有效, aktiv"),
+)
 _FROM = "from, source, origin id, origin station, 起点, 起点站, 始发地, 始发站, 发站, von, Start"
 _TO = "to, dest, destination id, destination station, 终点, 终点站, 目的地, 到站, nach, Ziel"
 
@@ -113,6 +117,7 @@ TIMETABLE = Table("timetable", "a train service", ("时刻表", "班列", "Fahrp
             "closes at, closing, closing time, cutoff time, cutoff at, gate closes, 截关时间, "
             "截止时间, 截箱时间, 截港时间, Annahmeschluss"),
     _helper("status", "text", "A word that means cancelled leaves it out", "train status, 状态"),
+    *_FLAGS,
     Column("valid_from", "date", "The first date it may run",
            "start date, effective from, 生效日期, 开始日期, gültig ab, gültig von"),
     Column("valid_to", "date", "The last date it may run",
@@ -120,7 +125,7 @@ TIMETABLE = Table("timetable", "a train service", ("时刻表", "班列", "Fahrp
     Column("cancelled_on", "dates", "Dates on which it does not run, or did not",
            "canceled on, cancelled dates, except on, except dates, "
            "停运日期, 停开日期, fällt aus am",
-           if_fits="except, exceptions, not on, cancelled, 停运, 停开, außer, nicht am"),
+           if_fits="except, exceptions, not on, 停运, 停开, außer, nicht am"),
     *_fuzzy(Column("capacity", "number", "room on the train", "运力, 容量, Kapazität",
                    unit="containers", bounds=(0, 10_000),
                    guesses="slots, places, wagons, max containers, 舱位, 车数, Stellplätze")),
@@ -148,8 +153,8 @@ DEMAND = Table("demand", "an order", ("orders", "需求", "订单", "Aufträge",
            required=True, unit="containers", bounds=(1, MAX_CONTAINERS),
            stand_ins=("teu", "boxes_20", "boxes_40", "box_no")),
     Column("size", "size", "20 or 40; 20-foot boxes travel in pairs. Blank is 40",
-           if_fits="container size, container type, size type, type, equipment, box type, 箱型, "
-           "尺寸, 箱型尺寸, 柜型, Größe, Containertyp"),
+           if_fits="container size, container type, size type, type, equipment, unit, box type, "
+           "箱型, 尺寸, 箱型尺寸, 柜型, Größe, Containertyp"),
     _helper("teu", "whole number", "Twenty-foot units", "teus, 标箱, 标准箱"),
     _helper("boxes_20", "whole number", "20-foot boxes", "20, 20ft, 20gp, 20dc, 20dv, 20尺, 小柜"),
     _helper("boxes_40", "whole number", "40-foot boxes",
@@ -176,6 +181,7 @@ DEMAND = Table("demand", "an order", ("orders", "需求", "订单", "Aufträge",
            "penalty, 罚金, 未计划成本, Strafkosten"),
     Column("status", "text", "Free text; a word that means cancelled withdraws the order",
            "order status, booking status, 状态, 订单状态, Auftragsstatus"),
+    *_FLAGS,
 ), derived=("boxes",))
 
 DISTANCES = Table("distances", "a pair of stations", ("distance", "距离", "里程", "Entfernungen"), (

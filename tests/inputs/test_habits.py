@@ -37,6 +37,7 @@ def read_as(tmp_path, name, text, *columns):
         ("qty", "5 TEU", 3, "5 TEU"),
         ("Qty (TEU)", "4", 2, "4 TEU"),
         ("qty,TEU", "3,4", 2, "1 × 40 ft + 2 × 20 ft"),
+        ("qty,unit", "4,TEU", 2, "4 × 20 ft"),
         ("箱型,箱量", "20GP,5", 3, "5 × 20 ft"),
         ("Container,Qty", "45G1,5", 5, None),
         ("20GP,40HQ", "2,3", 4, "3 × 40 ft + 2 × 20 ft"),
@@ -54,6 +55,8 @@ def test_counts(tmp_path, header, cells, containers, boxes):
     "text",
     [
         f"{ORDER},qty,Ready date,Ready time|A,NA,NUE,2,2027-01-04,20:00",
+        f"{ORDER},qty,Pickup date,Pickup time|A,NA,NUE,2,4.1.2027,20:00",
+        f"{ORDER},qty,ready,Kunde|A,NA,NUE,2,2027-01-04 20:00,Li|,NA,NUE,2,,Subtotal",
         f"{ORDER},qty,提货日期,时间|A,NA,NUE,2,2027-01-04 00:00,8:00 PM",
         "Order,Route,,Qty,Ready,|,From,To,,Date,Time|A,NA,NUE,2,2027-01-04,20:00",
         "订单号,发站,到站,箱量,就绪时间|Order,From,To,Qty,Ready|A,NA,NUE,2,2027-01-04 20:00",
@@ -86,6 +89,8 @@ def test_ids_that_all_start_with_a_hash_are_ids(tmp_path):
         ("departs,Frequency", "18:00,Tue", [(5, 18)]),
         ("departs,except", "18:00,2027-01-05", [(4, 18), (6, 18)]),
         ("departs,status", "18:00,停运", []),
+        ("departs,Active", "18:00,no", []),
+        ("departs,M,T,W,T,F,S,S", "18:00,,x,,x,,,", [(5, 18)]),
         ("departs,date", "18:00,|T,CHENGDU,NUE,20:00,2027-01-05", [(4, 18), (5, 20), (6, 18)]),
         (
             "departs,date,status",
@@ -146,6 +151,7 @@ def test_cutoffs(tmp_path, header, cell, hours, words):
         "from,to,distance,unit|CHENGDU,NA,100,mi",
         "from,to,km|CHENGDU,NA,100 miles",
         "miles,CHENGDU,NA|CHENGDU,0,100|NA,-,0",
+        "from/to (miles);CHENGDU;NA|CHENGDU;;100",
     ],
 )
 def test_distances(tmp_path, text):
@@ -294,6 +300,18 @@ def test_a_guess_is_said_and_a_header_whose_values_do_not_fit_is_not_read(tmp_pa
     assert '"Frequency" (numbers)' in warned(tmp_path)
     assert "has an unknown unit" in refusal(
         write(tmp_path, demand=table(f"{ORDER},qty,Ready (MSK)|A,NA,NUE,1,"))
+    )
+
+
+def test_a_status_that_is_not_understood_is_named_until_the_settings_explain_it(tmp_path):
+    statuses = ["Confirmed", "on hold", "X", ""]
+    write(tmp_path, demand=rows("demand", status=statuses, Cancelled=["no", "", "", "yes"]))
+    assert [line.split('"')[1] for line in warned(tmp_path).splitlines()] == ["on hold", "X"]
+    assert list(day(tmp_path).orders) == ["0042", "1002", "C"]
+    explained = ("input.statuses.on hold=open", "input.statuses.x=cancelled")
+    assert (warned(tmp_path, *explained), list(day(tmp_path, *explained).orders)) == (
+        "",
+        ["0042", "1002"],
     )
 
 

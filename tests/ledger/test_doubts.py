@@ -114,8 +114,8 @@ def test_a_train_stays_paid_for_when_its_load_is_cancelled_or_redirected(depot):
     ("words", "verdict"),
     [
         (["Cancelled", "CANCELED 4 Jan", "void", "已取消", "storniert", "Отменён", "annulé"], True),
-        (["Confirmed", "open", "avoid tolls", None], False),
-        (["not cancelled", "cancellation requested", "未取消", "non-cancellable", "cancel?"], None),
+        (["Confirmed", "open", "已确认", None], False),
+        (["not cancelled", "cancellation requested", "未取消", "non-cancellable", "avoid"], None),
     ],
 )
 def test_only_a_plain_word_cancels(words, verdict):

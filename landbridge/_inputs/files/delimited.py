@@ -30,7 +30,11 @@ def read_delimited(
         separator, text = declared[1], text[declared.end() :]
     else:
         head = text[:_HEAD_CHARACTERS]
-        separator = max(_SEPARATORS, key=lambda s: max(map(recognised, _head(head, s)), default=0))
+
+        def merit(separator: str) -> tuple[int, int]:
+            return max(map(recognised, _head(head, separator)), default=0), head.count(separator)
+
+        separator = max(_SEPARATORS, key=merit)
     limits.enforce(file, text.count(separator), limits.MAX_CELLS, "cells")
 
     rows: list[list[Cell]] = []

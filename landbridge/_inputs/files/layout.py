@@ -115,13 +115,22 @@ def _is_note(record: list[Cell]) -> bool:
 
 
 def _subtotals(body: Body, header: Header) -> list[int]:
-    """Take out the rows that have a lane, but whose id says total and whose count is one."""
+    """Take out the rows that have a lane, but that say total and whose count is one."""
     where = {match.column.name: i for i, match in header.claims.items()}
-    if "order_id" not in where or "containers" not in where:
+    if "containers" not in where:
         return []
-    id, count, totals = where["order_id"], where["containers"], []
-    for i, record in enumerate(body.records):
-        if record[id] and _TOTAL_ID.search(str(record[id])):
+    count, totals = where["containers"], []
+    labelled = [
+        i for i in range(body.width) if i not in header.claims or i == where.get("order_id")
+    ]
+    labels = {
+        cell
+        for i in labelled
+        for cell in {record[i] for record in body.records}
+        if _TOTAL_ID.search(str(cell))
+    }
+    for i, record in enumerate(body.records) if labels else ():
+        if not labels.isdisjoint(record):
             above = (
                 str(r[count])
                 for r, n in zip(body.records[:i], body.rows, strict=False)
@@ -150,7 +159,16 @@ def _leave_out_withdrawn(grid: Grid, body: Body, required: list[int], findings: 
         if isinstance(cell, str) and cell[0] in "#/" and _COMMENTED.match(cell)
     ]
     if len(commented) == len(body.rows):
-        commented = []  # that is how their ids are written
+        # That is how their ids are written, though one or two rows are little to go by.
+        doubtful = [
+            n for n, r in zip(commented, body.records, strict=True) if not str(r[0])[1:].isdecimal()
+        ]
+        say(
+            doubtful * (len(commented) < 3),
+            "looks commented out, but is read",
+            "If it is, delete it",
+        )
+        commented = []
     say(commented, "is commented out, so it is left out", "Delete it, or take the mark off")
     marked = sorted({number for number, _ in grid.struck} & set(body.rows))
     struck = [n for n in marked if all((n, i) in grid.struck for i in required)]

@@ -18,6 +18,7 @@ _TIME_ZONE = re.compile(
     r"\b(utc|gmt|z|[cew]es?t|me[s]?z|msk|[pmcejki][sd]t|bst|hkt|sgt|almt)\b|[+-]\d|\w/\w+_|时区"
     r"|(moscow|berlin|warsaw|european?|german) time|莫斯科时间|欧洲时间"
 )
+_OF_FORMAT = re.compile(r"local|ortszeit|当地|本地|[ymdhjt]{2}|date|time|datum|[日时]|\d")
 _SPELLED_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _LANGUAGES = re.compile(
     r"\s*[/|\n]\s*|(?<=[\u4e00-\u9fff])\W*(?=[a-z])|(?<=[a-z.])\s*(?=[\u4e00-\u9fff])"
@@ -58,7 +59,7 @@ class Names:
 
     def is_unit(self, cell: Cell, column: Column) -> bool:
         key = squashed(cell).removeprefix("in")
-        return key in self._units.get(column.unit or "", {}) or key == "teu"
+        return key in self._units.get(column.unit or "", {})
 
     def _match(self, cell: Cell) -> Match | None:
         if cell is None or len(label := str(cell)) > 200:
@@ -92,7 +93,9 @@ class Names:
         if len(matches) == len(parts):
             return best._replace(rank=max(SYNONYM, min(match.rank for match in matches)))
         # The other half may be a translation, or may be a unit.
-        return None if best.column.unit else best._replace(rank=GUESS)
+        return (
+            None if best.column.unit or re.search(r"[,;\t]", label) else best._replace(rank=GUESS)
+        )
 
     def _with_remark(self, label: str) -> Match | None:
         """A header with something in brackets after its name, which may be a unit."""
@@ -107,7 +110,11 @@ class Names:
             return match
         if match.column.unit is None:
             is_time = "time" in match.column.type or "date" in match.column.type
-            return match._replace(factor=None) if is_time and _TIME_ZONE.search(parts[2]) else match
+            if is_time and _TIME_ZONE.search(parts[2]):
+                return match._replace(factor=None)
+            # Any other word could name a time zone too.
+            is_plain = not is_time or match.column.required or _OF_FORMAT.search(parts[2])
+            return match if is_plain else match._replace(rank=GUESS)
         return match._replace(factor=self._units[match.column.unit].get(unit))
 
 

@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 from collections.abc import Iterator
 
 from landbridge._inputs.files.headers import Header, Headers
@@ -12,9 +13,10 @@ from landbridge._inputs.grid import Cell, Grid, squashed
 from landbridge._inputs.habits import looks
 from landbridge._inputs.inputs import Unread
 from landbridge._messages.problems import InputError, Problem
-from landbridge._tables.columns import Table
+from landbridge._tables.columns import WEEKDAYS, Table
 
-_A_TIME = {"time", "hour", "时间", "时刻", "uhrzeit", "zeit", "время"}
+_A_TIME = re.compile("time|hour|时间|时刻|zeit|время")
+_WEEKS = ("mtwtfss", "mdmdfss", "1234567")
 
 
 def settle_claims(
@@ -35,6 +37,10 @@ def settle_claims(
             continue
         if match := _by_values(table, label, header.claims.get(i), samples[i], claims.get(i - 1)):
             claims[i] = match
+
+    for i in range(len(labels) - 6) if table.name == "timetable" else ():
+        if "".join(map(squashed, labels[i : i + 7])) in _WEEKS:  # initials, told by their order
+            claims |= {i + n: Match(table[day], SYNONYM) for n, day in enumerate(WEEKDAYS)}
 
     errors = []
     for i, match in sorted(
@@ -81,7 +87,9 @@ def _by_values(
         return claim if claim.rank <= IF_FITS else None
     if table.name == "demand" and cells:
         dated = before.column.name if before and before.column.type == "date or time" else None
-        owner = name if name in ("ready", "due") else dated if squashed(label) in _A_TIME else None
+        owner = (
+            name if name in ("ready", "due") else dated if _A_TIME.search(squashed(label)) else None
+        )
         if owner and looks.are("time of day", cells) and not looks.are("date", cells):
             return Match(table[f"{owner}_clock"], SYNONYM)
         if name in ("containers", None) and looks.are_box_numbers(cells):
@@ -95,6 +103,8 @@ def _by_values(
         is_dated = looks.are("date", cells) and not looks.are("time of day", cells)
         if name in ("departs", "days") and is_dated and not any(":" in str(cell) for cell in cells):
             return Match(table["date"], SYNONYM)
+        if name == "cancelled" and looks.are("dates", cells):
+            return Match(table["cancelled_on"], IF_FITS)
         if claim is None and looks.are_weekdays(cells) and len(label) != 1:
             return Match(table["days"], GUESS)
     if claim and claim.rank >= IF_FITS:

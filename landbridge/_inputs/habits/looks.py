@@ -60,23 +60,21 @@ def are_box_numbers(cells: Sequence[Cell]) -> bool:
 
 
 def are_weekdays(cells: Sequence[Cell]) -> bool:
-    named = any(not str(cell).isdecimal() or len(str(cell)) == 7 for cell in cells)
-    return (
-        named
-        and are("weekdays", cells)
-        and not are("number", [c for c in cells if len(str(c)) < 7] or ["x"])
-    )
+    """Names or masks, and not merely numbers, or a "no", that could be."""
+    telling = [c for c in cells if not str(c).isdecimal() or len(str(c)) == 7]
+    is_other = are("yes/no", cells) or are("number", [c for c in cells if len(str(c)) < 7])
+    return bool(telling) and are("weekdays", cells) and not is_other
 
 
 def description(cells: Sequence[Cell]) -> tuple[str, tuple[Type | str, ...]]:
     """A `sample` in words, and the types or names of the columns that it could be meant for."""
     if not cells:
         return "nothing", ()
-    if any(isinstance(cell, str) and words.means_cancelled(cell) is not False for cell in cells):
+    if any(isinstance(cell, str) and words.speaks_of_cancelling(cell) for cell in cells):
         return "a status", ("status",)
     if are_weekdays(cells):
         return "weekdays", ("weekdays",)
-    if are("date", cells) and not all(str(cell).isdecimal() for cell in cells):
+    if are("dates", cells) and not all(str(cell).isdecimal() for cell in cells):
         return "dates", ("date or time", "date", "dates")
     if are("size", cells):
         return "container sizes", ("size",)
@@ -84,4 +82,4 @@ def description(cells: Sequence[Cell]) -> tuple[str, tuple[Type | str, ...]]:
         return "numbers", ()
     if are_clock_times(cells):
         return "times of day", ("time of day",)
-    return ("yes or no", ("yes/no",)) if are("yes/no", cells) else ("text", ())
+    return "yes or no" if are("yes/no", cells) else "text", ()

@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from landbridge._inputs.grid import Cell, UnreadableError
+from landbridge._inputs.habits import statuses
 from landbridge._inputs.habits.boxes import boxes_in
 from landbridge._inputs.habits.sheet import Sheet
 from landbridge._inputs.values.times import read_time_of_day
@@ -12,6 +13,7 @@ from landbridge._inputs.values.words import is_blank
 from landbridge._messages.problems import Problem
 
 _COUNTS = ("teu", "boxes_20", "boxes_40")
+_CANCELLED_ID = r"(?i)cancel|\bvoid\b|storn|取消|作废"
 _TERMS = (
     "file",
     "order_id",
@@ -30,6 +32,7 @@ def cells(sheet: Sheet) -> None:
         if f"{name}_clock" in sheet.columns:
             pairs = zip(sheet.cells(name), sheet.columns.pop(f"{name}_clock").cells, strict=True)
             sheet.put(name, [_joined(date, time) for date, time in pairs])
+    statuses.cells(sheet)
     sheet.split("containers", boxes_in)
     if not sheet.columns.keys() & {"containers", *_COUNTS}:  # each row is one box
         sheet.put("containers", [1] * len(sheet.rows))
@@ -50,6 +53,9 @@ def _joined(date: Cell, time: Cell) -> Cell:
 
 
 def frame(orders: pl.DataFrame, sheet: Sheet) -> pl.DataFrame:
+    for row in orders.filter(pl.col("order_id").str.contains(_CANCELLED_ID))["row"].head(1):
+        remedy = "To withdraw it, give it its own id back, and the status cancelled"
+        sheet.warn(row, "order_id", "seems to say cancelled, but is planned", remedy)
     if not sheet.columns.keys() & {"size", "box_no", *_COUNTS}:
         return orders
     absent = {

@@ -7,6 +7,7 @@ from landbridge._inputs.findings import Findings
 from landbridge._inputs.grid import Cell, Grid
 from landbridge._inputs.values.file_column import FileColumn
 from landbridge._messages.problems import Problem
+from landbridge._settings.input import InputOptions
 from landbridge._tables.columns import Table
 
 
@@ -17,6 +18,7 @@ class Sheet:
     rows: list[int]
     columns: dict[str, FileColumn]
     findings: Findings
+    options: InputOptions
     closed: set[int] = field(default_factory=set)  # positions of distances that close their pair
 
     def cells(self, name: str) -> list[Cell]:

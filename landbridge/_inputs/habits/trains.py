@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from landbridge._inputs.grid import Cell, UnreadableError, folded
+from landbridge._inputs.habits import statuses
 from landbridge._inputs.habits.sheet import Sheet
 from landbridge._inputs.values.times import read_time_of_day
 from landbridge._inputs.values.words import NEVER, means_cancelled, read_mask
@@ -30,6 +31,7 @@ _EXCEPTION_DAYS = 31
 
 
 def cells(sheet: Sheet) -> None:
+    statuses.cells(sheet)
     sheet.split("departs", _departure)
     _cutoffs_on_the_clock(sheet)
     days = sheet.cells("days")
@@ -109,14 +111,8 @@ def frame(trains: pl.DataFrame, sheet: Sheet) -> pl.DataFrame:
             row["cutoff_hours"] = round((row["departs_hours"] - row["closes_hours"]) % 24, 9)
         if days := row.get("day_offset"):
             _shift(row, days, sheet)
-        if (cancelled := means_cancelled(row.get("status"))) is None:
-            sheet.warn(
-                row["row"],
-                "status",
-                "does not plainly mean cancelled, so the train may run",
-                'To leave it out, write "cancelled"',
-            )
-        elif cancelled and (dates := _few_dates(row)):
+        cancelled = means_cancelled(row.get("status"))
+        if cancelled and (dates := _few_dates(row)):
             _cancel(row, dates)
         elif cancelled:
             row["days"] = NEVER

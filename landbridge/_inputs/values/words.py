@@ -17,11 +17,15 @@ _YES = {"true", "yes", "y", "t", "1", "1.0", "x", "是", "可", "可以", "ja", 
 _NO = {"false", "no", "n", "f", "0", "0.0", "否", "不", "不可", "不可以", "nein", "falsch"}
 
 _CANCELLED = re.compile(
-    r"cancel|\b(canc|cxl|void|withdrawn|deleted|called off|revoked)|suspended"
+    r"cancel|\b(canc|cxl|void|withdrawn|deleted|called off|revoked)|suspended|inactive|停用"
     r"|not running|entfällt|停运|停开|storn|an+ul|отмен|аннул"
     r"|取消|作废|撤销|撤单|退单|退订|删除"
 )
-_ON_HOLD = re.compile(r"\b(hold|postponed|rejected|draft|gesperrt)\b|暂停|暂缓|挂起")
+_LIVE = re.compile(
+    r"(open|new|ok|active|live|firm|confirmed|booked|accepted|approved|ready|planned|scheduled|released"
+    r"|running|runs|normal|offen|neu|aktiv|bestätigt|gebucht|новый|подтвержден|已?(确认|订舱|受理)|正常"
+    r"|开行|新建|有效)\W*"
+)
 _HEDGED = re.compile(
     r"\b(no|not(?! running)|non|nicht|if|may|part\w*|teil\w*"
     r"|request\w*|pending|fee|не)\b|\bun[- ]?(canc|void)"
@@ -113,11 +117,15 @@ def read_yes_no(cell: Cell) -> bool:
 
 
 def means_cancelled(status: str | None) -> bool | None:
-    """None where it may mean that, but does not plainly say so: "on hold"."""
+    """None where it says neither that nor the opposite: "on hold", "cancellation requested"."""
     text = folded(status or "")
     if not _CANCELLED.search(text):
-        return None if _ON_HOLD.search(text) else False
+        return False if not text or _LIVE.fullmatch(text) else None
     return None if _HEDGED.search(text) else True
+
+
+def speaks_of_cancelling(text: str) -> bool:
+    return _CANCELLED.search(folded(text)) is not None
 
 
 def read_tick(cell: Cell) -> bool:
@@ -129,10 +137,10 @@ def read_tick(cell: Cell) -> bool:
 def read_size(cell: Cell) -> int:
     """A 45-foot box takes a 40-foot one's place."""
     text = re.sub(r"^(dv|dc|gp|hq|hc)\W*", "", folded(cell))
-    if re.fullmatch(r"20(\.0)?\W*(?![x*×])[^\W\d]*\W*[^\W\d]*|2[25][a-z]\d|小[柜箱]", text):
+    if re.fullmatch(r"20(\.0)?\W*(?![x*×])[^\W\d]*\W*[^\W\d]*|2[25][a-z]\d|小[柜箱]|teus?", text):
         return 20
     if re.fullmatch(
-        r"4[05](\.0)?\W*(?![x*×])[^\W\d]*\W*[^\W\d]*|[4l][25][a-z]\d|[大高][柜箱]", text
+        r"4[05](\.0)?\W*(?![x*×])[^\W\d]*\W*[^\W\d]*|[4l][25][a-z]\d|[大高][柜箱]|feus?", text
     ):
         return 40
     raise UnreadableError("is not a container's size", "Write 20 or 40")
