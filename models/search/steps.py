@@ -11,17 +11,17 @@ from functools import partial
 
 from landbridge.models.network import Network, Tour
 from landbridge.models.routes import routes_model
-from landbridge.models.search import exact
-from landbridge.models.search.bounding import Bounder, Lead
+from landbridge.models.search.bounds import exact
+from landbridge.models.search.bounds.bounding import Bounder, Lead
+from landbridge.models.search.bounds.prices import PriceBook
+from landbridge.models.search.bounds.scarcity import Attempt, Headcount, is_scarce
 from landbridge.models.search.control import Control, in_parallel, log
-from landbridge.models.search.dive import dive
-from landbridge.models.search.greedy import first_plan, single_trips
-from landbridge.models.search.highs import SolverTrouble
-from landbridge.models.search.polish import Polisher
-from landbridge.models.search.prices import PriceBook
-from landbridge.models.search.problem import Problem
-from landbridge.models.search.program import to_matrix
-from landbridge.models.search.scarcity import Attempt, Headcount, is_scarce
+from landbridge.models.search.lp.highs import SolverTrouble
+from landbridge.models.search.lp.problem import Problem
+from landbridge.models.search.lp.program import to_matrix
+from landbridge.models.search.plans.dive import dive
+from landbridge.models.search.plans.greedy import first_plan, single_trips
+from landbridge.models.search.plans.polish import Polisher
 
 # Where tractors are scarce: what a container of slack is worth, as a share of the penalty.
 # Much while the plan leaves too many, and little once it does not.

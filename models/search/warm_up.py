@@ -13,9 +13,9 @@ from landbridge.models.fuzzy import Triangle
 from landbridge.models.network import Network, defuzzify
 from landbridge.models.parameters import Parameters
 from landbridge.models.plan import COMPILING
-from landbridge.models.search.greedy import first_plan
-from landbridge.models.search.pricing import Pricer, Prices
-from landbridge.models.search.rota import reroute
+from landbridge.models.search.plans.greedy import first_plan
+from landbridge.models.search.plans.rota import reroute
+from landbridge.models.search.pricing.pricer import Pricer, Prices
 
 
 def warm_up(announce: Callable[[str], None]) -> None:

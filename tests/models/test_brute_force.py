@@ -8,9 +8,11 @@ import pytest
 
 from landbridge.models.check import check, confirm
 from landbridge.models.network import defuzzify, roads
-from landbridge.models.search import huge, loading, pricing
+from landbridge.models.search.bounds import loading
 from landbridge.models.search.control import Control, Stopped
 from landbridge.models.search.draft import Draft
+from landbridge.models.search.lp import huge
+from landbridge.models.search.pricing import pricer
 from landbridge.models.search.steps import search
 from landbridge.models.solve import solve
 from support import brute_force
@@ -54,8 +56,8 @@ class Watched(Control):
 # Limits so low that small days take the short cuts meant for large ones.
 SHORT_CUTS = {
     "none": [],
-    "coarse pricing": [(pricing, "GRIDS", ((16, 2),))],
-    "labels overflow": [(pricing, "MAX_LABELS", 2)],
+    "coarse pricing": [(pricer, "GRIDS", ((16, 2),))],
+    "labels overflow": [(pricer, "MAX_LABELS", 2)],
     "huge": [(huge, "MAX_OPTIONS", 0), (loading, "SHORTLIST", 1)],
     "thinned": [(roads, "MAX_SLOTS", 0), (roads, "THINNED_SLOTS_PER_LANE", 2)],
 }

@@ -5,8 +5,8 @@ import pytest
 from landbridge.models.check import check
 from landbridge.models.day import Order
 from landbridge.models.network import defuzzify
-from landbridge.models.search.greedy import first_plan
-from landbridge.models.search.rota import reroute
+from landbridge.models.search.plans.greedy import first_plan
+from landbridge.models.search.plans.rota import reroute
 from support.days import make_day, random_day
 
 

@@ -9,9 +9,9 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from landbridge.models.network import defuzzify
 from landbridge.models.routes import routes_model
 from landbridge.models.search.export import full_model
-from landbridge.models.search.greedy import first_plan
-from landbridge.models.search.problem import Problem
-from landbridge.models.search.program import to_matrix
+from landbridge.models.search.lp.problem import Problem
+from landbridge.models.search.lp.program import to_matrix
+from landbridge.models.search.plans.greedy import first_plan
 from landbridge.models.solve import solve
 from support.days import random_day
 

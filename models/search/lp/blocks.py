@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from landbridge.models.network import Floats, Ints
-from landbridge.models.search.pricing import Prices
-from landbridge.models.search.problem import Problem
+from landbridge.models.search.lp.problem import Problem
+from landbridge.models.search.pricing.pricer import Prices
 
 
 class Block(NamedTuple):

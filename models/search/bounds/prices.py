@@ -6,11 +6,11 @@ import numpy as np
 
 from landbridge.models.network import NONE, Tour
 from landbridge.models.search.control import Control
-from landbridge.models.search.greedy import single_trips
-from landbridge.models.search.huge import is_huge
-from landbridge.models.search.master import STEPS, Master
-from landbridge.models.search.pricing import Prices, thorough_steps
-from landbridge.models.search.problem import Problem
+from landbridge.models.search.lp.huge import is_huge
+from landbridge.models.search.lp.master import STEPS, Master
+from landbridge.models.search.lp.problem import Problem
+from landbridge.models.search.plans.greedy import single_trips
+from landbridge.models.search.pricing.pricer import Prices, thorough_steps
 
 # A trace of demand in every slot gives a meaningful price also to those that the LP does not use.
 TRACE = 1e-4

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from landbridge.models.network import Floats, Ints, Tour
 from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
-from landbridge.models.search.highs import INTEGRAL
-from landbridge.models.search.master import Master
-from landbridge.models.search.problem import Problem
-from landbridge.models.search.tree import branch_and_bound
+from landbridge.models.search.lp.highs import INTEGRAL
+from landbridge.models.search.lp.master import Master
+from landbridge.models.search.lp.problem import Problem
+from landbridge.models.search.lp.tree import branch_and_bound
 
 # A rounding that costs more than this share of a loaded leg is worth a second look.
 REGRET = 0.1

@@ -11,10 +11,10 @@ from scipy import sparse
 from landbridge.models.network import Floats, Ints, Tour
 from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft, usage
-from landbridge.models.search.highs import Lp
-from landbridge.models.search.pricing import Pricer, Prices
-from landbridge.models.search.problem import Problem, falling_along_lanes
-from landbridge.models.search.program import Program
+from landbridge.models.search.lp.highs import Lp
+from landbridge.models.search.lp.problem import Problem, falling_along_lanes
+from landbridge.models.search.lp.program import Program
+from landbridge.models.search.pricing.pricer import Pricer, Prices
 
 STALL = 6  # rounds
 STEPS = 30  # of the depth-first search from each first move

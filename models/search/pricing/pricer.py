@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from landbridge.models.network import SLACK_HOURS, Floats, Ints, Roads, Tour
-from landbridge.models.search.branches import Found, explore
-from landbridge.models.search.completions import Completions, complete
 from landbridge.models.search.control import in_parallel
+from landbridge.models.search.pricing.branches import Found, explore
+from landbridge.models.search.pricing.completions import Completions, complete
 
 # Cells of time and of driving, finest first. Where tours are long, a fine grid has too many labels.
 GRIDS = ((4096, 512), (2048, 64), (1024, 8), (512, 1))

@@ -9,7 +9,7 @@ import numpy as np
 
 from landbridge.models.network import Floats, Ints
 from landbridge.models.search.control import Control
-from landbridge.models.search.program import Program
+from landbridge.models.search.lp.program import Program
 
 INTEGRAL = 1e-6  # a value this near to a whole number is one
 

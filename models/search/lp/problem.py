@@ -10,7 +10,7 @@ from scipy import sparse
 
 from landbridge.models.network import NONE, Floats, Ints, Network, Tour, tally
 from landbridge.models.search.draft import Draft, usage
-from landbridge.models.search.program import Layout, Program
+from landbridge.models.search.lp.program import Layout, Program
 
 LOT_SIZES = (6, 3, 1)  # large orders are the hardest to fit, so they are settled first
 

@@ -11,14 +11,14 @@ import numpy as np
 from scipy import sparse
 
 from landbridge.models.network import Floats, Ints
-from landbridge.models.search.blocks import Block, blocks_of, positions, priced, road_cost
 from landbridge.models.search.control import Control, in_parallel
-from landbridge.models.search.highs import Lp
-from landbridge.models.search.huge import is_huge, with_postponing
-from landbridge.models.search.pricing import Prices
-from landbridge.models.search.problem import Problem
-from landbridge.models.search.program import Program
-from landbridge.models.search.tree import Outcome, branch_and_bound
+from landbridge.models.search.lp.blocks import Block, blocks_of, positions, priced, road_cost
+from landbridge.models.search.lp.highs import Lp
+from landbridge.models.search.lp.huge import is_huge, with_postponing
+from landbridge.models.search.lp.problem import Problem
+from landbridge.models.search.lp.program import Program
+from landbridge.models.search.lp.tree import Outcome, branch_and_bound
+from landbridge.models.search.pricing.pricer import Prices
 
 
 class Choice(NamedTuple):

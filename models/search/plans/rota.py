@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from landbridge.models.network import SLACK_HOURS, Ints, Network, Roads, Tour
-from landbridge.models.search.annealing import Rota, anneal, insert
 from landbridge.models.search.draft import Draft, usage
+from landbridge.models.search.plans.annealing import Rota, anneal, insert
 
 # The local search builds no longer tour than this; pricing has no such limit.
 MAX_JOBS = 64

@@ -8,14 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from landbridge.models.network import NONE, Ints, Tour
+from landbridge.models.search.bounds.exact import solve_over
 from landbridge.models.search.control import Control, in_parallel
-from landbridge.models.search.dive import dive
 from landbridge.models.search.draft import Draft
-from landbridge.models.search.exact import solve_over
-from landbridge.models.search.highs import SolverTrouble
-from landbridge.models.search.master import Master
-from landbridge.models.search.problem import Problem
-from landbridge.models.search.rota import reroute
+from landbridge.models.search.lp.highs import SolverTrouble
+from landbridge.models.search.lp.master import Master
+from landbridge.models.search.lp.problem import Problem
+from landbridge.models.search.plans.dive import dive
+from landbridge.models.search.plans.rota import reroute
 
 Random = np.random.Generator
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from landbridge.models.network import NONE, Ints, Network
-from landbridge.models.search.problem import Problem
+from landbridge.models.search.lp.problem import Problem
 
 MAX_OPTIONS = 40_000  # in one LP
 

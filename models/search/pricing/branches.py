@@ -6,7 +6,7 @@ import numpy as np
 
 from landbridge.models.network import SLACK_HOURS, Floats, Ints, Roads
 from landbridge.models.search.compiled import compiled
-from landbridge.models.search.completions import Completions
+from landbridge.models.search.pricing.completions import Completions
 
 
 class Found(NamedTuple):

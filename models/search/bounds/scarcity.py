@@ -13,13 +13,13 @@ import numpy as np
 from scipy import sparse
 
 from landbridge.models.network import Floats, Ints, Network, Tour
+from landbridge.models.search.bounds.exact import solve_over
 from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
-from landbridge.models.search.exact import solve_over
-from landbridge.models.search.master import Master
-from landbridge.models.search.pricing import Prices, thorough_steps
-from landbridge.models.search.problem import Problem
-from landbridge.models.search.tree import branch_and_bound
+from landbridge.models.search.lp.master import Master
+from landbridge.models.search.lp.problem import Problem
+from landbridge.models.search.lp.tree import branch_and_bound
+from landbridge.models.search.pricing.pricer import Prices, thorough_steps
 
 UNIT = 1e4  # what a waiting container counts as, so that reduced costs stay well above rounding
 SLIVER = 1e-3  # of a container

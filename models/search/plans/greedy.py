@@ -4,7 +4,7 @@ import numpy as np
 
 from landbridge.models.network import NONE, SLACK_HOURS, Floats, Ints, Network, Tour
 from landbridge.models.search.draft import Draft
-from landbridge.models.search.rota import route_greedily, timed
+from landbridge.models.search.plans.rota import route_greedily, timed
 
 
 def trip_costs(network: Network) -> Floats:

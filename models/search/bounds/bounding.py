@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from landbridge.models.network import Ints
+from landbridge.models.search.bounds.loading import load_apart
+from landbridge.models.search.bounds.prices import PriceBook
+from landbridge.models.search.bounds.trains import Choice, choose_trains
 from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
-from landbridge.models.search.huge import is_huge
-from landbridge.models.search.loading import load_apart
-from landbridge.models.search.prices import PriceBook
-from landbridge.models.search.pricing import Prices
-from landbridge.models.search.problem import Problem
-from landbridge.models.search.trains import Choice, choose_trains
+from landbridge.models.search.lp.huge import is_huge
+from landbridge.models.search.lp.problem import Problem
+from landbridge.models.search.pricing.pricer import Prices
 
 # Taken together, the terminals' trees multiply.
 MOST_TERMINALS_TOGETHER = 4

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from landbridge.models.network import Floats, Ints
-from landbridge.models.search.highs import INTEGRAL, Lp
+from landbridge.models.search.lp.highs import INTEGRAL, Lp
 
 
 class Outcome(NamedTuple):

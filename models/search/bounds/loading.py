@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from landbridge.models.network import NONE, Floats, Ints
-from landbridge.models.search.blocks import Block, blocks_of, positions, priced, road_cost
+from landbridge.models.search.bounds.prices import PriceBook
 from landbridge.models.search.control import Control, in_parallel
-from landbridge.models.search.highs import Lp
-from landbridge.models.search.prices import PriceBook
-from landbridge.models.search.problem import Problem
-from landbridge.models.search.tree import branch_and_bound
+from landbridge.models.search.lp.blocks import Block, blocks_of, positions, priced, road_cost
+from landbridge.models.search.lp.highs import Lp
+from landbridge.models.search.lp.problem import Problem
+from landbridge.models.search.lp.tree import branch_and_bound
 
 SHORTLIST = 6  # options for each order
 ATTEMPTS = 4

@@ -1,0 +1,1 @@
+"""Proving how cheap a plan could be at best."""
