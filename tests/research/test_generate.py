@@ -1,6 +1,7 @@
 """Generated workspaces have the sizes they claim, are valid, and depend on the seed alone."""
 
 import dataclasses
+import random
 from collections import Counter
 
 import polars as pl
@@ -43,19 +44,35 @@ def test_sizes(tmp_path, family, stations, trains, orders):
 
 
 @pytest.mark.filterwarnings("error::landbridge.InputWarning")
-@pytest.mark.parametrize("family", ["b1", "tight"])
+@pytest.mark.parametrize("family", ["b1", "tight", "carrier", "random"])
 def test_a_workspace_is_read_whole_with_no_warning(tmp_path, family):
     generate(tmp_path, family)
     day = landbridge.read_day(tmp_path, PLAN_DATE, strict=True)
     assert len(day.orders) == table(tmp_path, "demand").height
 
 
-@pytest.mark.parametrize("family", ["c2", "region"])
+@pytest.mark.parametrize("family", ["c2", "region", "random"])
 def test_the_seed_decides_the_files(tmp_path, family):
     for name, seed in (("first", 1), ("again", 1), ("other", 2)):
         generate(tmp_path / name, family, seed)
     assert files(tmp_path / "first") == files(tmp_path / "again")
     assert files(tmp_path / "first")["demand.csv"] != files(tmp_path / "other")["demand.csv"]
+
+
+@pytest.mark.parametrize(("family", "orders"), [("doors", 400), ("carrier", 70)])
+def test_each_of_a_hauliers_orders_has_an_address_of_its_own(tmp_path, family, orders):
+    generate(tmp_path, family)
+    demand, stations = table(tmp_path, "demand"), table(tmp_path, "stations")
+    visits = Counter([*demand["origin"], *demand["destination"]])
+    assert demand.height == orders
+    assert {visits[s] for s in stations.filter(kind="road")["station_id"]} == {1}
+
+
+def test_random_shapes_differ_in_every_respect():
+    shapes = [FAMILIES["random"].drawn(random.Random(seed)) for seed in range(30)]
+    for field in dataclasses.fields(shapes[0]):
+        assert len({getattr(shape, field.name) for shape in shapes}) > 2, field.name
+    assert {shape.tractors is None for shape in shapes} == {True, False}
 
 
 def test_fewer_trains_a_day_are_some_of_the_same_trains_for_the_same_orders(tmp_path):

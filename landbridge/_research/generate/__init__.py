@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from landbridge._messages.problems import InputError, Problem
-from landbridge._research.generate import networks, paper
+from landbridge._research.generate import doors, networks, paper
 
 PLAN_DATE = dt.date(2027, 1, 4)
 MOST_ORDERS = 100_000
 
-Shape = paper.PaperShape | networks.NetworkShape
-FAMILIES: dict[str, Shape] = {**paper.FAMILIES, **networks.FAMILIES}
+Shape = paper.PaperShape | networks.NetworkShape | doors.DoorsShape | doors.AnyShape
+FAMILIES: dict[str, Shape] = {**paper.FAMILIES, **networks.FAMILIES, **doors.FAMILIES}
 
 
 def generate(directory: Path, family: str, seed: int = 1, date: dt.date = PLAN_DATE) -> None:
@@ -47,8 +47,8 @@ def shape_of(family: str) -> Shape:
         return FAMILIES[family]
     if family.isdecimal() and len(family) < 10 and 1 <= int(family) <= MOST_ORDERS:
         return networks.of_size(int(family))
+    named = ", ".join([*networks.FAMILIES, *doors.FAMILIES])
     remedy = (
-        f"Give a1, b1 to b5, c1 to c5, d1 to d5, {', '.join(networks.FAMILIES)}, "
-        f"or a number of orders up to {MOST_ORDERS}"
+        f"Give a1, b1 to b5, c1 to c5, d1 to d5, {named}, or a number of orders up to {MOST_ORDERS}"
     )
     raise InputError([Problem("FAMILY", "is not a family", remedy, value=family)])

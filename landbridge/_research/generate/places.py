@@ -65,16 +65,18 @@ def towns(
     chosen = draw.sample(near, min(len(near), count // 2))
     # Real towns fill the inside, so where there are some, more of the others lie on the rim.
     spread = 1.8 if near else 1.05
-    scattered: list[Place] = []
-    while len(chosen) + len(scattered) < count:
+    others: list[Place] = []
+    while len(chosen) + len(others) < count:
         km = min(reach_km, reach_km * draw.uniform(0.15, spread))
-        town = _scattered(hub, len(scattered) + 1, km, draw.uniform(0, math.tau))
+        town = scattered(hub, len(others) + 1, km, draw)
         if town.nearest(hubs) == hub:
-            scattered.append(town)
-    return chosen + scattered
+            others.append(town)
+    return chosen + others
 
 
-def _scattered(hub: Place, number: int, km: float, bearing: float) -> Place:
+def scattered(hub: Place, number: int, km: float, draw: random.Random) -> Place:
+    """A synthetic town so far from the hub, in any direction."""
+    bearing = draw.uniform(0, math.tau)
     north = km * math.cos(bearing) / _KM_PER_DEGREE
     east = km * math.sin(bearing) / _KM_PER_DEGREE / math.cos(math.radians(hub.latitude))
     return Place(
