@@ -1,8 +1,10 @@
 """`make bench`: the solver's benchmarks, one after another. Run it on an otherwise idle machine."""
 
-from benchmarks import roads, scale
+from benchmarks import roads, scale, shapes
 
 if __name__ == "__main__":
     scale.main()
+    print()
+    shapes.main()
     print()
     roads.main()

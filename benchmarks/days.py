@@ -5,11 +5,14 @@ import warnings
 from pathlib import Path
 
 import landbridge
+from benchmarks import published
 from landbridge._research.generate import PLAN_DATE, generate
 
 
 def read(name: str, seconds: float, gap: float) -> landbridge.Day:
-    """`name` is a workspace's path, or a family and a seed such as `region-1`."""
+    """`name` is a workspace, a published instance, or a family and a seed such as `region-1`."""
+    if Path(name).is_file():
+        return published.read(Path(name), seconds, gap)
     settings = {"solver.time_limit_seconds": seconds, "solver.gap": gap}
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
         warnings.simplefilter("ignore", landbridge.InputWarning)

@@ -8,6 +8,7 @@ import math
 import multiprocessing
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -49,9 +50,11 @@ def as_routing(day: Day, hubs: list[str], jobs: list[Order]) -> Routing:
     windows = [(start, end)] * len(hubs)
     windows += [(job.ready, min(job.due, end) - h) for job, h in zip(jobs, hours, strict=True)]
     nearest = km[: len(hubs), len(hubs) :].argmin(axis=0)
+    # Well above what any good plan needs, and few enough not to slow the peers down.
+    ample = (np.bincount(nearest, minlength=len(hubs)) * 2 // 5 + 1).tolist()
+    limits = [day.stations[hub].tractors for hub in hubs]
     return Routing(
-        # Well above what any good plan needs, and few enough not to slow the peers down.
-        fleet=(np.bincount(nearest, minlength=len(hubs)) * 2 // 5 + 1).tolist(),
+        fleet=[n if limit is None else limit for n, limit in zip(ample, limits, strict=True)],
         seconds=seconds,
         cost=cost,
         service=[0] * len(hubs) + [math.ceil(3600 * h) for h in hours],
@@ -70,18 +73,18 @@ def as_plan(answer: Answer, hubs: list[str], jobs: list[Order]) -> Plan:
     return Plan(tuple(routes))
 
 
-def _ask(module: str, problem: Routing, variant: int) -> Answer:
+def _ask(module: str, problem: Routing, seconds: float, variant: int) -> Answer:
     peer = importlib.import_module(f"benchmarks.peers.{module}")
-    return peer.solve(problem, PEER_SECONDS, variant)
+    return peer.solve(problem, seconds, variant)
 
 
-def run_peer(name: str, day: Day, impossible: set[str]) -> Trace:
-    """The best of a peer's tries. It is not asked for what no plan can move."""
+def run_peer(name: str, day: Day, impossible: set[str], seconds: float = PEER_SECONDS) -> Trace:
+    """The best of a peer's tries, if any is valid. It is not asked for what no plan can move."""
     hubs = [station.id for station in day.stations.values() if station.kind == "hub"]
     jobs = [o for o in day.orders.values() if o.id not in impossible for _ in range(o.containers)]
     problem, (module, tries) = as_routing(day, hubs, jobs), PEERS[name]
     with ProcessPoolExecutor(tries, multiprocessing.get_context("spawn")) as pool:
-        answers = list(pool.map(_ask, [module] * tries, [problem] * tries, range(tries)))
+        answers = list(pool.map(partial(_ask, module, problem, seconds), range(tries)))
     traces = []
     for answer in answers:
         verdict = check(day, as_plan(answer, hubs, jobs))
@@ -91,7 +94,7 @@ def run_peer(name: str, day: Day, impossible: set[str]) -> Trace:
             # The loaded legs are the same in every plan, and are left out of the peers' costs.
             constant = verdict.objective - answer.trace[-1][1] / 10
             traces.append([(at, constant + cost / 10) for at, cost in answer.trace])
-    return min(traces, key=lambda trace: trace[-1][1])
+    return min(traces, key=lambda trace: trace[-1][1], default=[])
 
 
 def main(names: list[str] = DAYS) -> None:

@@ -61,6 +61,10 @@ class Solution:
     lower_bound: float | None  # over every valid plan; None where none is proven
     solve_seconds: float
     ending: Ending
+    # Where tractors are too few: no valid plan leaves fewer containers unplanned. Else None.
+    fewest_unplanned: int | None = None
+    # The most that other routes for the same loads could save, as a share of the collection cost.
+    routes_gap: float | None = None
 
 
 COMPILING = "Compiling the search, which takes about half a minute on the first run only."

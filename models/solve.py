@@ -1,15 +1,14 @@
 """Solving a day: the search runs on its own thread, and this one watches the clock."""
 
-import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import wait
 
 from landbridge.models.arcs import solve_arcs
 from landbridge.models.day import Day, UnsupportedDay
 from landbridge.models.network import defuzzify
 from landbridge.models.plan import Ending, Progress, Solution, relative_gap
-from landbridge.models.search.control import Control, Stopped
+from landbridge.models.search.control import Control, in_background
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.steps import search
 from landbridge.models.search.warm_up import warm_up
@@ -34,7 +33,7 @@ def solve(day: Day, on_progress: Listener | None = None) -> Solution:
     began, solver = time.monotonic(), day.parameters.solver
     network = defuzzify(day)
     control = Control(Draft.empty(network), solver.gap)
-    running = _start(lambda: search(network, control))
+    running = in_background(lambda: search(network, control), "landbridge-search")
     ending: Ending = "time_limit"
     try:
         while (left := began + solver.time_limit_seconds - time.monotonic()) > 0:
@@ -49,32 +48,21 @@ def solve(day: Day, on_progress: Listener | None = None) -> Solution:
         # The thread winds down by itself, so the limit holds even while HiGHS is busy.
         control.stop.set()
 
-    best, bound = control.result()
+    best, bound = control.result(cut_short=ending != "gap")
     plan = best.plan()
     if bound == best.objective:
         ending = "optimal"
-    return Solution(plan, best.objective, bound, time.monotonic() - began, ending)
+    seconds, routes_gap = time.monotonic() - began, _routes_gap(best, bound, control)
+    return Solution(plan, best.objective, bound, seconds, ending, control.fewest, routes_gap)
 
 
-def _start(work: Callable[[], None]) -> Future[None]:
-    future: Future[None] = Future()
-
-    def run() -> None:
-        try:
-            work()
-        except Stopped:
-            pass
-        except Exception as error:
-            # Once the interpreter is exiting, nobody is left to hear of it.
-            future.set_exception(error)
-            return
-        future.set_result(None)
-
-    threading.Thread(target=run, name="landbridge-search").start()
-    return future
+def _routes_gap(best: Draft, bound: float | None, control: Control) -> float | None:
+    """The gap among the plans that load as `best` does, whatever has to wait."""
+    bounds = [best.objective - excess for excess in best.road_excess(list(control.prices))]
+    return relative_gap(best.objective, max([*bounds, bound or 0.0]), best.collection_cost)
 
 
 def _progress(control: Control, seconds: float) -> Progress:
-    best, bound = control.result()
+    best, bound = control.result(cut_short=True)
     gap = relative_gap(best.objective, bound, best.collection_cost)
     return Progress(control.stage, seconds, best.objective, bound, gap)

@@ -12,8 +12,10 @@ from landbridge.models.network.types import (
     Ints,
     Network,
     Options,
+    Prices,
     Roads,
     Tour,
+    rank_within,
     tally,
 )
 
@@ -24,8 +26,10 @@ __all__ = [
     "Ints",
     "Network",
     "Options",
+    "Prices",
     "Roads",
     "Tour",
     "defuzzify",
+    "rank_within",
     "tally",
 ]

@@ -53,6 +53,13 @@ class Tour(NamedTuple):
     slots: tuple[int, ...]
 
 
+class Prices(NamedTuple):
+    """What a delivery in each slot is worth, and what a tractor from each hub costs."""
+
+    slots: Floats
+    tractors: Floats
+
+
 class Options(NamedTuple):
     """Ways to move orders, sorted by order."""
 
@@ -122,3 +129,8 @@ class Network:
 def tally(index: Ints, amounts: Ints, length: int) -> Ints:
     """Sums of `amounts` by `index`, without those whose index is NONE."""
     return np.bincount(index + 1, amounts, length + 1)[1:].astype(np.int64)
+
+
+def rank_within(groups: Ints) -> Ints:
+    """Each item's position among its equals in a sorted array."""
+    return np.arange(len(groups)) - np.searchsorted(groups, groups)

@@ -1,13 +1,38 @@
 """How the search's inner loops are compiled."""
 
+import functools
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
 
 F = TypeVar("F", bound=Callable[..., object])
 
+# These make no arrays, and counting references to the many that they are given would be most of
+# their work. Nor does Python call them.
+_INNER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
 
 def compiled(function: F) -> F:
     """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
+    # numba names its cache after the function, and notices changes only in that function's file.
+    function.__qualname__ += f"_{_kernels_checksum():08x}"
     return cast(F, numba.njit(cache=True, nogil=True)(function))
+
+
+def kernel(function: F) -> F:
+    """For a function that only compiled code calls."""
+    return cast(F, numba.njit(**_INNER)(function))
+
+
+def inlined(function: F) -> F:
+    """For a kernel so small that passing its arguments would cost more than running it."""
+    return cast(F, numba.njit(forceinline=True, **_INNER)(function))
+
+
+@functools.cache
+def _kernels_checksum() -> int:
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    return zlib.crc32(b"".join(s for s in sources if b"\n@kernel" in s or b"\n@inlined" in s))

@@ -9,9 +9,10 @@ import math
 import os
 import threading
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
+from landbridge.models.network import Prices
 from landbridge.models.plan import money_tolerance, relative_gap
 from landbridge.models.search.draft import Draft
 
@@ -27,12 +28,15 @@ class Stopped(Exception):
 
 class Control:
     def __init__(self, first: Draft, target_gap: float) -> None:
-        self.best = first
+        self.best = self._glimpsed = first
         self.bound = -math.inf
         self.earlier_bound = -math.inf  # as the stage began, for steps that run beside its proving
         self.stage = "Starting"
         self.target_gap = target_gap
         self._scale = first.collection_cost
+        self.fewest: int | None = None  # containers that must wait, once tractors prove too few
+        self.prices: list[Prices] = []  # every safe set so far
+        self.work = 0  # in steps of very roughly a microsecond
         self.stop = threading.Event()
         self._lock = threading.Lock()
 
@@ -56,13 +60,30 @@ class Control:
         self.best = draft
         return True
 
+    def glimpse(self, draft: Draft) -> None:
+        """Keep a plan that came at no fixed point, for a search that is cut short."""
+        valid = draft.is_valid()
+        with self._lock:
+            if valid and draft.objective < self._glimpsed.objective:
+                self._glimpsed = draft
+
+    def spend(self, work: int) -> None:
+        with self._lock:
+            self.work += work
+
+    def keep(self, prices: Prices) -> None:
+        with self._lock:
+            self.prices.append(prices)
+
     def prove(self, bound: float) -> None:
         with self._lock:
             self.bound = max(self.bound, bound)
 
-    def result(self) -> tuple[Draft, float | None]:
+    def result(self, cut_short: bool) -> tuple[Draft, float | None]:
         """The best plan and the bound, which is the plan's own objective once that is optimal."""
         best, bound = self.best, self.bound
+        if cut_short and self._glimpsed.objective < best.objective:
+            best = self._glimpsed
         if abs(best.objective - bound) <= money_tolerance(best.objective):
             return best, best.objective
         return best, bound if math.isfinite(bound) else None
@@ -92,3 +113,22 @@ def in_parallel(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
         return [function(item) for item in work]
     with ThreadPoolExecutor(min(len(work), os.cpu_count() or 1)) as pool:
         return list(pool.map(function, work))
+
+
+def in_background(work: Callable[[], None], name: str) -> Future[None]:
+    """Start `work` on a thread, which ends quietly if it is stopped."""
+    future: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            work()
+        except Stopped:
+            pass
+        except Exception as error:
+            # Once the interpreter is exiting, nobody is left to hear of it.
+            future.set_exception(error)
+            return
+        future.set_result(None)
+
+    threading.Thread(target=run, name=name).start()
+    return future

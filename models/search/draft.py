@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from landbridge.models.network import NONE, Ints, Network, Tour
+from landbridge.models.network import NONE, Ints, Network, Prices, Tour, tally
 from landbridge.models.plan import Leg, Load, Plan, Route
 
 
@@ -40,6 +40,17 @@ class Draft:
         trains = (network.train_cost * self.runs).sum()
         penalty = (network.penalty * network.lot * network.left(self.rides)).sum()
         return self.collection_cost + float(trains + penalty)
+
+    def road_excess(self, safe: list[Prices]) -> list[float]:
+        """How far the tours cost more than any for these rides must, by each set of prices."""
+        network, fleet = self.network, self.network.roads.fleet
+        demand = tally(
+            network.options.last_slot, self.rides * network.size, len(network.roads.lane)
+        )
+        driving = sum(network.tour_cost(tour) * n for tour, n in self.tours.items())
+        return [
+            driving - float((p.slots * demand).sum() - (p.tractors * fleet).sum()) for p in safe
+        ]
 
     def is_valid(self) -> bool:
         """Whether loads, slots and fleets add up. Each tour is valid by construction."""

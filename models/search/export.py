@@ -5,14 +5,14 @@ from collections import Counter
 import numpy as np
 
 from landbridge.models.day import Day
-from landbridge.models.network import defuzzify
+from landbridge.models.network import Prices, defuzzify
 from landbridge.models.routes import Model, routes_model
 from landbridge.models.search.bounds.prices import PriceBook
 from landbridge.models.search.control import Control
 from landbridge.models.search.lp.problem import Problem
 from landbridge.models.search.lp.program import to_matrix
 from landbridge.models.search.plans.greedy import first_plan
-from landbridge.models.search.pricing.pricer import Pricer, Prices
+from landbridge.models.search.pricing.pricer import Pricer
 
 MAX_TOURS_PER_HUB = 25_000
 

@@ -1,31 +1,41 @@
 """The search, step by step.
 
-After the first steps it goes in turns: one core works on the plan and one on the bound, and each
-sees the other's results a turn later. Every second turn, the effort doubles.
+A scout improves the first plan from the start. Beside it the search goes in turns, and every second
+turn the effort doubles. Days with long tours or lanes of their own are priced by lane, on the other
+core. The rest are priced by station: one core then works on the plan and one on the bound, and each
+sees the other's results a turn later.
 """
 
 import itertools
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import closing
 from functools import partial
 
-from landbridge.models.network import Network, Tour
+from landbridge.models.network import Network, Prices, Tour
 from landbridge.models.routes import routes_model
+from landbridge.models.search import by_lane
 from landbridge.models.search.bounds import exact
 from landbridge.models.search.bounds.bounding import Bounder, Lead
+from landbridge.models.search.bounds.cooling import Cooler
 from landbridge.models.search.bounds.prices import PriceBook
 from landbridge.models.search.bounds.scarcity import Attempt, Headcount, is_scarce
+from landbridge.models.search.bounds.successors import loaded_prices, successor_prices
+from landbridge.models.search.bounds.trains import seat_bound
 from landbridge.models.search.control import Control, in_parallel, log
 from landbridge.models.search.lp.highs import SolverTrouble
 from landbridge.models.search.lp.problem import Problem
 from landbridge.models.search.lp.program import to_matrix
 from landbridge.models.search.plans.dive import dive
-from landbridge.models.search.plans.greedy import first_plan, single_trips
+from landbridge.models.search.plans.greedy import first_plan
 from landbridge.models.search.plans.polish import Polisher
+from landbridge.models.search.plans.scout import Scout
 
 # Where tractors are scarce: what a container of slack is worth, as a share of the penalty.
 # Much while the plan leaves too many, and little once it does not.
 WIDE_MARGINS, NARROW_MARGINS = (0.01, 0.1), (0.001, 0.0001)
+# Where the other steps want both cores, the scout pauses this many times as long as it works.
+SCOUT_REST = 7
 
 
 def search(network: Network, control: Control) -> None:
@@ -33,29 +43,58 @@ def search(network: Network, control: Control) -> None:
     if not len(network.size):
         control.prove(control.best.objective)
         return
+    _bound_by_seats(network, control, loaded_prices(network.roads))
     control.begin("Making a first plan")
     control.offer(first_plan(network))
+    lanes = by_lane.suits(control.best)
+    with closing(Scout(control, rest=0 if lanes else SCOUT_REST)) as scout:
+        control.begin("Building the model")
+        model = routes_model(network)
+        control.checkpoint()
+        problem = Problem(network, *to_matrix(model), Counter())
+        del model  # most of a large day's memory
+        try:
+            control.begin("Pricing routes")
+            (_by_lane if lanes else _by_station)(problem, control, scout)
+            return
+        except SolverTrouble as trouble:
+            # A day still needs its plan, and the bound so far still holds.
+            log.warning("HiGHS failed on an LP (%s); going on with local search alone.", trouble)
+    with closing(Scout(control)) as scout:
+        for _ in _turns(control):
+            scout.meet(at_least=1)
 
-    control.begin("Building the model")
-    model = routes_model(network)
-    control.checkpoint()
-    problem = Problem(network, *to_matrix(model), Counter())
-    del model  # most of a large day's memory
 
-    try:
-        control.begin("Pricing routes")
-        book = PriceBook(problem, control)
-        control.begin("Choosing trains")
-        if is_scarce(network, book.prices[0]):
-            _with_scarce_tractors(problem, control, book)
-        else:
-            _with_enough_tractors(problem, control, book)
-    except SolverTrouble as trouble:
-        # A day still needs its plan, and the bound so far still holds.
-        log.warning("HiGHS failed on an LP (%s); going on with local search alone.", trouble)
-        polisher = Polisher(problem, control, scarce=False)
-        for _, effort in _turns(control):
-            polisher.polish(single_trips(network), effort)
+def _bound_by_seats(network: Network, control: Control, prices: Prices) -> None:
+    control.keep(prices)
+    control.prove(seat_bound(network, prices))
+
+
+def _by_lane(problem: Problem, control: Control, scout: Scout) -> None:
+    prices = successor_prices(control.best, control)
+    _bound_by_seats(problem.network, control, prices)
+    scout.meet(at_least=3)
+    control.begin("Choosing trains")
+    cooler = Cooler(problem, control, prices)
+    rounder = by_lane.Rounder(cooler, control)
+    for turn, effort in _turns(control):
+        rounder.whole(haste=0.04 if turn else 0.1)
+        for _ in range(2 * effort if turn else 0):
+            rounder.part(haste=0.04)
+        for draft in scout.meet():
+            rounder.note(draft)
+        cooler.improve(effort)
+        if turn > 1:
+            rounder.recombine(effort)
+
+
+def _by_station(problem: Problem, control: Control, scout: Scout) -> None:
+    """Here the LP's plans soon leave the scout's behind, which count only if time runs out."""
+    book = PriceBook(problem, control)
+    control.begin("Choosing trains")
+    scarce = is_scarce(problem.network, book.prices[0])
+    turns = _with_scarce_tractors if scarce else _with_enough_tractors
+    turns(problem, control, book, scout)
 
 
 def _turns(control: Control) -> Iterator[tuple[int, int]]:
@@ -66,7 +105,9 @@ def _turns(control: Control) -> Iterator[tuple[int, int]]:
         yield turn, 2 ** min(turn // 2, 5)
 
 
-def _with_enough_tractors(problem: Problem, control: Control, book: PriceBook) -> None:
+def _with_enough_tractors(
+    problem: Problem, control: Control, book: PriceBook, scout: Scout
+) -> None:
     bounder = Bounder(problem, control, book, scarce=False)
     polisher = Polisher(problem, control, scarce=False)
 
@@ -82,10 +123,13 @@ def _with_enough_tractors(problem: Problem, control: Control, book: PriceBook) -
             partial(bounder.improve, control.best, effort),
         )
         in_parallel(lambda job: job(), jobs)
+        scout.close()
         exact.prove(problem, control, *bounder.strongest, effort)
 
 
-def _with_scarce_tractors(problem: Problem, control: Control, book: PriceBook) -> None:
+def _with_scarce_tractors(
+    problem: Problem, control: Control, book: PriceBook, scout: Scout
+) -> None:
     headcount = Headcount(problem, control, book.tours)
     bounder = Bounder(headcount.with_cut(), control, book, scarce=True)
     polisher = Polisher(headcount.with_margin(0.001), control, scarce=True)
@@ -119,7 +163,8 @@ def _with_scarce_tractors(problem: Problem, control: Control, book: PriceBook) -
         if isinstance(attempt, Attempt):
             control.offer(attempt.draft)
             if attempt.impossible:
-                headcount.fewest += 1
+                headcount.fewest = control.fewest = headcount.fewest + 1
                 bounder = Bounder(headcount.with_cut(), control, book, scarce=True)
                 polisher = Polisher(headcount.with_margin(0.001), control, scarce=True)
+        scout.close()
         exact.prove(bounder.problem, control, *bounder.strongest, effort)

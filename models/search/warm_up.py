@@ -10,12 +10,15 @@ from numba.core import event
 
 from landbridge.models.day import Day, Order, Station
 from landbridge.models.fuzzy import Triangle
-from landbridge.models.network import Network, defuzzify
+from landbridge.models.network import Network, Prices, defuzzify
 from landbridge.models.parameters import Parameters
 from landbridge.models.plan import COMPILING
+from landbridge.models.search.control import Control
+from landbridge.models.search.lp.ascent import Ascent
+from landbridge.models.search.lp.frame import framed
 from landbridge.models.search.plans.greedy import first_plan
-from landbridge.models.search.plans.rota import reroute
-from landbridge.models.search.pricing.pricer import Pricer, Prices
+from landbridge.models.search.plans.local_search import LocalSearch
+from landbridge.models.search.pricing.pricer import Pricer
 
 
 def warm_up(announce: Callable[[str], None]) -> None:
@@ -32,8 +35,13 @@ def warm_up(announce: Callable[[str], None]) -> None:
     network = _one_container()
     one = np.ones(1, np.int64)
     with event.install_listener("numba:compile", Announcer()):
-        reroute(first_plan(network), [0], 1.0, 0)
-        Pricer(network.roads).improving(Prices(np.zeros(1), np.zeros(1)), one, one - 1, 1, 1)
+        draft = first_plan(network)
+        LocalSearch(draft).anneal(np.ones(1), 0)
+        prices = Prices(np.zeros(1), np.zeros(1))
+        Pricer(network.roads).improving(prices, one, one - 1, 1, 1)
+        Ascent(
+            network, Control(draft, 0), one, framed(network.roads, one, one, prices), 1.0
+        ).settle(1)
 
 
 def _one_container() -> Network:

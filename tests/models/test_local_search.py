@@ -1,27 +1,30 @@
 """The compiled local search on its own, where nothing filters out a bad result."""
 
+import numpy as np
 import pytest
 
 from landbridge.models.check import check
 from landbridge.models.day import Order
 from landbridge.models.network import defuzzify
 from landbridge.models.search.plans.greedy import first_plan
-from landbridge.models.search.plans.rota import reroute
-from support.days import make_day, random_day
+from landbridge.models.search.plans.local_search import LocalSearch
+from support.days import haulier_day, make_day, random_day
 
 
 def annealed(day, seed):
-    draft = first_plan(defuzzify(day))
-    everyone = range(draft.tours.total())
-    return draft, reroute(draft, everyone, 300.0, seed) if everyone else draft
+    search = LocalSearch(draft := first_plan(defuzzify(day)))
+    search.anneal(np.geomspace(300, 5, 2000), seed)
+    return draft, search.best()
 
 
+@pytest.mark.parametrize("make", [random_day, haulier_day])
 @pytest.mark.parametrize("seed", range(25))
-def test_annealing_keeps_every_rule_and_never_ends_dearer(seed):
-    day = random_day(seed, containers=60)
+def test_annealing_keeps_every_rule_and_never_ends_dearer(seed, make):
+    day = make(seed, containers=60)
     before, after = annealed(day, seed)
     verdict = check(day, after.plan())
     assert verdict.violations == ()
+    assert verdict.objective == pytest.approx(after.objective)
     assert verdict.objective <= before.objective + 1e-6
 
 
@@ -31,3 +34,16 @@ def test_tractors_freed_at_one_hub_are_not_sent_out_from_the_other(seed):
     orders = [Order("there", "R1", "R2", 14), Order("back", "R2", "R1", 9)]
     day = make_day(km, orders, stations={"H1": {"tractors": 3}, "H2": {"tractors": 9}})
     assert check(day, annealed(day, seed)[1].plan()).violations == ()
+
+
+def test_a_lot_that_waits_takes_the_only_tractor_from_one_with_a_lower_penalty():
+    orders = [
+        Order("cheap", "H", "R1", 1, due=4, unplanned_cost=9_000),
+        Order("dear", "H", "R2", 1, due=5, unplanned_cost=90_000),
+    ]
+    day = make_day({"H R1": 170, "H R2": 170}, orders, stations={"H": {"tractors": 1}})
+    before, after = annealed(day, 0)
+    assert [list(check(day, draft.plan()).bill.left) for draft in (before, after)] == [
+        ["dear"],
+        ["cheap"],
+    ]

@@ -131,3 +131,30 @@ def random_day(seed, containers=5, **solver):
         },
         solver={"gap": 0, **solver},
     )
+
+
+def haulier_day(seed, containers=6, **solver):
+    """A day on which each container has an address of its own, and one tractor could do many."""
+    rng = random.Random(seed)
+    hubs = ["H1", "H2"][: rng.randint(1, 2)]
+    towns = [f"R{i}" for i in range(containers)]
+    km = {f"{a} {b}": rng.randint(5, 70) for a in hubs + towns for b in hubs + towns if a != b}
+    km |= {f"{hub} T": 100 for hub in hubs}
+    orders, width = [], rng.choice([3, 6, 24])
+    for town in towns:
+        ready, hub = rng.uniform(0, 10), rng.choice(hubs)
+        ends = rng.choice([(hub, town), (town, hub), (town, hub), (hub, town), (town, "T")])
+        due = math.inf if "T" in ends else ready + width
+        orders.append(Order(f"O{len(orders)}", *ends, 1, ready=ready, due=due))
+    return make_day(
+        km,
+        orders,
+        [train(f"X{hub}", hub, departs=rng.uniform(10, 20), capacity=containers) for hub in hubs],
+        {hub: {"tractors": rng.choice([None, 1 + containers // 10])} for hub in hubs},
+        tractors={
+            "shift_end": rng.choice(["14:00", "24:00"]),
+            "max_driving_hours": rng.choice([4, 24]),
+        },
+        costs={"tractor_day": rng.choice([0, 600]), "waiting_per_hour": rng.choice([0, 20])},
+        solver={"gap": 0, **solver},
+    )

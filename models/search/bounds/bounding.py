@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from landbridge.models.network import Ints
+from landbridge.models.network import Ints, Prices
 from landbridge.models.search.bounds.loading import load_apart
 from landbridge.models.search.bounds.prices import PriceBook
 from landbridge.models.search.bounds.trains import Choice, choose_trains
@@ -14,7 +14,6 @@ from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.lp.huge import is_huge
 from landbridge.models.search.lp.problem import Problem
-from landbridge.models.search.pricing.pricer import Prices
 
 # Taken together, the terminals' trees multiply.
 MOST_TERMINALS_TOGETHER = 4

@@ -8,13 +8,12 @@ from collections import Counter
 
 import numpy as np
 
-from landbridge.models.network import Tour
+from landbridge.models.network import Prices, Tour
 from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.lp.highs import solve_milp
 from landbridge.models.search.lp.master import Master
 from landbridge.models.search.lp.problem import Problem
-from landbridge.models.search.pricing.pricer import Prices
 
 TOURS, NODES = 3000, 500  # at the least effort
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from landbridge.models.network import NONE, Floats, Ints
+from landbridge.models.network import NONE, Floats, Ints, rank_within
 from landbridge.models.search.bounds.prices import PriceBook
 from landbridge.models.search.control import Control, in_parallel
 from landbridge.models.search.lp.blocks import Block, blocks_of, positions, priced, road_cost
@@ -75,7 +75,7 @@ def _with_seat_prices(problem: Problem, reduced: Floats, road: Floats) -> Proble
     ranked = ranked[~closed[ranked] & (slot[ranked] != NONE)]
     pair = order[ranked] * len(network.roads.lane) + slot[ranked]
     cheapest = ranked[np.sort(np.unique(pair, return_index=True)[1])]
-    kept = cheapest[_rank_within(order[cheapest]) < SLOTS]
+    kept = cheapest[rank_within(order[cheapest]) < SLOTS]
 
     rail = program.rows_of(layout.runs)
     row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
@@ -85,18 +85,13 @@ def _with_seat_prices(problem: Problem, reduced: Floats, road: Floats) -> Proble
     return replace(problem, program=program.fixing(idle, 0))
 
 
-def _rank_within(groups: Ints) -> Ints:
-    """Each item's position among its equals in a sorted array."""
-    return np.arange(len(groups)) - np.searchsorted(groups, groups)
-
-
 def _unlikely(problem: Problem, regret: Floats, attempt: int) -> Ints:
     """The `rides` columns beyond each order's few of least `regret`, where that is finite."""
     order, rides = problem.network.options.order, problem.layout.rides
     # Trains from one hub tie, and the noise spreads the orders over them.
     regret = regret + np.random.default_rng(attempt).random(len(order))
     ranked = np.lexsort((regret, problem.program.upper[rides] == 0, order))
-    unlikely = ranked[_rank_within(order) >= SHORTLIST * (1 + attempt)]
+    unlikely = ranked[rank_within(order) >= SHORTLIST * (1 + attempt)]
     return rides[unlikely[np.isfinite(regret[unlikely])]]
 
 

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from landbridge.models.network import NONE, Tour
+from landbridge.models.network import NONE, Prices, Tour
+from landbridge.models.search.bounds.successors import loaded_prices
 from landbridge.models.search.control import Control
 from landbridge.models.search.lp.huge import is_huge
 from landbridge.models.search.lp.master import STEPS, Master
 from landbridge.models.search.lp.problem import Problem
 from landbridge.models.search.plans.greedy import single_trips
-from landbridge.models.search.pricing.pricer import Prices, thorough_steps
+from landbridge.models.search.pricing.pricer import thorough_steps
 
 # A trace of demand in every slot gives a meaningful price also to those that the LP does not use.
 TRACE = 1e-4
@@ -23,14 +24,12 @@ class PriceBook:
 
     def __init__(self, problem: Problem, control: Control) -> None:
         """The first prices are those of the LP with nothing fixed, where that can be solved."""
-        roads = problem.network.roads
         self._room = problem.whole_room()
         self._control, self._singles = control, single_trips(problem.network)
         self._pool = list(control.best.tours)
         self.prices: list[Prices] = []
         if is_huge(problem.network):
-            # No tour gains if each delivery is worth just what its own loaded leg costs.
-            self.prices.append(Prices(roads.loaded_cost[roads.lane], np.zeros(len(roads.fleet))))
+            self.prices.append(loaded_prices(problem.network.roads))
         else:
             self.price(problem)
 
@@ -52,6 +51,7 @@ class PriceBook:
         master.generate(rounds=300, tolerance=self._control.money(0.05), steps=steps)
         self._pool = master.tours
         self.prices.append(_made_safe(master, 5 * steps))
+        self._control.keep(self.prices[-1])
         return master
 
 

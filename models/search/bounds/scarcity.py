@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from landbridge.models.network import Floats, Ints, Network, Tour
+from landbridge.models.network import Floats, Ints, Network, Prices, Tour
 from landbridge.models.search.bounds.exact import solve_over
 from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.lp.master import Master
 from landbridge.models.search.lp.problem import Problem
 from landbridge.models.search.lp.tree import branch_and_bound
-from landbridge.models.search.pricing.pricer import Prices, thorough_steps
+from landbridge.models.search.pricing.pricer import thorough_steps
 
 UNIT = 1e4  # what a waiting container counts as, so that reduced costs stay well above rounding
 SLIVER = 1e-3  # of a container
@@ -52,43 +52,51 @@ class Attempt(NamedTuple):
     impossible: bool
 
 
-class Headcount:
+class Count:
     """The day with free roads and trains, where all that counts is the containers that wait.
 
     Orders with a low penalty are not counted: leaving those is a matter of money.
     """
 
-    def __init__(self, problem: Problem, control: Control, tours: list[Tour]) -> None:
+    def __init__(self, problem: Problem) -> None:
         network, roads = problem.network, problem.network.roads
-        self._problem, self._control = problem, control
+        self._problem, self.fewest = problem, 0  # proven so far
         dear = network.penalty >= np.median(network.penalty) / 2
-        self._weight, self._penalty = network.lot * dear, float(network.penalty[dear].min())
+        self.weight, self._penalty = network.lot * dear, float(network.penalty[dear].min())
         self._count = np.zeros(len(problem.program.cost))
-        self._count[problem.layout.left] = self._weight
+        self._count[problem.layout.left] = self.weight
         free_roads = roads._replace(
             tractor_day=0.0,
             loaded_cost=np.zeros_like(roads.loaded_cost),
             empty_cost=np.where(np.isinf(roads.empty_cost), np.inf, 0.0),
         )
-        self._counting = replace(
+        self.problem = replace(
             problem,
             network=replace(network, roads=free_roads),
             program=replace(problem.program, cost=UNIT * self._count),
         )
-        # The LP likes to leave part of an order that must move whole, so branch on those.
-        master = Master(self._counting, control, tours)
-        levels = [master.at(group) for group in (*problem.whole_left(), *problem.whole_rides())]
-        priced = partial(_least_count, master)
-        found = branch_and_bound(master.lp, levels[0][:0], levels, 0.05, NODES, priced)
-        self.fewest = math.ceil(found.bound - SLIVER)  # proven so far
-        self._tours = master.tours
 
     def waiting(self, draft: Draft) -> int:
-        return int(draft.network.left(draft.rides) @ self._weight)
+        return int(draft.network.left(draft.rides) @ self.weight)
 
     def with_cut(self) -> Problem:
         program = self._problem.program.with_row(self._count, self.fewest)
         return replace(self._problem, program=program)
+
+
+class Headcount(Count):
+    """Settles the count by the simplex method, and looks for plans that keep to it."""
+
+    def __init__(self, problem: Problem, control: Control, tours: list[Tour]) -> None:
+        super().__init__(problem)
+        self._control = control
+        # The LP likes to leave part of an order that must move whole, so branch on those.
+        master = Master(self.problem, control, tours)
+        levels = [master.at(group) for group in (*problem.whole_left(), *problem.whole_rides())]
+        priced = partial(_least_count, master)
+        found = branch_and_bound(master.lp, levels[0][:0], levels, 0.05, NODES, priced)
+        self.fewest = control.fewest = math.ceil(found.bound - SLIVER)
+        self._tours = master.tours
 
     def with_margin(self, worth: float) -> Problem:
         """As `with_cut`, but a container of slack under it is `worth` this share of the penalty.
@@ -123,7 +131,7 @@ class Headcount:
 
     def attempt(self, most: int, outline: Outline | None, effort: int) -> Attempt:
         """Look for a plan that leaves at `most` so many: within an outline, or any at all."""
-        problem = self._counting if outline is None else outline.imposed_on(self._counting)
+        problem = self.problem if outline is None else outline.imposed_on(self.problem)
         tours = self._tours if outline is None else outline.tours
         master = Master(problem, self._control, tours)
         least = _least_count(master)

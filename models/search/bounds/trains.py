@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from landbridge.models.network import Floats, Ints
+from landbridge.models.network import Floats, Ints, Network, Prices
 from landbridge.models.search.control import Control, in_parallel
 from landbridge.models.search.lp.blocks import Block, blocks_of, positions, priced, road_cost
 from landbridge.models.search.lp.highs import Lp
@@ -18,11 +18,11 @@ from landbridge.models.search.lp.huge import is_huge, with_postponing
 from landbridge.models.search.lp.problem import Problem
 from landbridge.models.search.lp.program import Program
 from landbridge.models.search.lp.tree import Outcome, branch_and_bound
-from landbridge.models.search.pricing.pricer import Prices
 
 
 class Choice(NamedTuple):
     runs: Ints
+    rides: Ints  # to go by, where they were packed
     bound: float  # for the whole day
     closed: bool  # more nodes would not raise it
 
@@ -49,7 +49,7 @@ def choose_trains(
     if is_huge(network):
         problem, added = with_postponing(problem)
     elif pack:
-        groups += [*problem.whole_left(), *problem.whole_rides()]
+        groups += [*problem.whole_left(), *problem.whole_rides(), layout.rides]
     blocks = blocks_of(problem, together, added)
 
     def solve(block: Block) -> Outcome:
@@ -68,7 +68,8 @@ def choose_trains(
             values[block.columns] = outcome.values[: len(block.columns)]
     bound = sum(outcome.bound for outcome in outcomes)
     closed = sum(outcome.value for outcome in outcomes) <= bound + tolerance
-    return Choice(np.rint(values[layout.runs]).astype(np.int64), constant + bound, closed)
+    whole = np.rint(values).astype(np.int64)
+    return Choice(whole[layout.runs], whole[layout.rides], constant + bound, closed)
 
 
 def _with_excess(block: Program, cuts: list[tuple[Floats, float]]) -> Program:
@@ -79,3 +80,14 @@ def _with_excess(block: Program, cuts: list[tuple[Floats, float]]) -> Program:
         scale = max(1.0, np.abs(slope).max() / 1e3)
         block = block.with_row(np.append(-slope, 1.0) / scale, fixed / scale)
     return block
+
+
+def seat_bound(network: Network, prices: Prices) -> float:
+    """A bound that needs no LP: each lot takes its cheapest option, and pays only for its seats."""
+    options = network.options
+    seat = np.append(network.train_cost / np.maximum(network.room, 1), 0.0)[options.train]
+    cheapest = network.penalty.copy()
+    road = np.append(prices.slots, 0.0)[options.last_slot]
+    np.minimum.at(cheapest, options.order, options.cost + seat + road)
+    fleets = (prices.tractors * network.roads.fleet).sum()
+    return float((cheapest * network.lot * network.lots).sum() - fleets)

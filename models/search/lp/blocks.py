@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from landbridge.models.network import Floats, Ints
+from landbridge.models.network import Floats, Ints, Prices
 from landbridge.models.search.lp.problem import Problem
-from landbridge.models.search.pricing.pricer import Prices
 
 
 class Block(NamedTuple):

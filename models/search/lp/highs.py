@@ -50,6 +50,11 @@ def _load(program: Program, integer: Ints | None = None) -> Any:
     return highs
 
 
+def _charge(highs: Any, control: Control, weight: int = 1) -> None:
+    pivots = max(0, highs.getInfoValue("simplex_iteration_count")[1])
+    control.spend(100 + weight * pivots * (10 + highs.getNumNz() // 1000))
+
+
 class Lp:
     """A linear program that is changed a little and solved again, many times."""
 
@@ -85,6 +90,7 @@ class Lp:
             self._control.checkpoint()
             self._highs.setOptionValue("simplex_iteration_limit", pivots)
             self._highs.run()
+            _charge(self._highs, self._control)
             if (status := self._highs.getModelStatus()) != _STATUS.kIterationLimit:
                 break
         return status
@@ -147,6 +153,7 @@ def solve_milp(
         highs.setSolution(len(start), np.arange(len(start)), start)
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(control.stop.is_set()))
     highs.run()
+    _charge(highs, control, weight=8)  # cuts and heuristics take most of a MILP's time
     if highs.getModelStatus() == _STATUS.kInfeasible:
         return MilpResult(None, math.inf)
     info = highs.getInfo()

@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from landbridge.models.network import Floats, Ints, Tour
+from landbridge.models.network import Floats, Ints, Prices, Tour
 from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft, usage
 from landbridge.models.search.lp.highs import Lp
-from landbridge.models.search.lp.problem import Problem, falling_along_lanes
+from landbridge.models.search.lp.problem import Problem, falling_along_lanes, fitting
 from landbridge.models.search.lp.program import Program
-from landbridge.models.search.pricing.pricer import Pricer, Prices
+from landbridge.models.search.pricing.pricer import Pricer
 
 STALL = 6  # rounds
 STEPS = 30  # of the depth-first search from each first move
@@ -98,18 +98,7 @@ class Master:
         return [t for t, fits in zip(tours, self.fits(tours), strict=True) if fits]
 
     def fits(self, tours: list[Tour]) -> list[bool]:
-        """Whether there is room for one more tractor on each tour."""
-        room, lane = self.room.tolist(), self.problem.network.roads.lane.tolist()
-
-        def fits(tour: Tour) -> bool:
-            seen: dict[int, int] = {}
-            for slot in reversed(tour.slots):
-                count = seen[lane[slot]] = seen.get(lane[slot], 0) + 1
-                if count > room[slot]:
-                    return False
-            return True
-
-        return list(map(fits, tours))
+        return fitting(self.problem.network.roads, self.room, tours)
 
     def add(self, tours: Iterable[Tour]) -> int:
         new = [tour for tour in dict.fromkeys(tours) if tour not in self._known]

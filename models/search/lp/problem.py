@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from landbridge.models.network import NONE, Floats, Ints, Network, Tour, tally
+from landbridge.models.network import NONE, Floats, Ints, Network, Roads, Tour, tally
 from landbridge.models.search.draft import Draft, usage
 from landbridge.models.search.lp.program import Layout, Program
 
@@ -86,9 +86,29 @@ class Problem:
         may = may[np.unique(pair, return_index=True)[1]]
         could = (open_lots * network.lot)[options.order[may]]
         wanted = network.demand(least) + tally(options.last_slot[may], could, len(roads.lane))
-        to_end = np.append(np.cumsum((wanted - delivered)[::-1])[::-1], 0)
-        room: Ints = to_end[:-1] - to_end[roads.first_slot[roads.lane + 1]]
-        return falling_along_lanes(room.clip(min=0), roads.lane)
+        return room_for(roads, wanted - delivered)
+
+
+def room_for(roads: Roads, wanted: Ints) -> Ints:
+    """By slot: the most deliveries that `wanted` can use, in it and later on its lane."""
+    to_end = np.append(np.cumsum(wanted[::-1])[::-1], 0)
+    room: Ints = to_end[:-1] - to_end[roads.first_slot[roads.lane + 1]]
+    return falling_along_lanes(room.clip(min=0), roads.lane)
+
+
+def fitting(roads: Roads, room: Ints, tours: list[Tour]) -> list[bool]:
+    """Whether there is room for one more tractor on each tour."""
+    rooms, lane = room.tolist(), roads.lane.tolist()
+
+    def fits(tour: Tour) -> bool:
+        seen: dict[int, int] = {}
+        for slot in reversed(tour.slots):
+            count = seen[lane[slot]] = seen.get(lane[slot], 0) + 1
+            if count > rooms[slot]:
+                return False
+        return True
+
+    return list(map(fits, tours))
 
 
 def falling_along_lanes(values: NDArray[Number], lane: Ints) -> NDArray[Number]:

@@ -1,247 +1,333 @@
-"""Compiled local search on tractor routes: remove strings of containers, put them back, anneal.
+"""Compiled local search: take strings of jobs from tractors, put them back, and anneal.
 
-The moves follow Christiaens and Vanden Berghe's slack induction by string removals.
+The ruin follows Christiaens and Vanden Berghe's slack induction by string removals. Some steps
+swap the ends of two days instead, and some let lots change trains, start to wait, or stop waiting.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from landbridge.models.network import SLACK_HOURS, Floats, Ints, Roads
-from landbridge.models.search.compiled import compiled
+from landbridge.models.network import NONE, Floats, Ints, Roads
+from landbridge.models.search import clock as clocks
+from landbridge.models.search.compiled import compiled, inlined, kernel
+from landbridge.models.search.plans.manifest import Manifest, any_option, assign
+from landbridge.models.search.plans.rota import (
+    Rota,
+    base,
+    best_crossing,
+    best_place,
+    cross,
+    put,
+    rehome,
+    retime,
+    take,
+)
 
-MEAN_REMOVED = 8
-BLINK = 0.01  # the chance of overlooking a position
+MEAN_REMOVED, LONGEST_STRING = 10, 10
+# The chances that a place is overlooked, that a step swaps two days' ends, that a job taken out
+# makes its lot choose again, and that a step tries to move a lot that waits.
+BLINK, CROSS, REBOOK, CALL_UP = 0.01, 0.3, 0.03, 0.5
+
+# Plain numbers would have each kernel compiled again for their values.
+_TRACTORS, _LOTS, _QUEUED, _WAIT = np.array([0, 1, 2, NONE])
 
 
-class Rota(NamedTuple):
-    """Jobs (one container each) and the tractors that do them. Changed in place."""
+class Snapshot(NamedTuple):
+    """Enough of a rota and a manifest to restore them."""
 
-    lane: Ints  # by job
-    deadline: Floats
-    tractor: Ints  # by job; -1 while it has none
-    jobs: Ints  # tractor by position
-    length: Ints  # by tractor; zero if it stays home
-    hub: Ints
-    spare: Ints  # by hub: tractors that are not out
+    after: Ints
+    start: Ints
+    option: Ints
 
 
-@compiled
-def _cost(roads: Roads, rota: Rota, tractor: int, at_position: int, extra: int) -> float:
-    """A tractor's cost, with job `extra` put in if it is not -1; infinite if it breaks a rule."""
-    hub = at = rota.hub[tractor]
-    length = rota.length[tractor] + (extra >= 0)
-    if length == 0:
-        return 0.0
-    time, driving, cost = roads.start, 0.0, roads.tractor_day
-    for k in range(length):
-        if extra >= 0 and k == at_position:
-            job = extra
+class Journal(NamedTuple):
+    """What a step has touched and has still to do, and how things stood before it."""
+
+    items: Ints  # a row each for tractors, lots, and jobs that need a place
+    length: Ints  # of each row
+    listed: Ints  # row by item: one if it is in that row
+    kept: Snapshot
+
+
+def empty_journal(rota: Rota, manifest: Manifest) -> Journal:
+    shape = (3, max(len(rota.home), len(manifest.option)))
+    items, listed = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
+    return Journal(items, np.zeros(3, np.int64), listed, snapshot(rota, manifest))
+
+
+def snapshot(rota: Rota, manifest: Manifest) -> Snapshot:
+    return Snapshot(rota.after.copy(), rota.start.copy(), manifest.option.copy())
+
+
+@inlined
+def _note(journal: Journal, row: int, item: int) -> None:
+    if not journal.listed[row, item]:
+        journal.items[row, journal.length[row]], journal.listed[row, item] = item, 1
+        journal.length[row] += 1
+
+
+@kernel
+def _close(roads: Roads, rota: Rota, manifest: Manifest, journal: Journal, keep: bool) -> None:
+    """End a step: `keep` what it did, or undo it."""
+    kept = journal.kept
+    for k in range(0 if keep else journal.length[_TRACTORS]):
+        home = journal.items[_TRACTORS, k]
+        while rota.after[home] != home:
+            take(rota, rota.after[home])
+    for k in range(journal.length[_LOTS]):
+        lot = journal.items[_LOTS, k]
+        if keep:
+            kept.option[lot] = manifest.option[lot]
         else:
-            job = rota.jobs[tractor, k - (extra >= 0 and k > at_position)]
-        lane = rota.lane[job]
-        origin = roads.origin[lane]
-        time = max(time + roads.empty_hours[at, origin], roads.ready[lane])
-        time += roads.load_hours[origin] + roads.loaded_hours[lane]
-        if time > rota.deadline[job] + SLACK_HOURS:
+            assign(roads, rota, manifest, lot, kept.option[lot])
+    for k in range(journal.length[_TRACTORS]):
+        home = journal.items[_TRACTORS, k]
+        if keep:
+            kept.start[home], kept.after[home] = rota.start[home], rota.after[home]
+            job = rota.after[home]
+            while job != home:
+                kept.after[job], job = rota.after[job], rota.after[job]
+        else:
+            base(rota, home, kept.start[home])
+            job = kept.after[home]
+            while job != home:
+                put(rota, job, rota.before[home])
+                job = kept.after[job]
+            retime(roads, rota, home)
+    for row in range(3):
+        for k in range(journal.length[row]):
+            journal.listed[row, journal.items[row, k]] = 0
+        journal.length[row] = 0
+
+
+@kernel
+def _rebook(
+    roads: Roads, rota: Rota, manifest: Manifest, journal: Journal, lot: int, option: int
+) -> float:
+    """Give a lot another option or NONE, and queue its jobs. Returns what that costs more."""
+    change = 0.0
+    for job in range(manifest.first_job[lot], manifest.first_job[lot + 1]):
+        home = rota.home[job]
+        if home != NONE:
+            _note(journal, _TRACTORS, home)
+            take(rota, job)
+            change += retime(roads, rota, home)
+        if option != NONE:
+            _note(journal, _QUEUED, job)
+    _note(journal, _LOTS, lot)
+    return change + assign(roads, rota, manifest, lot, option)
+
+
+@kernel
+def _recreate(
+    roads: Roads, rota: Rota, manifest: Manifest, journal: Journal, budget: float, blink: float
+) -> float:
+    """Place the queued jobs in turn, and give up beyond `budget`. A lot that does not fit waits."""
+    change = 0.0
+    for k in range(journal.length[_QUEUED]):
+        job = journal.items[_QUEUED, k]
+        lot = manifest.lot[job]
+        option = manifest.option[lot]
+        if option == NONE:
+            continue
+        behind, hub = best_place(roads, rota, job, -manifest.cost[option], blink)
+        if behind == NONE:
+            change += _rebook(roads, rota, manifest, journal, lot, _WAIT)
+        else:
+            home = rota.home[behind]
+            _note(journal, _TRACTORS, home)
+            base(rota, home, hub)
+            put(rota, job, behind)
+            change += retime(roads, rota, home)
+        if change >= budget:
             return np.inf
-        driving += roads.empty_hours[at, origin] + roads.loaded_hours[lane]
-        cost += roads.empty_cost[at, origin] + roads.loaded_cost[lane]
-        at = roads.destination[lane]
-        time += roads.unload_hours[at]
-    home = roads.empty_hours[at, hub]
-    if time + home > roads.end + SLACK_HOURS or driving + home > roads.max_driving + SLACK_HOURS:
-        return np.inf
-    return float(cost + roads.empty_cost[at, hub])
+    return change
 
 
-@compiled
-def _driving(roads: Roads, rota: Rota, tractor: int) -> float:
-    hub = at = rota.hub[tractor]
-    driving = 0.0
-    for k in range(rota.length[tractor]):
-        lane = rota.lane[rota.jobs[tractor, k]]
-        driving += roads.empty_hours[at, roads.origin[lane]] + roads.loaded_hours[lane]
-        at = roads.destination[lane]
-    return float(driving + roads.empty_hours[at, hub])
-
-
-@compiled
-def _best_place(
-    roads: Roads, rota: Rota, driving: Floats, job: int, tractors: int, blink: float
-) -> tuple[int, int, int]:
-    """The cheapest (tractor, position, hub) for a job among the first `tractors`, or a new one."""
-    lane = rota.lane[job]
-    origin, destination = roads.origin[lane], roads.destination[lane]
-    cost, hours = roads.empty_cost, roads.empty_hours
-    spare_driving = roads.max_driving + SLACK_HOURS - roads.loaded_hours[lane]
-    reach = roads.outbound[:, origin] + roads.inbound[:, destination]
-    least, place, idle = np.inf, (-1, 0, 0), tractors
-
-    for tractor in range(tractors):
-        length, hub = rota.length[tractor], rota.hub[tractor]
-        if length == 0:
-            idle = tractor
-        if length == 0 or length == rota.jobs.shape[1] or reach[hub] > spare_driving:
-            continue
-        before = hub
-        for k in range(length + 1):
-            following = rota.lane[rota.jobs[tractor, k]] if k < length else -1
-            after = roads.origin[following] if k < length else hub
-            added = cost[before, origin] + cost[destination, after] - cost[before, after]
-            if added < least:
-                detour = hours[before, origin] + hours[destination, after] - hours[before, after]
-                if (
-                    driving[tractor] + detour <= spare_driving
-                    and np.random.random() >= blink
-                    and _cost(roads, rota, tractor, k, job) < np.inf
-                ):
-                    least, place = added, (tractor, k, hub)
-            before = roads.destination[following]
-
-    for hub in range(len(rota.spare) if idle < len(rota.length) else 0):
-        added = roads.tractor_day + cost[hub, origin] + cost[destination, hub]
-        if rota.spare[hub] > 0 and added < least:
-            was, rota.hub[idle] = rota.hub[idle], hub
-            if _cost(roads, rota, idle, 0, job) < np.inf:
-                least, place = added, (idle, 0, hub)
-            rota.hub[idle] = was
-    return place
-
-
-@compiled
-def _put(rota: Rota, job: int, tractor: int, position: int, hub: int) -> None:
-    if rota.length[tractor] == 0:
-        rota.hub[tractor] = hub
-        rota.spare[hub] -= 1
-    for k in range(rota.length[tractor], position, -1):
-        rota.jobs[tractor, k] = rota.jobs[tractor, k - 1]
-    rota.jobs[tractor, position] = job
-    rota.length[tractor] += 1
-    rota.tractor[job] = tractor
-
-
-@compiled
-def _take(rota: Rota, tractor: int, position: int) -> int:
-    job = rota.jobs[tractor, position]
-    rota.length[tractor] -= 1
-    for k in range(position, rota.length[tractor]):
-        rota.jobs[tractor, k] = rota.jobs[tractor, k + 1]
-    if rota.length[tractor] == 0:
-        rota.spare[rota.hub[tractor]] += 1
-    rota.tractor[job] = -1
-    return int(job)
-
-
-@compiled
-def insert(roads: Roads, rota: Rota, lot: Ints) -> None:
-    """Give each job, in turn, its cheapest place. Neighbours of one `lot` all get one, or none."""
-    driving, position = np.zeros(len(rota.length)), np.zeros(len(lot), np.int64)
-    tractors, failed = 0, -1
-    for job in range(len(lot)):
-        if lot[job] == failed:
-            continue
-        tractor, position[job], hub = _best_place(roads, rota, driving, job, tractors, 0.0)
-        if tractor >= 0:
-            _put(rota, job, tractor, position[job], hub)
-            driving[tractor] = _driving(roads, rota, tractor)
-            tractors = max(tractors, tractor + 1)
-            continue
-        failed, mate = lot[job], job - 1
-        while mate >= 0 and lot[mate] == failed:
-            tractor = rota.tractor[mate]
-            _take(rota, tractor, position[mate])
-            driving[tractor] = _driving(roads, rota, tractor)
-            mate -= 1
-
-
-@compiled
-def _copy(source: Rota, target: Rota, tractor: int) -> None:
-    target.spare[target.hub[tractor]] += target.length[tractor] > 0
-    target.spare[source.hub[tractor]] -= source.length[tractor] > 0
-    target.length[tractor], target.hub[tractor] = source.length[tractor], source.hub[tractor]
-    for k in range(source.length[tractor]):
-        job = target.jobs[tractor, k] = source.jobs[tractor, k]
-        target.tractor[job] = tractor
-
-
-@compiled
-def _ruin(roads: Roads, rota: Rota, touched: list[int]) -> list[int]:
-    """Take a string of jobs from each of a few tractors that work near a random job."""
-    jobs, hours = len(rota.lane), roads.empty_hours
-    seed = rota.lane[np.random.randint(jobs)]
-    wanted, removed = 2 + np.random.randint(2 * MEAN_REMOVED - 3), [0 for _ in range(0)]
-    for _ in range(wanted):
-        nearest, least = -1, np.inf
-        for _ in range(6):
-            job = np.random.randint(jobs)
-            lane = rota.lane[job]
+@kernel
+def _nearest(roads: Roads, rota: Rota, journal: Journal, focus: Ints, seed: int) -> int:
+    """Of some random jobs on untouched tractors, the best to do just before or after `seed`."""
+    hours, found, least = roads.empty_hours, NONE, np.inf
+    time, haste = clocks.read(rota.clock, seed).time, 0.4 * np.random.random() ** 2
+    first, stride = np.random.randint(len(focus)), 1 + np.random.randint(7)
+    for k in range(4 + np.random.randint(4 + min(len(focus) // 3, 200))):
+        job = focus[(first + k * stride) % len(focus)]
+        if rota.home[job] != NONE and not journal.listed[_TRACTORS, rota.home[job]]:
             apart = min(
-                hours[roads.origin[seed], roads.origin[lane]],
-                hours[roads.destination[seed], roads.origin[lane]],
-                hours[roads.destination[lane], roads.origin[seed]],
+                hours[rota.end[seed], rota.start[job]], hours[rota.end[job], rota.start[seed]]
             )
-            if apart <= least and rota.tractor[job] >= 0 and rota.tractor[job] not in touched:
-                nearest, least = job, apart
-        if nearest < 0 or len(removed) >= wanted:
+            apart += haste * abs(clocks.read(rota.clock, job).time - time)
+            if apart <= least:
+                found, least = job, apart
+    return found
+
+
+@kernel
+def _ruin(roads: Roads, rota: Rota, journal: Journal, focus: Ints, seed: int) -> float:
+    """Take a string of jobs from each of a few tractors that work near `seed`."""
+    change, wanted = 0.0, 2 + np.random.randint(2 * MEAN_REMOVED - 3)
+    for attempt in range(wanted):
+        job = seed
+        if attempt or rota.home[seed] == NONE:
+            job = _nearest(roads, rota, journal, focus, seed)
+        if job == NONE:
             continue
-        tractor = rota.tractor[nearest]
-        touched.append(tractor)
-        length, position = rota.length[tractor], 0
-        while rota.jobs[tractor, position] != nearest:
-            position += 1
-        string = 1 + np.random.randint(min(length, MEAN_REMOVED))
-        start = min(max(0, position - np.random.randint(string)), length - string)
-        for _ in range(string):
-            removed.append(_take(rota, tractor, start))
-    return removed
+        home, length, position = rota.home[job], 0, 0
+        stop = rota.after[home]
+        while stop != home:
+            position = length if stop == job else position
+            stop, length = rota.after[stop], length + 1
+        string = 1 + np.random.randint(min(length, LONGEST_STRING))
+        # A split string spans more jobs than it takes, and leaves some in its middle.
+        spared = np.random.randint(1 + length - string) if np.random.random() < 0.3 else 0
+        span, gap = string + spared, 1 + np.random.randint(string)
+        for _ in range(position - min(max(0, position - np.random.randint(span)), length - span)):
+            job = rota.before[job]
+        _note(journal, _TRACTORS, home)
+        for k in range(span):
+            if not gap <= k < gap + spared:
+                take(rota, job)
+                _note(journal, _QUEUED, job)
+            job = rota.after[job]
+        change += retime(roads, rota, home)
+        if journal.length[_QUEUED] >= wanted:
+            break
+        if np.random.random() < 0.3:
+            seed = int(journal.items[_QUEUED, np.random.randint(journal.length[_QUEUED])])
+    return change
+
+
+@kernel
+def _sort_queue(roads: Roads, rota: Rota, journal: Journal, keys: Floats) -> None:
+    """At random, or first the longest, the earliest, the latest or the least flexible."""
+    rule, queue = np.random.randint(8), journal.items[_QUEUED]
+    for k in range(journal.length[_QUEUED]):
+        job, key = queue[k], np.random.random()
+        slot = rota.slot[job]
+        lane = roads.lane[slot]
+        if rule < 2:
+            key = -roads.loaded_hours[lane] - roads.outbound[0, rota.start[job]] * 1e-3
+        elif rule == 2:
+            key = roads.deadline[slot]
+        elif rule == 3:
+            key = -roads.ready[lane]
+        elif rule == 4:
+            key = clocks.latest_start(roads, slot, np.inf) - roads.ready[lane]
+        at = k
+        while at and keys[at - 1] > key:
+            queue[at], keys[at] = queue[at - 1], keys[at - 1]
+            at -= 1
+        queue[at], keys[at] = job, key
+
+
+@kernel
+def _reload(roads: Roads, rota: Rota, manifest: Manifest, journal: Journal) -> float:
+    """Let a few of the lots whose jobs are queued choose again, or wait if that is cheaper."""
+    change = 0.0
+    for k in range(journal.length[_QUEUED]):
+        lot = manifest.lot[journal.items[_QUEUED, k]]
+        order = manifest.order[lot]
+        choices = manifest.first_option[order + 1] - manifest.first_option[order]
+        if choices > 1 and np.random.random() * manifest.size[lot] < REBOOK:
+            change += _rebook(roads, rota, manifest, journal, lot, _WAIT)
+            change += _rebook(roads, rota, manifest, journal, lot, any_option(manifest, lot))
+    return change
+
+
+@kernel
+def _step(
+    roads: Roads,
+    rota: Rota,
+    manifest: Manifest,
+    journal: Journal,
+    focus: Ints,
+    called: int,
+    budget: float,
+    keys: Floats,
+) -> float:
+    """Change the plan somewhere in `focus`, with the waiting lot `called` if that is not NONE."""
+    seed, change = focus[np.random.randint(len(focus))], 0.0
+    if rota.home[seed] != NONE and np.random.random() < CROSS:
+        other = best_crossing(roads, rota, seed, budget, budget)
+        if other == NONE:
+            return np.inf
+        one, two = rota.home[seed], rota.home[other]
+        _note(journal, _TRACTORS, one)
+        _note(journal, _TRACTORS, two)
+        cross(rota, seed, other)
+        change = retime(roads, rota, one) + retime(roads, rota, two)
+    else:
+        if called != NONE:
+            change = _rebook(roads, rota, manifest, journal, called, any_option(manifest, called))
+            if journal.length[_QUEUED] and np.random.random() < 0.5:
+                seed = journal.items[_QUEUED, 0]
+        change += _ruin(roads, rota, journal, focus, seed)
+        change += _reload(roads, rota, manifest, journal)
+        # Taking a job out can break a day too, where a detour is shorter than the direct road.
+        if change == np.inf:
+            return change
+        _sort_queue(roads, rota, journal, keys)
+        change += _recreate(roads, rota, manifest, journal, budget - change, BLINK)
+    for k in range(journal.length[_TRACTORS] if change < np.inf else 0):
+        change += rehome(roads, rota, journal.items[_TRACTORS, k])
+    return np.inf if manifest.short[0] else change
 
 
 @compiled
 def anneal(
-    roads: Roads, rota: Rota, saved: Rota, best: Rota, steps: int, heat: float, seed: int
-) -> None:
-    """Improve a complete rota into `best`. That and `saved` start as copies of it."""
+    roads: Roads,
+    rota: Rota,
+    manifest: Manifest,
+    journal: Journal,
+    best: Snapshot,
+    above_best: float,
+    focus: Ints,
+    heats: Floats,
+    seed: int,
+) -> float:
+    """Take a step at each of `heats`, keeping the `best`. Returns how far above it this ends."""
     np.random.seed(seed)
-    tractors = len(rota.length)
-    cost = np.array([_cost(roads, rota, tractor, 0, -1) for tractor in range(tractors)])
-    driving = np.array([_driving(roads, rota, tractor) for tractor in range(tractors)])
-    above_best = 0.0
-    for step in range(steps):
-        touched = [0 for _ in range(0)]
-        removed = _ruin(roads, rota, touched)
-        for tractor in touched:
-            driving[tractor] = _driving(roads, rota, tractor)
-        longest_first = np.random.random() < 0.5
-        change = 0.0
-        while len(removed) > 0 and change < np.inf:
-            pick = np.random.randint(len(removed))
-            for k in range(len(removed) if longest_first else 0):
-                lane, picked = rota.lane[removed[k]], rota.lane[removed[pick]]
-                if roads.loaded_hours[lane] > roads.loaded_hours[picked]:
-                    pick = k
-            job = removed.pop(pick)
-            tractor, position, hub = _best_place(roads, rota, driving, job, tractors, BLINK)
-            if tractor < 0:
-                change = np.inf
-            else:
-                _put(rota, job, tractor, position, hub)
-                driving[tractor] = _driving(roads, rota, tractor)
-                if tractor not in touched:
-                    touched.append(tractor)
-
-        # Taking a job out can break a route too, where a detour is shorter than the direct road.
-        for tractor in touched:
-            change += _cost(roads, rota, tractor, 0, -1) - cost[tractor]
-        temperature = heat * 0.02 ** (step / steps)
-        accepted = change < -temperature * np.log(np.random.random())
-        source, target = (rota, saved) if accepted else (saved, rota)
-        for tractor in touched:
-            _copy(source, target, tractor)
-            cost[tractor] = _cost(roads, rota, tractor, 0, -1)
-            driving[tractor] = _driving(roads, rota, tractor)
-        above_best += change if accepted else 0.0
+    keys, waiting, count = np.empty(len(rota.slot)), np.empty(len(manifest.option), np.int64), -1
+    for heat in heats:
+        if count < 0:
+            count = 0
+            for lot in range(len(waiting)):
+                waiting[count] = lot
+                count += manifest.option[lot] == NONE
+        called = NONE
+        if count and np.random.random() < CALL_UP:
+            called = waiting[np.random.randint(count)]
+        budget = -heat * np.log(1 - np.random.random())
+        change = _step(roads, rota, manifest, journal, focus, called, budget, keys)
+        keep = change < budget
+        if keep and journal.length[_LOTS]:
+            count = -1
+        _close(roads, rota, manifest, journal, keep)
+        above_best += change if keep else 0.0
         if above_best < -1e-6:
             above_best = 0.0
-            for tractor in range(tractors):
-                _copy(rota, best, tractor)
+            for stop in range(rota.top[0]):
+                best.after[stop], best.start[stop] = rota.after[stop], rota.start[stop]
+            for lot in range(len(waiting)):
+                best.option[lot] = manifest.option[lot]
+    return above_best
+
+
+@compiled
+def restore(roads: Roads, rota: Rota, manifest: Manifest, journal: Journal, lots: Ints) -> None:
+    """Make an empty plan the one that the journal has kept, then place the other jobs of `lots`."""
+    for lot in range(len(manifest.option)):
+        _note(journal, _LOTS, lot)
+    for home in range(len(rota.slot), len(rota.home)):
+        _note(journal, _TRACTORS, home)
+    _close(roads, rota, manifest, journal, bool(0))
+    for lot in lots:
+        for job in range(manifest.first_job[lot], manifest.first_job[lot + 1]):
+            if rota.home[job] == NONE:
+                _note(journal, _QUEUED, job)
+        placed = _recreate(roads, rota, manifest, journal, np.inf, np.float64(0)) < np.inf
+        _close(roads, rota, manifest, journal, placed)
+        if not placed:
+            _rebook(roads, rota, manifest, journal, lot, _WAIT)
+            _close(roads, rota, manifest, journal, not placed)

@@ -15,9 +15,11 @@ from landbridge.models.search.lp.highs import SolverTrouble
 from landbridge.models.search.lp.master import Master
 from landbridge.models.search.lp.problem import Problem
 from landbridge.models.search.plans.dive import dive
-from landbridge.models.search.plans.rota import reroute
+from landbridge.models.search.plans.local_search import LocalSearch, typical_leg
 
 Random = np.random.Generator
+
+STEPS_A_JOB = 30
 
 
 class Polisher:
@@ -56,11 +58,15 @@ class Polisher:
 
     def _anneal(self, draft: Draft, random: Random) -> Draft | None:
         """Routes alone, by local search."""
-        tractors = _near(draft, random, np.empty(0, np.int64), containers=250)
+        tractors = near(draft, random, np.empty(0, np.int64), containers=250)
         if not len(tractors):
             return None
-        heat = float(np.mean(draft.network.roads.loaded_cost)) * random.uniform(0.005, 0.05)
-        return reroute(draft, tractors.tolist(), heat, int(random.integers(2**31)))
+        search = LocalSearch(draft)
+        focus = np.concatenate([search.days[tractor] for tractor in tractors])
+        heat = typical_leg(draft) * random.uniform(0.02, 0.2)
+        heats = heat * np.geomspace(1, 0.02, STEPS_A_JOB * len(focus))
+        search.anneal(heats, int(random.integers(2**31)), focus)
+        return search.best()
 
     def _redive(self, draft: Draft, random: Random) -> Draft | None:
         """A large part, by column generation and a dive."""
@@ -82,7 +88,7 @@ class Polisher:
         """The day with all held as in `draft` but so many orders, and tractors near them."""
         network, layout = draft.network, self._problem.layout
         free = _orders(draft, random, orders)
-        tractors = _near(draft, random, free, containers)
+        tractors = near(draft, random, free, containers)
         tours = sorted(draft.tours.elements())
         held = np.ones(len(network.orders), bool)
         held[free] = False
@@ -114,7 +120,7 @@ def _orders(draft: Draft, random: Random, count: int) -> Ints:
     return np.union1d(waiting, riders[:count])
 
 
-def _near(draft: Draft, random: Random, orders: Ints, containers: int) -> Ints:
+def near(draft: Draft, random: Random, orders: Ints, containers: int) -> Ints:
     """The tractors that carry `orders`, then those that work nearest, up to so many containers."""
     network, roads = draft.network, draft.network.roads
     served = [options for _, options in draft.matched()]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from landbridge.models.network import SLACK_HOURS, Floats, Ints, Roads
+from landbridge.models.search import clock as clocks
 from landbridge.models.search.compiled import compiled
 
 
@@ -107,8 +108,8 @@ def complete(
             for slot in range(roads.first_slot[lane], last + 1):
                 deadline = roads.deadline[slot] + SLACK_HOURS
                 final = slot == last or deadline >= arrive_by or room[slot + 1] == 0
-                start = min(deadline, arrive_by) - hours - roads.load_hours[origin]
-                if start >= roads.ready[lane] and (final or prize[slot] > prize[slot + 1]):
+                start = clocks.latest_start(roads, slot, time)
+                if start > -np.inf and (final or prize[slot] > prize[slot + 1]):
                     gain = prize[slot] - roads.loaded_cost[lane]
                     offer(2 * origin + 1, start, driving + hours, value - gain)
                 if final:

@@ -1,26 +1,19 @@
 """Pricing: which tours are worth more than they cost, at given prices."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from landbridge.models.network import SLACK_HOURS, Floats, Ints, Roads, Tour
+from landbridge.models.network import SLACK_HOURS, Floats, Ints, Prices, Roads, Tour
 from landbridge.models.search.control import in_parallel
 from landbridge.models.search.pricing.branches import Found, explore
 from landbridge.models.search.pricing.completions import Completions, complete
+from landbridge.models.search.tours import unpacked
 
 # Cells of time and of driving, finest first. Where tours are long, a fine grid has too many labels.
 GRIDS = ((4096, 512), (2048, 64), (1024, 8), (512, 1))
 MAX_LABELS = 40_000
 NEGLIGIBLE = 1e-4  # a reduced cost nearer to zero than this is rounding
-
-
-class Prices(NamedTuple):
-    """What a delivery in each slot is worth, and what a tractor from each hub costs."""
-
-    slots: Floats
-    tractors: Floats
 
 
 class Priced(NamedTuple):
@@ -71,13 +64,7 @@ class Pricer:
             )
 
         busy = [hub for hub in hubs.tolist() if (wanted & self._in_reach[hub]).any()]
-        results = in_parallel(search, busy)
-        tours, floors = [], np.zeros(len(roads.fleet))
-        for hub, found in zip(busy, results, strict=True):
-            slots = found.slots.tolist()
-            tours += [Tour(hub, tuple(slots[a:b])) for a, b in pairwise([0, *found.ends.tolist()])]
-            floors[hub] = min(0.0, found.floor)
-        return Priced(tours, all(found.exhaustive for found in results), floors)
+        return gathered(roads, busy, in_parallel(search, busy))
 
     def _completions(self, hub: int, lanes: Ints, prize: Floats, room: Ints) -> Completions:
         while True:
@@ -89,3 +76,11 @@ class Pricer:
         if labels.finished and len(labels.cost) < MAX_LABELS // 10:
             self._grid[hub] = max(0, self._grid[hub] - 1)
         return labels
+
+
+def gathered(roads: Roads, hubs: list[int], results: list[Found]) -> Priced:
+    tours, floors = [], np.zeros(len(roads.fleet))
+    for hub, found in zip(hubs, results, strict=True):
+        tours += unpacked([hub] * len(found.ends), found.slots, found.ends)
+        floors[hub] = min(0.0, found.floor)
+    return Priced(tours, all(found.exhaustive for found in results), floors)

@@ -1,0 +1,124 @@
+"""Plans and bounds on days of every shape, beside PyVRP or a published optimum.
+
+python -m benchmarks.shapes [DAY ...] [--published FOLDER]
+"""
+
+import argparse
+import math
+import multiprocessing
+import resource
+import statistics
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks import published, roads
+from landbridge.models.check import confirm
+from landbridge.models.day import Day
+from landbridge.models.plan import Progress, relative_gap
+
+DAYS = [
+    *(
+        f"{family}-{seed}"
+        for family in ("doors", "carrier", "manydoors")
+        for seed in (101, 102, 103)
+    ),
+    *(f"random-{seed}" for seed in range(101, 131)),
+]
+EARLY_SECONDS, SECONDS, RANDOM_SECONDS = 10, 60, 30
+GAP = 0.001  # the default
+
+
+class Run(NamedTuple):
+    day: Day
+    trace: roads.Trace
+    left: int  # containers
+    gap: float
+    routes_gap: float
+    gigabytes: float
+
+
+def _run(name: str, seconds: float) -> Run:
+    # Not at the top: the peers' processes import this module, and must not load HiGHS.
+    from benchmarks import days
+    from landbridge.models.solve import solve
+
+    day, seen = days.read(name, seconds, GAP), list[Progress]()
+    solution = solve(day, seen.append)
+    verdict = confirm(day, solution)
+    trace = [(p.seconds, p.objective) for p in seen if p.objective is not None]
+    gap = relative_gap(verdict.objective, solution.lower_bound, verdict.collection_cost)
+    return Run(
+        day,
+        [*trace, (solution.solve_seconds, verdict.objective)],
+        sum(verdict.bill.left.values()),
+        math.inf if gap is None else gap,
+        math.inf if solution.routes_gap is None else solution.routes_gap,
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20,
+    )
+
+
+def _by(trace: roads.Trace, seconds: float) -> float:
+    return min((cost for at, cost in trace if at <= seconds), default=math.nan)
+
+
+def _rival(name: str, run: Run, seconds: float) -> roads.Trace:
+    """The published optimum, or PyVRP's costs where it can take the day; else nothing."""
+    if Path(name).is_file():
+        optimum = published.OPTIMA.get(published.name_of(Path(name)))
+        return [] if optimum is None else [(0, optimum)]
+    if run.left or any(map(run.day.is_export, run.day.orders.values())):
+        return []
+    return roads.run_peer("PyVRP", run.day, set(), seconds)
+
+
+def _percent(share: float, sign: str = "") -> str:
+    return "" if math.isnan(share) else f"{share:{sign},.2%}"
+
+
+def _summary(shares: list[float], sign: str = "") -> str:
+    known = [share for share in shares if not math.isnan(share)]
+    both = (statistics.median(known), max(known)) if known else ()
+    return "; ".join(_percent(share, sign) for share in both)
+
+
+def main(names: list[str] = DAYS) -> None:
+    print(
+        f"| Day | Objective | Left | Over the rival, {EARLY_SECONDS} s | At the end | Gap |", end=""
+    )
+    print(" Routes' gap | Time | Memory |\n" + "|---" * 9 + "|")
+    families = defaultdict(list)
+    for name in names:
+        label = published.name_of(Path(name))
+        seconds = RANDOM_SECONDS if label.startswith("random") else SECONDS
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            run = pool.submit(_run, name, seconds).result()
+        rival, (took, objective) = _rival(name, run, seconds), run.trace[-1]
+        early, late = (_by(run.trace, by) / _by(rival, by) - 1 for by in (EARLY_SECONDS, math.inf))
+        families[label.rsplit("-", 1)[0]].append((early, late, run.gap))
+        print(
+            f"| `{label}` | {objective:,.1f} | {run.left} | {_percent(early, '+')} | "
+            f"{_percent(late, '+')} | {_percent(run.gap)} | {_percent(run.routes_gap)} | "
+            f"{took:.1f} s | {run.gigabytes:.1f} GB |",
+            flush=True,
+        )
+    print(f"\n| Median; worst | Days | Over the rival, {EARLY_SECONDS} s | At the end | Gap |")
+    print("|---" * 5 + "|")
+    for family, rows in families.items():
+        early, late, gaps = map(list, zip(*rows, strict=True))
+        cells = (_summary(early, "+"), _summary(late, "+"), _summary(gaps))
+        print(f"| `{family}` | {len(rows)} | {' | '.join(cells)} |")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="DAY")
+    parser.add_argument(
+        "--published", type=Path, metavar="FOLDER", help="of Solomon's and multi-depot instances"
+    )
+    arguments = parser.parse_args()
+    instances = published.files_in(arguments.published) if arguments.published else []
+    if arguments.published and not instances:
+        parser.error(f"{arguments.published} holds none of {', '.join(published.PATTERNS)}")
+    main([*map(str, instances), *arguments.names] or DAYS)

@@ -1,0 +1,100 @@
+"""Drafts in and out of the compiled local search."""
+
+from collections import Counter
+
+import numpy as np
+
+from landbridge.models.network import NONE, Floats, Ints, Tour, rank_within, tally
+from landbridge.models.search.draft import Draft
+from landbridge.models.search.plans.annealing import (
+    Snapshot,
+    anneal,
+    empty_journal,
+    restore,
+    snapshot,
+)
+from landbridge.models.search.plans.manifest import empty_manifest
+from landbridge.models.search.plans.rota import empty_rota
+from landbridge.models.search.tours import timed
+
+
+class LocalSearch:
+    """A plan that annealing changes in place, and the best that it has been."""
+
+    def __init__(self, draft: Draft) -> None:
+        """The draft's tours may deliver too little. The rest is inserted, or else waits."""
+        self._network = network = draft.network
+        self._manifest = manifest = empty_manifest(network)
+        self._rota = empty_rota(network.roads, len(manifest.lot))
+        self._journal = empty_journal(self._rota, manifest)
+
+        options = np.repeat(np.arange(len(draft.rides)), draft.rides)
+        orders = network.options.order[options]
+        lots = np.searchsorted(manifest.order, orders) + rank_within(orders)
+        self._journal.kept.option[lots] = options
+        self.days = self._link(sorted(draft.tours.elements()))  # the jobs of each of those tours
+
+        roads, slots = network.roads, network.options.slot[options]
+        lots, slots = lots[slots != NONE], slots[slots != NONE]
+        urgent_first = np.lexsort((-roads.loaded_hours[roads.lane[slots]], roads.deadline[slots]))
+        restore(roads, self._rota, manifest, self._journal, lots[urgent_first])
+        self._best, self._above_best = snapshot(self._rota, manifest), 0.0
+
+    def _link(self, tours: list[Tour]) -> list[list[int]]:
+        """On each lane, the latest delivery takes the job with the latest deadline."""
+        kept, lane = self._journal.kept, self._network.roads.lane
+        due = np.append(self._network.options.slot, NONE)[kept.option[self._manifest.lot]]
+        jobs = np.argsort(-due, kind="stable")[: np.count_nonzero(due != NONE)]
+        met = np.array([slot for tour in tours for slot in tour.slots], np.int64)
+        ranked = np.argsort(-met, kind="stable")
+        lanes, served = -lane[met[ranked]], np.empty_like(met)
+        served[ranked] = jobs[np.searchsorted(-lane[due[jobs]], lanes) + rank_within(lanes)]
+        stream = iter(served.tolist())
+        days = [[next(stream) for _ in tour.slots] for tour in tours]
+        for home, (tour, day) in enumerate(zip(tours, days, strict=True), self.jobs):
+            kept.start[home], kept.after[[home, *day]] = tour.hub, [*day, home]
+        return days
+
+    @property
+    def jobs(self) -> int:
+        return len(self._manifest.lot)
+
+    def anneal(self, heats: Floats, seed: int, focus: Ints | None = None) -> bool:
+        """A step at each of `heats`, in money, around the jobs in `focus`. True on a new best."""
+        focus = np.arange(self.jobs) if focus is None else focus
+        if not len(focus):
+            return False
+        before = self._best.after.copy()
+        state = (self._rota, self._manifest, self._journal, self._best, self._above_best)
+        self._above_best = anneal(self._network.roads, *state, focus, heats, seed)
+        return not np.array_equal(before, self._best.after)
+
+    def best(self) -> Draft:
+        return self._draft(self._best)
+
+    def current(self) -> Draft:
+        return self._draft(self._journal.kept)
+
+    def _draft(self, state: Snapshot) -> Draft:
+        network, after = self._network, state.after.tolist()
+        homes = self.jobs + np.flatnonzero(state.after[self.jobs :] < self.jobs)
+        jobs, ends = [], []
+        for home in homes.tolist():
+            stop = home
+            while (stop := after[stop]) != home:
+                jobs.append(stop)
+            ends.append(len(jobs))
+        slots = network.options.slot[state.option[self._manifest.lot[jobs]]]
+        lanes = network.roads.lane[slots]
+        tours = timed(network.roads, state.start[homes], lanes, np.array(ends, np.int64))
+        rides = tally(state.option, state.option != NONE, len(network.size))
+        return Draft(network, rides, Counter(filter(None, tours)))
+
+
+def typical_leg(draft: Draft) -> float:
+    """The scale of what a change of routes gains or loses: the empty cost for each delivery."""
+    network, roads = draft.network, draft.network.roads
+    tours = list(draft.tours.elements())
+    slots = [slot for tour in tours for slot in tour.slots]
+    empty = sum(map(network.tour_cost, tours)) - roads.loaded_cost[roads.lane[slots]].sum()
+    return float(empty - roads.tractor_day * len(tours)) / max(1, len(slots)) + 1e-3

@@ -1,0 +1,77 @@
+"""Which lanes a tractor can serve one after the other."""
+
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from landbridge.models.network import NONE, Floats, Ints, Network, Roads
+from landbridge.models.search import clock as clocks
+from landbridge.models.search.compiled import compiled
+
+MAX_LANES = 3000  # beyond which their pairs are too many to list
+NEIGHBOURS, LIKELIEST = 10, 30
+
+
+class Links(NamedTuple):
+    first: Ints  # lane l has the links first[l]:first[l + 1], latest `leave_by` first
+    lane: Ints  # that a link leads to
+    leave_by: Floats  # a tractor that is free later than this cannot take it
+    near: Ints  # by lane: itself, then those with which it makes the cheapest round trips, or NONE
+
+
+_known: WeakKeyDictionary[Network, tuple[Links, Links]] = WeakKeyDictionary()
+
+
+def links_of(network: Network) -> tuple[Links, Links]:
+    """Every link, and the likeliest few from and to each lane."""
+    if network not in _known:
+        roads = network.roads
+        leave_by = latest_departures(roads)
+        possible = np.isfinite(leave_by)
+        cost = np.where(possible, roads.empty_cost[np.ix_(roads.destination, roads.origin)], np.inf)
+        round_trip = cost + cost.T
+        np.fill_diagonal(round_trip, -np.inf)
+        near = np.argsort(round_trip, axis=1, kind="stable")[:, :NEIGHBOURS]
+        near = np.where(np.take_along_axis(round_trip, near, axis=1) < np.inf, near, NONE)
+        ranked = np.argsort(-leave_by, axis=1, kind="stable")
+
+        def links(chosen: NDArray[np.bool_]) -> Links:
+            listed = np.take_along_axis(chosen, ranked, axis=1)
+            by = np.take_along_axis(leave_by, ranked, axis=1)[listed]
+            return Links(np.append(0, np.cumsum(listed.sum(axis=1))), ranked[listed], by, near)
+
+        _known[network] = links(possible), links(possible & _likeliest(roads, cost))
+    return _known[network]
+
+
+def _likeliest(roads: Roads, cost: Floats) -> NDArray[np.bool_]:
+    """Links that are cheap and need little waiting. Noise spreads the many that tie at a hub."""
+    hourly = roads.empty_cost[finite := np.isfinite(roads.empty_cost)].sum() / (
+        roads.empty_hours[finite].sum() + 1e-9
+    )
+    last_arrival = roads.deadline[roads.first_slot[1:] - 1]
+    idle = (roads.ready - (roads.ready + last_arrival)[:, None] / 2).clip(min=0)
+    noise = np.random.default_rng(0).random(cost.shape)
+    score = cost + 0.2 * hourly * (idle + 0.5 * noise)
+    last = min(LIKELIEST, len(cost)) - 1
+    from_lane = np.partition(score, last, axis=1)[:, last, None]
+    likeliest: NDArray[np.bool_] = (score <= from_lane) | (
+        score <= np.partition(score, last, 0)[last]
+    )
+    return likeliest
+
+
+@compiled
+def latest_departures(roads: Roads) -> Floats:
+    """Lane by lane: when a tractor must be free after the one to serve the other; -inf if never."""
+    lanes = len(roads.origin)
+    leave_by = np.empty((lanes, lanes))
+    for one in range(lanes):
+        free = roads.ready[one] + clocks.least_hours(roads, one)
+        for other in range(lanes):
+            by = clocks.latest_start(roads, roads.first_slot[other + 1] - 1, np.inf) + 1e-9
+            by -= roads.empty_hours[roads.destination[one], roads.origin[other]]
+            leave_by[one, other] = by if free <= by else -np.inf
+    return leave_by
