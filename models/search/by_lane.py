@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from landbridge.models.network import Tour
+from landbridge.models.network import NONE, Network, Tour
 from landbridge.models.search.bounds import exact
 from landbridge.models.search.bounds.cooling import Cooler
 from landbridge.models.search.control import Control
@@ -25,10 +25,14 @@ SHARE = 0.2  # of the work, for recombining
 def suits(first: Draft) -> bool:
     """Whether the day is one for this search, to judge by its first plan."""
     network = first.network
-    moves = int(network.demand(first.rides).sum())
-    return FEWEST_LANES <= len(network.roads.origin) <= MAX_LANES and (
-        moves >= MOVES_A_TOUR * first.tours.total() or moves < MOVES_A_STATION * len(network.nodes)
-    )
+    long_tours = network.demand(first.rides).sum() >= MOVES_A_TOUR * first.tours.total()
+    listable = FEWEST_LANES <= len(network.roads.origin) <= MAX_LANES
+    return listable and bool(long_tours or not shares_stations(network))
+
+
+def shares_stations(network: Network) -> bool:
+    hauled = np.unique(network.options.order[network.options.slot != NONE])
+    return bool((network.lot * network.lots)[hauled].sum() >= MOVES_A_STATION * len(network.nodes))
 
 
 class Rounder:

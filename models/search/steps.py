@@ -71,11 +71,16 @@ def _bound_by_seats(network: Network, control: Control, prices: Prices) -> None:
 
 
 def _by_lane(problem: Problem, control: Control, scout: Scout) -> None:
-    prices = successor_prices(control.best, control)
-    _bound_by_seats(problem.network, control, prices)
+    network, prices = problem.network, successor_prices(control.best, control)
+    _bound_by_seats(network, control, prices)
     scout.meet(at_least=3)
     control.begin("Choosing trains")
     cooler = Cooler(problem, control, prices)
+    # Which whole orders should wait is better settled by branching, where that is affordable.
+    if cooler.scarce and by_lane.shares_stations(network) and network.lot.max() > 1:
+        _by_station(problem, control, scout)
+        return
+    cooler.warm_up()
     rounder = by_lane.Rounder(cooler, control)
     for turn, effort in _turns(control):
         rounder.whole(haste=0.04 if turn else 0.1)

@@ -42,7 +42,6 @@ class Cooler:
         room, frame = problem.whole_room(), self._frame(start)
         self._ascent = Ascent(network, control, room, frame, HOT * self._leg)
         self._ascent.add([*control.best.tours, *single_trips(network)])
-        self._warm_up()
 
     @property
     def scarce(self) -> bool:
@@ -76,7 +75,7 @@ class Cooler:
                 self._prices = [*self._prices[1 - MOST_CUTS :], self._prices[-1]]
                 self._ascent = self.stages[0].copy(self._frame(self._prices[-1]))
                 self._ascent.heat, self._cold = HOT * self._leg, False
-                self._warm_up()
+                self.warm_up()
             elif not self._split:
                 self._split = True
                 self._split_on_tractors(effort * WORK)
@@ -95,7 +94,8 @@ class Cooler:
         waiting = int(network.left(best.rides) * network.lot @ _has_a_way(self.goal))
         return with_open_loads(self.goal, start, network.penalty, waiting)
 
-    def _warm_up(self) -> None:
+    def warm_up(self) -> None:
+        """Solve the LP roughly, which gives the first of `stages`."""
         self._ascent.settle()
         self._ascent.cool(WARM * self._leg)
         self.stages = [self._ascent.copy()]

@@ -145,12 +145,17 @@ class Master:
         return np.flatnonzero(self.problem.network.roads.fleet > self._out)
 
     def generate(
-        self, rounds: int, tolerance: float = 0.0, prune: bool = True, steps: int = STEPS
+        self,
+        rounds: int,
+        tolerance: float = 0.0,
+        prune: bool = True,
+        steps: int = STEPS,
+        stall: int = STALL,
     ) -> float:
-        """Column generation: at most `rounds`, or until several together gain under `tolerance`."""
+        """Column generation: at most `rounds`, or until `stall` together gain under `tolerance`."""
         history = [self.lp.solve()]
         while len(history) <= rounds and np.isfinite(history[-1]):
-            if len(history) > STALL and history[-1 - STALL] - history[-1] < tolerance:
+            if len(history) > stall and history[-1 - stall] - history[-1] < tolerance:
                 break
             prices = self.prices()
             if prune:

@@ -9,7 +9,8 @@ from landbridge.models.network import Floats, Ints, Tour
 from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.lp.highs import INTEGRAL
-from landbridge.models.search.lp.master import Master
+from landbridge.models.search.lp.huge import is_huge
+from landbridge.models.search.lp.master import STALL, Master
 from landbridge.models.search.lp.problem import Problem
 from landbridge.models.search.lp.tree import branch_and_bound
 
@@ -27,8 +28,10 @@ def dive(problem: Problem, control: Control, tours: list[Tour], scarce: bool) ->
     """
     network, rides = problem.network, problem.layout.rides
     regret = REGRET * float(np.mean(network.roads.loaded_cost)) if len(network.roads.lane) else 1.0
+    # A huge day's rounds are slow, and the last ones gain nothing that its gap would show.
+    enough, stall = (control.money(0.1), 1) if is_huge(network) else (regret / 10, STALL)
     master = Master(problem, control, tours)
-    master.generate(40, regret / 10)
+    master.generate(40, enough, stall=stall)
     first = network.size > 1 if scarce else network.size > 0
     _settle_whole_orders(master, regret)
     if not _round_loads(master, first, regret):
@@ -37,7 +40,7 @@ def dive(problem: Problem, control: Control, tours: list[Tour], scarce: bool) ->
     values = np.rint(master.expand(master.lp.values())[rides])
     loaded = problem.fixing(rides[first], values[first])
     master = Master(loaded, control, [*master.tours, *tours])
-    master.generate(40, regret / 10)
+    master.generate(40, enough, stall=stall)
     if not _round_tours(master, regret):
         return None
     counts = np.rint(master.lp.values()[master.first_tour :])

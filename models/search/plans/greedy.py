@@ -33,16 +33,20 @@ def _cheapest_trips(network: Network) -> list[Tour | None]:
 
 
 def first_plan(network: Network) -> Draft:
-    return with_routes(network, _fill_trains(network))
+    wanted = _fill_trains(network)
+    draft = _with_routes(network, wanted, thrifty=False)
+    if np.array_equal(draft.rides, wanted):
+        return draft
+    return min(draft, _with_routes(network, wanted, thrifty=True), key=lambda d: d.objective)
 
 
-def with_routes(network: Network, wanted: Ints) -> Draft:
+def _with_routes(network: Network, wanted: Ints, thrifty: bool) -> Draft:
     """As much of the `wanted` rides as insertion finds tractors for."""
     rides = wanted.copy()
     while True:
         short = np.append(network.aboard(rides) < network.min_load, False)
         rides[short[network.options.train]] = 0
-        draft = LocalSearch(Draft(network, rides, Counter())).best()
+        draft = LocalSearch(Draft(network, rides, Counter()), thrifty).best()
         if draft.is_valid():
             return draft
         rides = draft.rides.copy()

@@ -21,8 +21,11 @@ from landbridge.models.search.tours import timed
 class LocalSearch:
     """A plan that annealing changes in place, and the best that it has been."""
 
-    def __init__(self, draft: Draft) -> None:
-        """The draft's tours may deliver too little. The rest is inserted, or else waits."""
+    def __init__(self, draft: Draft, thrifty: bool = False) -> None:
+        """The draft's tours may deliver too little. The rest is inserted, or else waits.
+
+        The most urgent hauls go first, or to be `thrifty` with tractors the shortest.
+        """
         self._network = network = draft.network
         self._manifest = manifest = empty_manifest(network)
         self._rota = empty_rota(network.roads, len(manifest.lot))
@@ -36,8 +39,9 @@ class LocalSearch:
 
         roads, slots = network.roads, network.options.slot[options]
         lots, slots = lots[slots != NONE], slots[slots != NONE]
-        urgent_first = np.lexsort((-roads.loaded_hours[roads.lane[slots]], roads.deadline[slots]))
-        restore(roads, self._rota, manifest, self._journal, lots[urgent_first])
+        hours = roads.loaded_hours[roads.lane[slots]]
+        ranked = np.lexsort((hours,) if thrifty else (-hours, roads.deadline[slots]))
+        restore(roads, self._rota, manifest, self._journal, lots[ranked])
         self._best, self._above_best = snapshot(self._rota, manifest), 0.0
 
     def _link(self, tours: list[Tour]) -> list[list[int]]:
