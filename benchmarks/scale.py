@@ -20,7 +20,7 @@ TARGETS = {
     "nation": (0.005, 60),
     "metro": (0.02, 60),
     "tight": (0.05, 60),
-    "tenfold": (0.02, 600),
+    "tenfold": (0.05, 60),
 }
 DAYS = [
     f"{shape}-{seed}" for shape in TARGETS for seed in (1, 2, 3)[: 1 if shape == "tenfold" else 3]

@@ -8,7 +8,7 @@ sees the other's results a turn later.
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
 
@@ -28,6 +28,7 @@ from landbridge.models.search.lp.problem import Problem
 from landbridge.models.search.lp.program import to_matrix
 from landbridge.models.search.plans.dive import dive
 from landbridge.models.search.plans.greedy import first_plan
+from landbridge.models.search.plans.packing import Packer
 from landbridge.models.search.plans.polish import Polisher
 from landbridge.models.search.plans.scout import Scout
 
@@ -139,37 +140,28 @@ def _with_scarce_tractors(
     bounder = Bounder(headcount.with_cut(), control, book, scarce=True)
     polisher = Polisher(headcount.with_margin(0.001), control, scarce=True)
 
-    def plan(turn: int, tours: list[Tour], effort: int) -> None:
-        settled = headcount.waiting(control.best) == headcount.fewest
-        worth = (NARROW_MARGINS if settled else WIDE_MARGINS)[turn % 2]
-        # Without whole orders the same nodes find cheaper trains, which may or may not pack.
-        pack = not settled or turn % 3 == 0
-        outline = headcount.outline(worth, tours, 300 * effort, pack)
-        outlined = outline.imposed_on(headcount.with_margin(worth))
-        control.offer(dive(outlined, control, outline.tours, scarce=True))
-        # A dive often leaves a container more than it must, and then only a MILP will do.
-        if control.best.objective > control.earlier_bound + control.money(5):
-            most = max(headcount.fewest, headcount.waiting(control.best) - 1)
-            draft = headcount.attempt(most, outline, effort).draft
-            if draft is None and turn and pack:
-                draft = headcount.attempt(most, outline._replace(rides=None), effort).draft
-            control.offer(draft)
-        polisher.polish(tours, effort)
-
     for turn, effort in _turns(control):
-        unsettled = turn % 3 == 2 and headcount.waiting(control.best) > headcount.fewest
-        jobs = (
-            partial(plan, turn, book.tours, effort),
+        best, settled = control.best, headcount.waiting(control.best) == headcount.fewest
+        margins = NARROW_MARGINS if settled else WIDE_MARGINS
+        leads = [lead for lead in bounder.take_leads() if lead.value < best.objective]
+        led = min(leads, key=lambda lead: lead.value).runs if leads and turn else None
+        attempt = Packer(headcount, control, best, book.tours, effort, thorough=turn > 0).attempt
+        jobs: list[Callable[[], Attempt | None]] = [
+            # Without whole orders the same nodes find cheaper trains, which may or may not pack.
+            partial(attempt, margins[turn % 2], pack=not settled or turn % 3 == 0, runs=None),
             partial(headcount.attempt, headcount.fewest, None, effort)
-            if unsettled
-            else partial(bounder.improve, control.best, effort),
-        )
-        _, attempt = in_parallel(lambda job: job(), jobs)
-        if isinstance(attempt, Attempt):
-            control.offer(attempt.draft)
-            if attempt.impossible:
+            if turn % 3 == 2 and not settled
+            else partial(bounder.improve, best, effort),
+            partial(attempt, margins[1 - turn % 2], pack=True, runs=led),
+        ]
+        for found in filter(None, in_parallel(lambda job: job(), jobs)):
+            control.offer(found.draft)
+            if found.impossible:
                 headcount.fewest = control.fewest = headcount.fewest + 1
                 bounder = Bounder(headcount.with_cut(), control, book, scarce=True)
                 polisher = Polisher(headcount.with_margin(0.001), control, scarce=True)
         scout.close()
+        control.begin("Improving the plan")
+        if not control.good_enough:
+            polisher.polish(book.tours, effort)
         exact.prove(bounder.problem, control, *bounder.strongest, effort)

@@ -26,6 +26,10 @@ class Lead(NamedTuple):
     value: float
     problem: Problem
 
+    @property
+    def runs(self) -> Ints:
+        return self.problem.program.lower[self.problem.layout.runs].astype(np.int64)
+
 
 class Bounder:
     """Bounds the day, and on the way finds choices of trains that are worth making a plan of."""

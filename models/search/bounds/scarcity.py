@@ -109,9 +109,12 @@ class Headcount(Count):
         program = program.with_columns(np.array([(1 - worth) * self._penalty]), excuse, upper=1)
         return replace(self._problem, program=program)
 
-    def outline(self, worth: float, tours: list[Tour], max_nodes: int, pack: bool) -> Outline:
-        """Trains, and to `pack` also whole orders, chosen in the LP that knows the fleet."""
+    def outline(
+        self, worth: float, tours: list[Tour], max_nodes: int, pack: bool, runs: Ints | None
+    ) -> Outline:
+        """Trains unless given, and to `pack` also whole orders, by the LP with the fleet."""
         problem, layout = self.with_margin(worth), self._problem.layout
+        problem = problem if runs is None else problem.with_trains(runs)
         master = Master(problem, self._control, [*tours, *self._tours])
         affordable = master.generate(60) + 0.3 * self._penalty
 
