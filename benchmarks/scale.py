@@ -10,8 +10,10 @@ import statistics
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-import landbridge
 from benchmarks import days
+from landbridge.models.check import confirm
+from landbridge.models.plan import relative_gap
+from landbridge.models.solve import solve
 
 # By shape: the gap to stop at, and the time limit in seconds.
 TARGETS = {
@@ -29,27 +31,35 @@ DAYS = [
 
 def measure(name: str, to_limit: bool) -> dict[str, float]:
     gap, seconds = TARGETS[Path(name).name.rsplit("-", 1)[0]]
-    kpis = landbridge.solve(days.read(name, seconds, 0.001 if to_limit else gap)).kpis
-    row = kpis.row(0, named=True)
+    day = days.read(name, seconds, 0.001 if to_limit else gap)
+    solution = solve(day)
+    verdict = confirm(day, solution)
+    proven = relative_gap(verdict.objective, solution.lower_bound, verdict.collection_cost)
     return {
-        "containers": row["containers_planned"] + row["containers_unplanned"],
-        "objective": row["objective"],
-        "gap": float("inf") if row["gap"] is None else row["gap"],
-        "seconds": row["solve_seconds"],
+        "containers": sum(order.containers for order in day.orders.values()),
+        "left": sum(verdict.bill.left.values()),
+        "fewest": solution.fewest_unplanned or 0,
+        "objective": verdict.objective,
+        "gap": float("inf") if proven is None else proven,
+        "routes": float("inf") if solution.routes_gap is None else solution.routes_gap,
+        "seconds": solution.solve_seconds,
         "gigabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20,
     }
 
 
 def main(names: list[str] = DAYS, runs: int = 1, to_limit: bool = False) -> None:
-    print("| Day | Containers | Objective | Gap | Solve time | Peak memory |\n" + "|---" * 6 + "|")
+    print("| Day | Containers | Left (at least) | Objective | Gap | Routes' gap |", end="")
+    print(" Solve time | Peak memory |\n" + "|---" * 8 + "|")
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
         for name in names:
             results = list(pool.map(measure, [name] * runs, [to_limit] * runs))
             mid = {key: statistics.median(result[key] for result in results) for key in results[0]}
+            fewest = f" ({mid['fewest']:.0f})" if mid["fewest"] else ""
             print(
-                f"| `{Path(name).name}` | {mid['containers']:,.0f} | {mid['objective']:,.0f} | "
-                f"{mid['gap']:.2%} | {mid['seconds']:.1f} s | {mid['gigabytes']:.1f} GB |",
+                f"| `{Path(name).name}` | {mid['containers']:,.0f} | {mid['left']:.0f}{fewest} | "
+                f"{mid['objective']:,.0f} | {mid['gap']:.2%} | {mid['routes']:.2%} | "
+                f"{mid['seconds']:.1f} s | {mid['gigabytes']:.1f} GB |",
                 flush=True,
             )
 

@@ -14,14 +14,14 @@ from functools import partial
 
 from landbridge.models.network import Network, Prices, Tour
 from landbridge.models.routes import routes_model
-from landbridge.models.search import by_lane
+from landbridge.models.search import shape
 from landbridge.models.search.bounds import exact
 from landbridge.models.search.bounds.bounding import Bounder, Lead
 from landbridge.models.search.bounds.cooling import Cooler
 from landbridge.models.search.bounds.prices import PriceBook
 from landbridge.models.search.bounds.scarcity import Attempt, Headcount, is_scarce
 from landbridge.models.search.bounds.successors import loaded_prices, successor_prices
-from landbridge.models.search.bounds.trains import seat_bound
+from landbridge.models.search.bounds.trains import choose_trains, seat_bound
 from landbridge.models.search.control import Control, in_parallel, log
 from landbridge.models.search.lp.highs import SolverTrouble
 from landbridge.models.search.lp.problem import Problem
@@ -30,6 +30,7 @@ from landbridge.models.search.plans.dive import dive
 from landbridge.models.search.plans.greedy import first_plan
 from landbridge.models.search.plans.packing import Packer
 from landbridge.models.search.plans.polish import Polisher
+from landbridge.models.search.plans.rounder import Rounder
 from landbridge.models.search.plans.scout import Scout
 
 # Where tractors are scarce: what a container of slack is worth, as a share of the penalty.
@@ -47,8 +48,9 @@ def search(network: Network, control: Control) -> None:
     _bound_by_seats(network, control, loaded_prices(network.roads))
     control.begin("Making a first plan")
     control.offer(first_plan(network))
-    lanes = by_lane.suits(control.best)
-    with closing(Scout(control, rest=0 if lanes else SCOUT_REST)) as scout:
+    lanes = shape.goes_by_lane(control.best)
+    rest = SCOUT_REST if not lanes and shape.shares_stations(network) else 0
+    with closing(Scout(control, rest)) as scout:
         control.begin("Building the model")
         model = routes_model(network)
         control.checkpoint()
@@ -78,11 +80,11 @@ def _by_lane(problem: Problem, control: Control, scout: Scout) -> None:
     control.begin("Choosing trains")
     cooler = Cooler(problem, control, prices)
     # Which whole orders should wait is better settled by branching, where that is affordable.
-    if cooler.scarce and by_lane.shares_stations(network) and network.lot.max() > 1:
+    if cooler.scarce and shape.shares_stations(network) and network.lot.max() > 1:
         _by_station(problem, control, scout)
         return
     cooler.warm_up()
-    rounder = by_lane.Rounder(cooler, control)
+    rounder = Rounder(cooler, control)
     for turn, effort in _turns(control):
         rounder.whole(haste=0.04 if turn else 0.1)
         for _ in range(2 * effort if turn else 0):
@@ -96,6 +98,13 @@ def _by_lane(problem: Problem, control: Control, scout: Scout) -> None:
 
 def _by_station(problem: Problem, control: Control, scout: Scout) -> None:
     """Here the LP's plans soon leave the scout's behind, which count only if time runs out."""
+    if not shape.shares_stations(problem.network):
+        # The LP may never converge, and then these are the only prices worth a bound.
+        prices, tolerance = [successor_prices(control.best, control)], control.money(0.2)
+        choice = choose_trains(
+            problem, control, prices, together=False, pack=False, tolerance=tolerance, max_nodes=100
+        )
+        control.prove(choice.bound)
     book = PriceBook(problem, control)
     control.begin("Choosing trains")
     scarce = is_scarce(problem.network, book.prices[0])
@@ -163,5 +172,6 @@ def _with_scarce_tractors(
         scout.close()
         control.begin("Improving the plan")
         if not control.good_enough:
+            book.appraise(problem, control.best)
             polisher.polish(book.tours, effort)
         exact.prove(bounder.problem, control, *bounder.strongest, effort)

@@ -9,7 +9,7 @@ import pytest
 
 from landbridge.models.check import check, confirm
 from landbridge.models.network import defuzzify, roads, tally
-from landbridge.models.search import by_lane
+from landbridge.models.search import shape
 from landbridge.models.search.bounds import loading
 from landbridge.models.search.bounds.successors import successor_prices
 from landbridge.models.search.control import Control, Stopped
@@ -113,13 +113,14 @@ LANE_SHORT_CUTS = {
     "none": [],
     "coarse": [(ascent, "TOLERANCE", 10.0), (lane_pricing, "NEIGHBOURS", 2)],
     "labels overflow": [(lane_pricing, "MAX_LABELS", 12)],
+    "thinned": SHORT_CUTS["thinned"],
 }
 
 
 @pytest.mark.parametrize("short_cut", LANE_SHORT_CUTS)
 @pytest.mark.parametrize("make", [random_day, haulier_day])
 def test_so_it_does_when_days_are_priced_by_lane(make, short_cut, monkeypatch):
-    monkeypatch.setattr(by_lane, "suits", lambda first: bool(first.tours))
+    monkeypatch.setattr(shape, "goes_by_lane", lambda first: bool(first.tours))
     monkeypatch.setattr(scout, "FIRST_STEPS", 50)
     for patch in LANE_SHORT_CUTS[short_cut]:
         monkeypatch.setattr(*patch)

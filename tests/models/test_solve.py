@@ -9,8 +9,10 @@ import pytest
 import landbridge
 from landbridge._research.generate import generate
 from landbridge.models.check import confirm
+from landbridge.models.day import Order
+from landbridge.models.search import shape
 from landbridge.models.solve import solve
-from support.days import DATE
+from support.days import DATE, make_day
 
 DAYS = Path(__file__).parents[1] / "days"
 OPTIMA = dict(list(csv.reader((DAYS / "optima.csv").read_text().splitlines()))[1:])
@@ -35,12 +37,13 @@ def test_small_days_reach_their_known_optima_with_proof(name):
     assert (solution.lower_bound, solution.ending) == (solution.objective, "optimal")
 
 
-def test_a_search_that_ends_on_its_gap_always_gives_the_same_plan(generated):
-    day = generated("region", gap=0.003, time_limit_seconds=600)
+@pytest.mark.parametrize(("family", "gap"), [("region", 0.003), ("carrier", 0.015)])
+def test_a_search_that_ends_on_its_gap_always_gives_the_same_plan(generated, family, gap):
+    day = generated(family, gap=gap, time_limit_seconds=600)
     first, second = solve(day), solve(day)
     verdict = confirm(day, first)
     assert first.ending in ("gap", "optimal")
-    assert first.objective - first.lower_bound <= 0.003 * verdict.collection_cost
+    assert first.objective - first.lower_bound <= gap * verdict.collection_cost
     assert (first.plan, first.lower_bound) == (second.plan, second.lower_bound)
 
 
@@ -50,7 +53,7 @@ def test_the_time_limit_ends_the_search_with_a_valid_plan_and_its_thread_winds_d
     assert solution.ending == "time_limit"
     assert confirm(day, solution).valid
     for thread in threading.enumerate():
-        if thread.name == "landbridge-search":
+        if thread.name in ("landbridge-search", "landbridge-scout"):
             thread.join(120)
             assert not thread.is_alive()
 
@@ -59,7 +62,7 @@ def test_ctrl_c_keeps_the_best_plan_so_far(generated):
     day, seen = generated("metro", gap=0, time_limit_seconds=600), []
 
     def press_ctrl_c(progress):
-        if progress.lower_bound is not None:
+        if progress.gap is not None:
             seen.append(progress)
             raise KeyboardInterrupt
 
@@ -67,3 +70,13 @@ def test_ctrl_c_keeps_the_best_plan_so_far(generated):
     assert solution.ending == "interrupted"
     assert solution.plan.routes
     assert confirm(day, solution).objective <= seen[0].objective + 0.01
+
+
+@pytest.mark.parametrize("by_lane", [False, True])
+def test_a_short_fleet_is_told_how_many_must_wait_and_how_good_its_routes_are(by_lane, monkeypatch):
+    monkeypatch.setattr(shape, "goes_by_lane", lambda _: by_lane)
+    # Twelve hours of driving are two round trips of 5.8 hours, so two tractors move four of seven.
+    orders = [Order("O", "H", "R", 7, splittable=True)]
+    solution = solve(make_day({"H R": 200}, orders, stations={"H": {"tractors": 2}}))
+    assert (solution.fewest_unplanned, solution.routes_gap) == (3, 0)
+    assert solve(make_day({"H R": 200}, orders)).fewest_unplanned is None

@@ -34,7 +34,7 @@ class Cooler:
         self._prices, self.strongest = [start], (-np.inf, start)
         self._tried: set[tuple[int, ...]] = set()
         self._counter: Ascent | None = None
-        self._cold = self._split = False
+        self._cold = self._split = self._counted = False
         self.goal = Draft.empty(network)  # the loads that are cheapest at the newest prices
         self.stages: list[Ascent] = []
         self._choose(1)
@@ -160,15 +160,17 @@ class Cooler:
             self._counter.settle()
             self._counter.cool(UNIT / 200)
         until = control.work + work
-        while control.work < until and self._counter.blur > 0.01 * UNIT:
+        while control.work < until and not self._counted:
             if (safe := self._counter.safe(until - control.work)) is None:
                 return
             least = self._choice([safe.prices], 1, counting).bound / UNIT
             log.debug("At least %.2f containers wait", least)
             if math.ceil(least - SLIVER) > count.fewest:
-                count.fewest = control.fewest = math.ceil(least - SLIVER)
+                count.fewest = math.ceil(least - SLIVER)
                 self.problem = count.with_cut()
-            if count.fewest >= count.waiting(control.best):
+            control.fewest = count.fewest
+            self._counted = safe.settled and self._counter.blur < 0.01 * UNIT
+            if self._counted or count.fewest >= count.waiting(control.best):
                 break
             if safe.settled or self._counter.blur > 0.3 * UNIT:
                 self._counter.cool(self._counter.heat / 2)

@@ -7,6 +7,7 @@ import numpy as np
 from landbridge.models.network import NONE, Prices, Tour
 from landbridge.models.search.bounds.successors import loaded_prices
 from landbridge.models.search.control import Control
+from landbridge.models.search.draft import Draft
 from landbridge.models.search.lp.huge import is_huge
 from landbridge.models.search.lp.master import STEPS, Master
 from landbridge.models.search.lp.problem import Problem
@@ -42,6 +43,16 @@ class PriceBook:
 
         Unless `strictly`, a tour may repeat a lane more often than it has containers.
         """
+        master, prices = self._solved(problem, strictly)
+        self._pool = master.tours
+        self.prices.append(prices)
+        return master
+
+    def appraise(self, problem: Problem, draft: Draft) -> None:
+        """Find the prices that judge the routes of `draft` best, whatever it leaves waiting."""
+        self._solved(problem.fixing(problem.layout.rides, draft.rides), strictly=False)
+
+    def _solved(self, problem: Problem, strictly: bool) -> tuple[Master, Prices]:
         room, steps = self._room, thorough_steps(problem.network.roads)
         if not strictly:
             room, steps = np.where(room > 0, np.maximum(room, FREE_REPEATS), 0), STEPS
@@ -49,10 +60,8 @@ class PriceBook:
         rows = master.slot_rows
         master.lp.require(rows, master.program.row_lower[rows] + TRACE)
         master.generate(rounds=300, tolerance=self._control.money(0.05), steps=steps)
-        self._pool = master.tours
-        self.prices.append(_made_safe(master, 5 * steps))
-        self._control.keep(self.prices[-1])
-        return master
+        self._control.keep(prices := _made_safe(master, 5 * steps))
+        return master, prices
 
 
 def _made_safe(master: Master, steps: int) -> Prices:

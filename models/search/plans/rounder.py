@@ -1,10 +1,10 @@
-"""The search's turns where tours are long or few containers share a lane, and simplex crawls."""
+"""Plans for a day that is priced by lane: round the LP off, anneal, and recombine."""
 
 from collections import Counter
 
 import numpy as np
 
-from landbridge.models.network import NONE, Network, Tour
+from landbridge.models.network import Tour
 from landbridge.models.search.bounds import exact
 from landbridge.models.search.bounds.cooling import Cooler
 from landbridge.models.search.control import Control
@@ -12,31 +12,15 @@ from landbridge.models.search.draft import Draft
 from landbridge.models.search.lp.master import Master
 from landbridge.models.search.plans.polish import near
 from landbridge.models.search.plans.rounding import round_off
-from landbridge.models.search.pricing.links import MAX_LANES
 
-FEWEST_LANES = 40  # below which exact pricing is quick on any day
-MOVES_A_TOUR, MOVES_A_STATION = 4.3, 6
 STEPS_A_JOB = 40
 PART = 150  # containers that are routed again at a time
 MOST_TOURS, FEW_LANES = 1000, 250  # to recombine
 SHARE = 0.2  # of the work, for recombining
 
 
-def suits(first: Draft) -> bool:
-    """Whether the day is one for this search, to judge by its first plan."""
-    network = first.network
-    long_tours = network.demand(first.rides).sum() >= MOVES_A_TOUR * first.tours.total()
-    listable = FEWEST_LANES <= len(network.roads.origin) <= MAX_LANES
-    return listable and bool(long_tours or not shares_stations(network))
-
-
-def shares_stations(network: Network) -> bool:
-    hauled = np.unique(network.options.order[network.options.slot != NONE])
-    return bool((network.lot * network.lots)[hauled].sum() >= MOVES_A_STATION * len(network.nodes))
-
-
 class Rounder:
-    """Makes plans from the cooler's LP."""
+    """Offers the plans that it makes from the cooler's LP."""
 
     def __init__(self, cooler: Cooler, control: Control) -> None:
         self._cooler, self._control, self._random = cooler, control, np.random.default_rng(0)
