@@ -85,10 +85,14 @@ def _by_lane(problem: Problem, control: Control, scout: Scout) -> None:
         return
     cooler.warm_up()
     rounder = Rounder(cooler, control)
+    # Even within the gap: the LP is paid for, and the scout's trains are still the first plan's.
+    control.begin("Loading trains and routing tractors")
+    rounder.whole(haste=0.1)
     for turn, effort in _turns(control):
-        rounder.whole(haste=0.04 if turn else 0.1)
-        for _ in range(2 * effort if turn else 0):
-            rounder.part(haste=0.04)
+        if turn:
+            rounder.whole(haste=0.04)
+            for _ in range(2 * effort):
+                rounder.part(haste=0.04)
         for draft in scout.meet():
             rounder.note(draft)
         cooler.improve(effort)

@@ -39,9 +39,8 @@ def warm_up(announce: Callable[[str], None]) -> None:
         LocalSearch(draft).anneal(np.ones(1), 0)
         prices = Prices(np.zeros(1), np.zeros(1))
         Pricer(network.roads).improving(prices, one, one - 1, 1, 1)
-        Ascent(
-            network, Control(draft, 0), one, framed(network.roads, one, one, prices), 1.0
-        ).settle(1)
+        frame = framed(network.roads, one, one, prices)
+        Ascent(network, Control(draft, 0), one, frame, 1.0).settle(1)
 
 
 def _one_container() -> Network:

@@ -11,7 +11,7 @@ from landbridge.models.search.tours import timed
 
 
 def single_trips(network: Network) -> list[Tour]:
-    """The cheapest one-delivery tour of each lane. They keep the LP's first prices sensible."""
+    """The cheapest one-delivery tour of each slot. They keep the LP's first prices sensible."""
     return list(dict.fromkeys(filter(None, _cheapest_trips(network))))
 
 

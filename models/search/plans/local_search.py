@@ -63,6 +63,11 @@ class LocalSearch:
     def jobs(self) -> int:
         return len(self._manifest.lot)
 
+    def keep_trains(self) -> None:
+        """From now on, no lot may take a train that does not run already."""
+        manifest = self._manifest
+        self._manifest = manifest._replace(room=manifest.room * (manifest.aboard > 0))
+
     def anneal(self, heats: Floats, seed: int, focus: Ints | None = None) -> bool:
         """A step at each of `heats`, in money, around the jobs in `focus`. True on a new best."""
         focus = np.arange(self.jobs) if focus is None else focus

@@ -57,11 +57,13 @@ class Polisher:
             control.offer(_merged(base, *found))
 
     def _anneal(self, draft: Draft, random: Random) -> Draft | None:
-        """Routes alone, by local search."""
+        """Some tractors' work, by local search."""
         tractors = near(draft, random, np.empty(0, np.int64), containers=250)
         if not len(tractors):
             return None
         search = LocalSearch(draft)
+        # One more train would move an order that `_reload` can fit in for nothing.
+        search.keep_trains()
         focus = np.concatenate([search.days[tractor] for tractor in tractors])
         heat = typical_leg(draft) * random.uniform(0.02, 0.2)
         heats = heat * np.geomspace(1, 0.02, STEPS_A_JOB * len(focus))
