@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 
-from landbridge.models.network import NONE, Tour
+from landbridge.models.network import NONE, Prices, Tour
+from landbridge.models.search.bounds.successors import loaded_prices
 from landbridge.models.search.control import Control
-from landbridge.models.search.greedy import single_trips
-from landbridge.models.search.huge import is_huge
-from landbridge.models.search.master import STEPS, Master
-from landbridge.models.search.pricing import Prices, thorough_steps
-from landbridge.models.search.problem import Problem
+from landbridge.models.search.draft import Draft
+from landbridge.models.search.lp.huge import is_huge
+from landbridge.models.search.lp.master import STEPS, Master
+from landbridge.models.search.lp.problem import Problem
+from landbridge.models.search.plans.greedy import single_trips
+from landbridge.models.search.pricing.pricer import thorough_steps
 
 # A trace of demand in every slot gives a meaningful price also to those that the LP does not use.
 TRACE = 1e-4
@@ -23,14 +25,12 @@ class PriceBook:
 
     def __init__(self, problem: Problem, control: Control) -> None:
         """The first prices are those of the LP with nothing fixed, where that can be solved."""
-        roads = problem.network.roads
         self._room = problem.whole_room()
         self._control, self._singles = control, single_trips(problem.network)
         self._pool = list(control.best.tours)
         self.prices: list[Prices] = []
         if is_huge(problem.network):
-            # No tour gains if each delivery is worth just what its own loaded leg costs.
-            self.prices.append(Prices(roads.loaded_cost[roads.lane], np.zeros(len(roads.fleet))))
+            self.prices.append(loaded_prices(problem.network.roads))
         else:
             self.price(problem)
 
@@ -43,6 +43,16 @@ class PriceBook:
 
         Unless `strictly`, a tour may repeat a lane more often than it has containers.
         """
+        master, prices = self._solved(problem, strictly)
+        self._pool = master.tours
+        self.prices.append(prices)
+        return master
+
+    def appraise(self, problem: Problem, draft: Draft) -> None:
+        """Find the prices that judge the routes of `draft` best, whatever it leaves waiting."""
+        self._solved(problem.fixing(problem.layout.rides, draft.rides), strictly=False)
+
+    def _solved(self, problem: Problem, strictly: bool) -> tuple[Master, Prices]:
         room, steps = self._room, thorough_steps(problem.network.roads)
         if not strictly:
             room, steps = np.where(room > 0, np.maximum(room, FREE_REPEATS), 0), STEPS
@@ -50,9 +60,8 @@ class PriceBook:
         rows = master.slot_rows
         master.lp.require(rows, master.program.row_lower[rows] + TRACE)
         master.generate(rounds=300, tolerance=self._control.money(0.05), steps=steps)
-        self._pool = master.tours
-        self.prices.append(_made_safe(master, 5 * steps))
-        return master
+        self._control.keep(prices := _made_safe(master, 5 * steps))
+        return master, prices
 
 
 def _made_safe(master: Master, steps: int) -> Prices:

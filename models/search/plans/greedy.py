@@ -1,0 +1,78 @@
+"""A first plan in moments: fill trains first-fit, then insert each container into a route."""
+
+from collections import Counter
+
+import numpy as np
+
+from landbridge.models.network import Ints, Network, Tour
+from landbridge.models.search.draft import Draft
+from landbridge.models.search.plans.local_search import LocalSearch
+from landbridge.models.search.tours import timed
+
+
+def single_trips(network: Network) -> list[Tour]:
+    """The cheapest one-delivery tour of each slot. They keep the LP's first prices sensible."""
+    return list(dict.fromkeys(filter(None, _cheapest_trips(network))))
+
+
+def _cheapest_trips(network: Network) -> list[Tour | None]:
+    """By slot: the cheapest tour that makes only that delivery, if there is one."""
+    roads = network.roads
+    lanes = np.arange(len(roads.origin))
+    cheapest: list[Tour | None] = [None] * len(roads.lane)
+    trips = (
+        trip
+        for hub in np.flatnonzero(roads.fleet)
+        for trip in timed(roads, np.full(len(lanes), hub), lanes, lanes + 1)
+        if trip
+    )
+    for trip in sorted(trips, key=network.tour_cost, reverse=True):
+        first, beyond = trip.slots[0], roads.first_slot[roads.lane[trip.slots[0]] + 1]
+        cheapest[first:beyond] = [trip] * (beyond - first)
+    return cheapest
+
+
+def first_plan(network: Network) -> Draft:
+    wanted = _fill_trains(network)
+    draft = _with_routes(network, wanted, thrifty=False)
+    if np.array_equal(draft.rides, wanted):
+        return draft
+    return min(draft, _with_routes(network, wanted, thrifty=True), key=lambda d: d.objective)
+
+
+def _with_routes(network: Network, wanted: Ints, thrifty: bool) -> Draft:
+    """As much of the `wanted` rides as insertion finds tractors for."""
+    rides = wanted.copy()
+    while True:
+        short = np.append(network.aboard(rides) < network.min_load, False)
+        rides[short[network.options.train]] = 0
+        draft = LocalSearch(Draft(network, rides, Counter()), thrifty).best()
+        if draft.is_valid():
+            return draft
+        rides = draft.rides.copy()
+
+
+def _fill_trains(network: Network) -> Ints:
+    options = network.options
+    trips = [network.tour_cost(trip) if trip else np.inf for trip in _cheapest_trips(network)]
+    road = np.array([*trips, 0.0])[options.slot]
+    # A last, endless train stands for going by road alone.
+    room = np.append(network.room, np.iinfo(np.int64).max)
+    seat = np.append(network.train_cost / np.maximum(network.room, 1), 0.0)
+    rides = np.zeros(len(road), np.int64)
+    first = np.searchsorted(options.order, np.arange(len(network.orders) + 1))
+    for order in np.lexsort((np.diff(first), -network.lot)):
+        mine = slice(first[order], first[order + 1])
+        trains, lot, lots = options.train[mine], network.lot[order], network.lots[order]
+        each = options.cost[mine] + road[mine]
+        while lots and len(trains):
+            cost = np.where(room[trains] >= lot, each + seat[trains], np.inf)
+            k = int(cost.argmin())
+            if cost[k] >= network.penalty[order]:
+                break
+            taking = min(lots, room[trains[k]] // lot)
+            rides[first[order] + k] += taking
+            lots -= taking
+            room[trains[k]] -= taking * lot
+            seat[trains[k]] = 0.0  # it runs now, so its other seats are free
+    return rides
