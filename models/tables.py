@@ -85,6 +85,8 @@ KPIS = pl.Schema(
         "empty_km": _REAL,
         "solve_seconds": _REAL,
         "ending": _TEXT,
+        "fewest_unplanned": _COUNT,
+        "routes_gap": _REAL,
     }
 )
 
@@ -207,5 +209,5 @@ def _kpis(
         int(aboard) / int(loaded["capacity"].sum()) if loaded.height else None,
         len(solution.plan.routes),
         *(routes["km"].filter(~empty).sum(), routes["km"].filter(empty).sum()),
-        *(solution.solve_seconds, solution.ending),
+        *(solution.solve_seconds, solution.ending, solution.fewest_unplanned, solution.routes_gap),
     )

@@ -1,8 +1,12 @@
 """How the search's inner loops are compiled."""
 
 import functools
+import os
+import stat
+import tempfile
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar, cast
 
@@ -19,7 +23,23 @@ def compiled(function: F) -> F:
     """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
     # numba names its cache after the function, and notices changes only in that function's file.
     function.__qualname__ += f"_{_kernels_checksum():08x}"
-    return cast(F, numba.njit(cache=True, nogil=True)(function))
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True)(function))
+    except RuntimeError:  # it can write neither beside the code nor in a home folder
+        numba.config.CACHE_DIR = _own_temporary_folder()
+        return cast(F, numba.njit(cache=True, nogil=True)(function))
+
+
+@functools.cache
+def _own_temporary_folder() -> str:
+    """The same on every run. Its contents are run as code, so no one else may have made it."""
+    user = os.getuid() if os.name == "posix" else None
+    folder = Path(tempfile.gettempdir(), f"landbridge-compiled-{user}")
+    with suppress(OSError):
+        folder.mkdir(mode=0o700, exist_ok=True)
+        if (status := folder.lstat()).st_uid == user and status.st_mode == stat.S_IFDIR | 0o700:
+            return str(folder)
+    return tempfile.mkdtemp(prefix="landbridge-compiled-")
 
 
 def kernel(function: F) -> F:

@@ -1,4 +1,5 @@
--- The ledger. `_warehouse/format1.py` then fills it from internal.moves, and drops that table.
+-- New columns, and the ledger. `_warehouse/format1.py` then fills that from internal.moves,
+-- which it drops.
 
 ALTER TABLE internal.runs ADD COLUMN based_on INTEGER;
 ALTER TABLE internal.runs ADD COLUMN scheduled BOOLEAN;
@@ -8,6 +9,9 @@ ALTER TABLE internal.runs ADD COLUMN not_before DOUBLE;
 ALTER TABLE internal.runs ADD COLUMN moved_earlier BIGINT;
 ALTER TABLE internal.runs ADD COLUMN renames VARCHAR;
 ALTER TABLE internal.runs ADD COLUMN actuals_hash VARCHAR;
+
+ALTER TABLE history.kpis ADD COLUMN fewest_unplanned BIGINT;
+ALTER TABLE history.kpis ADD COLUMN routes_gap DOUBLE;
 
 ALTER TABLE internal.stations ADD COLUMN aliases VARCHAR;
 ALTER TABLE internal.timetable ADD COLUMN cancelled_on VARCHAR;

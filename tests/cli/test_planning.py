@@ -116,3 +116,12 @@ def test_replay_solves_a_past_run_from_the_warehouse_and_stores_nothing(cli, dep
     assert "now (+4.00)" in cli("replay", depot.path, 1, "--set", "costs.loaded_leg=196").out
     assert cli("replay", depot.path, 2).status == 2
     assert depot.warehouse.read_bytes() == before
+
+
+def test_a_short_fleet_is_summed_up_as_two_figures():
+    from landbridge._messages.words import quality
+
+    kpis = {"objective": 3e7, "lower_bound": 2e7, "gap": 4.0, "ending": "time_limit"}
+    said = quality(kpis | {"fewest_unplanned": 2, "routes_gap": 0.003}, "CNY")
+    assert "at least 2 containers must wait" in said
+    assert "no routes save more than 0.30%" in said
