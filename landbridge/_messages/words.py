@@ -27,7 +27,8 @@ def quality(kpis: Mapping[str, Any], currency: str) -> str:
         share = "" if kpis["gap"] is None else f" ({kpis['gap']:.2%} of the collection cost)"
         claim = f"No plan can be more than {saving:,} {currency} cheaper{share}."
     if kpis["fewest_unplanned"] is not None and kpis["gap"] != 0:
-        claim += f" With these tractors, at least {count(kpis['fewest_unplanned'], 'container')} must wait."
+        fewest = count(kpis["fewest_unplanned"], "container")
+        claim += f" With these tractors, at least {fewest} must wait."
         if kpis["routes_gap"] is not None:
             claim += f" For the same loads, no routes save more than {kpis['routes_gap']:.2%}."
     return f"{_ENDINGS.get(kpis['ending'], '')} {claim}".strip()

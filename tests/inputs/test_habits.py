@@ -89,6 +89,7 @@ def test_ids_that_all_start_with_a_hash_are_ids(tmp_path):
         ("departs,Frequency", "18:00,Tue", [(5, 18)]),
         ("departs,except", "18:00,2027-01-05", [(4, 18), (6, 18)]),
         ("departs,status", "18:00,停运", []),
+        ("departs,So", "18:00,", [(4, 18), (5, 18), (6, 18)]),
         ("departs,Active", "18:00,no", []),
         ("departs,M,T,W,T,F,S,S", "18:00,,x,,x,,,", [(5, 18)]),
         ("departs,date", "18:00,|T,CHENGDU,NUE,20:00,2027-01-05", [(4, 18), (5, 20), (6, 18)]),

@@ -22,11 +22,7 @@ class Header:
     @property
     def mapping(self) -> dict[str, str | None]:
         """From each label to the column that it stands for, if any."""
-        read = {
-            self.labels[i]: match.column.name
-            for i, match in self.matches.items()
-            if i < len(self.labels)
-        }
+        read = {self.labels[i]: match.column.name for i, match in self.matches.items()}
         return {label: read.get(label) for label in self.labels if label}
 
 

@@ -13,7 +13,7 @@ from landbridge._inputs.grid import Cell, Grid, squashed
 from landbridge._inputs.habits import looks
 from landbridge._inputs.inputs import Unread
 from landbridge._messages.problems import InputError, Problem
-from landbridge._tables.columns import WEEKDAYS, Table
+from landbridge._tables.columns import DEMAND, TIMETABLE, WEEKDAYS, Table
 
 _A_TIME = re.compile("time|hour|时间|时刻|zeit|время")
 _WEEKS = ("mtwtfss", "mdmdfss", "1234567")
@@ -23,101 +23,120 @@ def settle_claims(
     grid: Grid, header: Header, body: Body, headers: Headers, findings: Findings
 ) -> None:
     """Fill `header.matches`, and say what is guessed and what is passed over."""
-    table, names = headers.table, headers.names
-    labels = [*header.labels, *[""] * (body.width - len(header.labels))]
-    # The first rows settle most columns; one that starts blank is looked at whole.
-    samples = {
-        i: looks.sample([r[i] for r in body.records[:500]])
-        or looks.sample([r[i] for r in body.records])
-        for i in range(body.width)
-    }
+    header.labels.extend([""] * (body.width - len(header.labels)))
+    samples = [_sample(body, i) for i in range(body.width)]
+    own = headers.names.own
+    dismissed = {i for i, label in enumerate(header.labels) if own.get(squashed(label)) == ""}
     claims: dict[int, Match] = {}
-    for i, label in enumerate(labels):
-        if squashed(label) in names.own and i not in header.claims:
-            continue
-        if match := _by_values(table, label, header.claims.get(i), samples[i], claims.get(i - 1)):
+    for i, label in enumerate(header.labels):
+        claim = header.claims.get(i)
+        match = _by_values(headers.table, label, claim, samples[i], claims.get(i - 1))
+        if match and i not in dismissed:
             claims[i] = match
+    if headers.table is TIMETABLE:
+        claims = _with_ticks(claims, header.labels)
+    # Of equal claims, one with values comes first.
+    ranked = sorted(claims, key=lambda i: (claims[i].rank, not samples[i]))
+    if errors := list(_take(grid, header, body, headers, {i: claims[i] for i in ranked})):
+        raise InputError(errors)
 
-    for i in range(len(labels) - 6) if table.name == "timetable" else ():
-        if "".join(map(squashed, labels[i : i + 7])) in _WEEKS:  # initials, told by their order
-            claims |= {i + n: Match(table[day], SYNONYM) for n, day in enumerate(WEEKDAYS)}
+    findings.warnings += _guesses(grid, header, headers)
+    for i, label in enumerate(header.labels):
+        read = (j for j in header.matches if header.labels[j] == label)
+        if (
+            (label or samples[i])
+            and i not in dismissed
+            and not any(_repeats(body, i, j) for j in read)
+        ):
+            where = (headers.table.name, grid.file, header.row, label or f"column {i + 1}")
+            findings.unread.append(Unread(*where, *_likeness(label, samples[i], header, headers)))
 
-    errors = []
-    for i, match in sorted(
-        claims.items(), key=lambda claim: (claim[1].rank, not samples[claim[0]])
-    ):
-        name = match.column.name
+
+def _sample(body: Body, position: int) -> list[Cell]:
+    """The first rows settle most columns; one that starts blank is looked at whole."""
+    first = looks.sample([record[position] for record in body.records[:500]])
+    return first or looks.sample([record[position] for record in body.records])
+
+
+def _take(
+    grid: Grid, header: Header, body: Body, headers: Headers, claims: dict[int, Match]
+) -> Iterator[Problem]:
+    """Give each column to its first claim. Yields what cannot be settled so."""
+    for i, match in claims.items():
+        name, label = match.column.name, header.labels[i]
         rival = next((j for j, m in header.matches.items() if m.column is match.column), None)
         if rival is None:
             header.matches[i] = match
             if match.factor is None:
-                remedy = f"Give the values in {names.unit_of(match.column)}, and call it {name}"
-                errors.append(
-                    Problem(grid.file, "has an unknown unit", remedy, header.row, labels[i])
-                )
+                unit = headers.names.unit_of(match.column)
+                remedy = f"Give the values in {unit}, and call it {name}"
+                yield Problem(grid.file, "has an unknown unit", remedy, header.row, label)
         elif claims[rival].rank == match.rank <= SYNONYM and not _repeats(body, i, rival):
-            cause = f"this and {labels[rival]!r} both stand for {name}"
-            errors.append(Problem(grid.file, cause, "Rename one", header.row, labels[i]))
-    if errors:
-        raise InputError(errors)
+            cause = f"this and {header.labels[rival]!r} both stand for {name}"
+            yield Problem(grid.file, cause, "Rename one", header.row, label)
 
-    findings.warnings += _guesses(grid, header, headers)
-    for i, label in enumerate(labels):
-        twin = any(
-            header.labels[j] == label and _repeats(body, i, j) for j in header.matches if j != i
-        )
-        if (
-            i not in header.matches
-            and squashed(label) not in names.own
-            and not twin
-            and (label or samples[i])
-        ):
-            holds, meant = _likeness(label, samples[i], header, headers)
-            findings.unread.append(
-                Unread(table.name, grid.file, header.row, label or f"column {i + 1}", holds, meant)
-            )
+
+def _with_ticks(claims: dict[int, Match], labels: list[str]) -> dict[int, Match]:
+    """Initials are told by their order. One or two columns like "So" make no week."""
+    for i in range(len(labels) - 6):
+        if "".join(map(squashed, labels[i : i + 7])) in _WEEKS:
+            return claims | {
+                i + n: Match(TIMETABLE[day], SYNONYM) for n, day in enumerate(WEEKDAYS)
+            }
+    ticks = {
+        i for i, match in claims.items() if match.column.type == "tick" and match.rank != MAPPED
+    }
+    return claims if len(ticks) > 2 else {i: claims[i] for i in claims if i not in ticks}
 
 
 def _by_values(
     table: Table, label: str, claim: Match | None, cells: list[Cell], before: Match | None
 ) -> Match | None:
     """A header's claim, once its values are seen. `before` is that of the column to its left."""
+    if not cells or (claim and claim.rank == MAPPED):
+        return claim if claim and claim.rank <= IF_FITS else None
     name = claim.column.name if claim else None
-    if claim and (claim.rank == MAPPED or not cells):
-        return claim if claim.rank <= IF_FITS else None
-    if table.name == "demand" and cells:
-        dated = before.column.name if before and before.column.type == "date or time" else None
-        owner = (
-            name if name in ("ready", "due") else dated if _A_TIME.search(squashed(label)) else None
-        )
-        if owner and looks.are("time of day", cells) and not looks.are("date", cells):
-            return Match(table[f"{owner}_clock"], SYNONYM)
-        if name in ("containers", None) and looks.are_box_numbers(cells):
-            return Match(table["box_no"], IF_FITS)
-        if name == "containers" and looks.are("size", cells):
-            if not looks.are("number", cells):
-                return Match(table["size"], IF_FITS)
-            if squashed(label) == "container":  # one of them, and so its size
-                return Match(table["size"], GUESS)
-    if table.name == "timetable" and cells:
-        is_dated = looks.are("date", cells) and not looks.are("time of day", cells)
-        if name in ("departs", "days") and is_dated and not any(":" in str(cell) for cell in cells):
-            return Match(table["date"], SYNONYM)
-        if name == "cancelled" and looks.are("dates", cells):
-            return Match(table["cancelled_on"], IF_FITS)
-        if claim is None and looks.are_weekdays(cells) and len(label) != 1:
-            return Match(table["days"], GUESS)
-    if claim and claim.rank >= IF_FITS:
-        # A bare 3 under "Frequency" is three a week, and not Wednesday.
-        if name == "days":
-            return (
-                claim
-                if looks.are_weekdays(cells)
-                or (looks.are("weekdays", cells) and any(len(str(c)) > 1 for c in cells))
-                else None
-            )
-        return claim if looks.are(claim.column.type, cells, claim.column) else None
-    return claim
+    if table is DEMAND and (other := _in_demand(label, name, cells, before)):
+        return other
+    if table is TIMETABLE and (other := _in_timetable(label, name, cells)):
+        return other
+    if claim is None or claim.rank < IF_FITS:
+        return claim
+    # A bare 3 under "Frequency" is three a week, and not Wednesday.
+    is_count = name == "days" and all(
+        str(cell).isdecimal() and len(str(cell)) == 1 for cell in cells
+    )
+    return claim if looks.are(claim.column.type, cells, claim.column) and not is_count else None
+
+
+def _in_demand(
+    label: str, name: str | None, cells: list[Cell], before: Match | None
+) -> Match | None:
+    """The column that the values show it to be, where the header says another or none."""
+    dated = name if name in ("ready", "due") else None
+    if before and before.column.type == "date or time" and _A_TIME.search(squashed(label)):
+        dated = dated or before.column.name
+    if dated and looks.are_clock_times(cells) and not looks.are("date", cells):
+        return Match(DEMAND[f"{dated}_clock"], SYNONYM)
+    if name in ("containers", None) and looks.are_box_numbers(cells):
+        return Match(DEMAND["box_no"], IF_FITS)
+    if name == "containers" and looks.are("size", cells):
+        if not looks.are("number", cells):
+            return Match(DEMAND["size"], IF_FITS)
+        if squashed(label) == "container":  # one of them, and so its size
+            return Match(DEMAND["size"], GUESS)
+    return None
+
+
+def _in_timetable(label: str, name: str | None, cells: list[Cell]) -> Match | None:
+    has_time = any(":" in str(cell) for cell in cells) or looks.are("time of day", cells)
+    if name in ("departs", "days") and looks.are("date", cells) and not has_time:
+        return Match(TIMETABLE["date"], SYNONYM)
+    if name == "cancelled" and looks.are("dates", cells):
+        return Match(TIMETABLE["cancelled_on"], IF_FITS)
+    if name is None and looks.are_weekdays(cells) and len(label) != 1:
+        return Match(TIMETABLE["days"], GUESS)
+    return None
 
 
 def _repeats(body: Body, position: int, other: int) -> bool:
@@ -127,7 +146,7 @@ def _repeats(body: Body, position: int, other: int) -> bool:
 
 def _guesses(grid: Grid, header: Header, headers: Headers) -> Iterator[Problem]:
     for i, match in header.matches.items():
-        label, name = (*header.labels, *[""] * i)[i], match.column.name
+        label, name = header.labels[i], match.column.name
         key = squashed(label)
         if match.rank == GUESS:
             line = f'{json.dumps(label, ensure_ascii=False)} = "{name}"'

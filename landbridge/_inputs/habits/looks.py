@@ -52,7 +52,7 @@ def are(type: Type, cells: Sequence[Cell], column: Column = _NUMBER) -> bool:
 
 def are_clock_times(cells: Sequence[Cell]) -> bool:
     """Not merely numbers that could be."""
-    return are("time of day", cells) and not all(str(cell).isdecimal() for cell in cells)
+    return are("time of day", cells) and not all(re.fullmatch(r"\d{1,3}", str(c)) for c in cells)
 
 
 def are_box_numbers(cells: Sequence[Cell]) -> bool:

@@ -14,19 +14,10 @@ from landbridge._inputs.grid import squashed
 from landbridge._inputs.sources.faults import SourceError, paged
 from landbridge._settings.sources import Source
 
-_GOOD = {
-    "ok",
-    "success",
-    "successful",
-    "succeeded",
-    "0",
-    "200",
-    "true",
-    "成功",
-    "操作成功",
-    "请求成功",
-    "查询成功",
-}
+_GOOD = re.compile(r"ok|success(ful)?|succeeded|0|200|true|(操作|请求|查询)?成功")
+_OF_A_CODE = re.compile(
+    r"(result|ret|return|status|resp(onse)?|biz|http)?code|status|state|ret|result"
+)
 _OF_OUTCOME = re.compile(r"code|status|state|result|ret|success|^ok$|err|msg|message|reason|fault")
 _OF_MORE = re.compile(r"next|more|continu|cursor|truncat|incomplete|partial|after|scroll")
 _OF_THE_END = re.compile(r"done|^(is)?last(page)?$|complete|^end|final")
@@ -37,6 +28,8 @@ _OF_THE_CALL = re.compile(
     r"time|date|took|elapsed|duration|^ts$|id$|version|^draw$|^page"
     r"|page$|offset|start|skip|^from$|^to$|^number$"
 )
+_KNOWN = (_OF_OUTCOME, _OF_MORE, _OF_THE_END, _OF_PAGES, _OF_A_PAGE, _OF_A_COUNT, _OF_THE_CALL)
+_CHECK = "Check the request and its token"
 _ADDRESS = re.compile(r"https?://|[/?]")
 
 
@@ -65,86 +58,55 @@ class Envelope:
 
     def refuse_failure(self) -> None:
         for key, wanted in self.source.success.items():
-            if _text(found := self.get(key)) != _text(wanted):
-                raise self._failure(key, found, "Check the request and its token")
+            if _text(self.get(key)) != _text(wanted):
+                raise self._failure(key, _CHECK)
         for key, value in self._unstated() if not self.source.success else ():
-            name = _name(key)
-            is_error = squashed(key.partition(".")[0]) in ("error", "errors") or "err" in name
-            failed = (
-                value and _text(value) not in _GOOD - {"true"}
-                if is_error
-                else value is False and name in ("success", "ok")
-            )
-            is_code = re.search(r"code$|status$|^ret$|state$|^result$", name) and value not in (
-                None,
-                "",
-            )
-            if failed or (is_code and _text(value) not in _GOOD):
+            if _is_failure(key, value):
                 line = (
                     f"success = {{ {json.dumps(key)} = {json.dumps(value, ensure_ascii=False)} }}"
                 )
-                raise self._failure(
-                    key,
-                    value,
-                    f"Check the request and its token; if that means success, set {line}",
-                )
+                raise self._failure(key, f"{_CHECK}; if that means success, set {line}")
 
     def refuse_doubt(self, count: int, pages: int) -> None:
-        """Where the settings do not say how to page, and no link leads on."""
-        whole = any(
-            _OF_A_COUNT.search(_name(key)) and "total" in _name(key) and _text(value) == str(count)
-            for key, value in self.fields.items()
-        )
+        """After the last page that any link or cursor leads to."""
+        totals = (value for key, value in self.fields.items() if "total" in _name(key))
+        is_whole = str(count) in map(_text, totals)
         for key, value in self._unstated():
-            name, number = _name(key), int(value) if str(value).isdecimal() else None
-            if _OF_MORE.search(squashed(key)) and not _OF_THE_END.fullmatch(name):
-                if value and value != "false" and not whole:
-                    raise paged(f"{key} points to more")
-            elif _OF_PAGES.search(name) and number is not None:
-                if number > pages:
-                    raise paged(f"{key} is {number}")
-            elif _OF_THE_END.search(name) and isinstance(value, bool):
-                if not value:
-                    raise paged(f"{key} is false")
-            elif number and _OF_A_COUNT.search(name) and not name.endswith("id"):
-                if number > count:
-                    raise paged(f"{count} of {number}")
-            elif number and _OF_A_PAGE.search(name):
-                if number == count and not whole and not self._says_no_more():
-                    raise paged(f"it has as many as its {key}")
-            elif not (whole or _OF_THE_CALL.search(name) or _OF_OUTCOME.search(name)) and (
-                value is True or (number or 0) > count
-            ):
+            if evidence := self._of_more(key, value, count, pages, is_whole):
+                raise paged(evidence)
+            is_known = any(kind.search(_name(key)) for kind in _KNOWN)
+            if not (is_whole or is_known) and (value is True or _number(value) > count):
                 cause = (
-                    f"sent {key} = {json.dumps(value)} beside its records, "
-                    "which may mean that they are not all"
+                    f"sent {key} = {json.dumps(value)}, which may mean that its records are not all"
                 )
-                raise SourceError(
-                    cause,
-                    f"Say how to page; or, if it is harmless, set ignore = [{json.dumps(key)}]",
-                )
+                raise SourceError(cause, f"Say how to page; or, if it is harmless, {_ignore(key)}")
         self.refuse_if_empty(count)
 
     def refuse_if_empty(self, count: int) -> None:
         """No records, and words that are not known to be good, is how most failures look."""
         for key, value in self._unstated() if not (count or self.source.success) else ():
-            is_word = (
-                isinstance(value, str | list)
-                and value
-                and not str(value)[0].isdigit()
-                and not _ADDRESS.match(str(value))
-            )
-            is_odd = _OF_OUTCOME.search(_name(key)) and value not in (None, "", [], False)
-            if (
-                (is_word or is_odd)
-                and _text(value) not in _GOOD
-                and not _OF_THE_CALL.search(_name(key))
-            ):
-                remedy = (
-                    "Check the request and its token; if all is well, set "
-                    f"success, or ignore = [{json.dumps(key)}]"
-                )
-                raise self._failure(key, value, remedy, "sent no records, and may report a failure")
+            if not value or _GOOD.fullmatch(_text(value)) or _OF_THE_CALL.search(_name(key)):
+                continue
+            is_words = isinstance(value, str | list) and not re.match(r"\d|https?://|/", str(value))
+            if is_words or _OF_OUTCOME.search(_name(key)):
+                remedy = f"{_CHECK}; if all is well, set success, or {_ignore(key)}"
+                raise self._failure(key, remedy, "sent no records, and may report a failure")
+
+    def _of_more(self, key: str, value: Any, count: int, pages: int, is_whole: bool) -> str | None:
+        """How a key shows that there are more records, if it does."""
+        name, number = _name(key), _number(value)
+        if _OF_MORE.search(squashed(key)):
+            return f"{key} points to more" if value and value != "false" and not is_whole else None
+        if _OF_THE_END.search(name) and value is False:
+            return f"{key} is false"
+        if _OF_PAGES.search(name):
+            return f"{key} is {number}" if number > pages else None
+        if _OF_A_COUNT.search(name) and not name.endswith("id"):
+            return f"{count} of {number}" if number > count else None
+        is_full = _OF_A_PAGE.search(name) and 0 < number == count
+        if is_full and not (is_whole or self._says_no_more()):
+            return f"it has as many as its {key}"
+        return None
 
     def _says_no_more(self) -> bool:
         return any(
@@ -159,18 +121,33 @@ class Envelope:
             if not any(key == each or key.startswith(f"{each}.") for each in stated)
         ]
 
-    def _failure(
-        self, key: str, value: Any, remedy: str, what: str = "reports a failure"
-    ) -> SourceError:
+    def _failure(self, key: str, remedy: str, what: str = "reports a failure") -> SourceError:
         words = [
             str(v)[:200]
             for k, v in self.fields.items()
             if k != key and v and re.search("msg|message", _name(k))
         ]
-        said = json.dumps(value, ensure_ascii=False)[:200]
+        said = json.dumps(self.get(key), ensure_ascii=False)[:200]
         return SourceError(
             f"{what}, in {key} = {said}" + "".join(f" ({each})" for each in words[:1]), remedy
         )
+
+
+def _is_failure(key: str, value: Any) -> bool:
+    name, is_good = _name(key), _GOOD.fullmatch(_text(value)) and value is not True
+    if re.search("^err|error", name) or squashed(key.partition(".")[0]) in ("error", "errors"):
+        return bool(value) and not is_good
+    if _OF_A_CODE.fullmatch(name):
+        return value not in (None, "") and value is not True and not is_good
+    return name in ("success", "ok") and value is False
+
+
+def _ignore(key: str) -> str:
+    return f"set ignore = [{json.dumps(key)}]"
+
+
+def _number(value: Any) -> int:
+    return int(value) if str(value).isdecimal() else 0
 
 
 def _name(key: str) -> str:

@@ -69,11 +69,8 @@ def _grids(
     if body[:1024].removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"<"):
         raise SourceError("sent a web page, perhaps to log in, in place of data", web.CREDENTIALS)
     # Servers often claim Latin-1 without looking, so only other claims are believed.
-    if encoding == "auto" and (reply.charset_encoding or "").lower() in (
-        "gbk",
-        "gb2312",
-        "gb18030",
-    ):
+    claimed = (reply.charset_encoding or "").lower()
+    if encoding == "auto" and claimed in ("gbk", "gb2312", "gb18030"):
         encoding = "gb18030"
     grids = read_grids(body, file, headers, encoding)
     # The other formats show by themselves whether they are whole.
@@ -135,7 +132,8 @@ def _refuse_part(
     """After the last page that could be found."""
     if (total := _total(reply, envelope, source)) not in (None, count):
         raise paged(f"{count} of {total}")
-    if source.next or source.page_parameter or source.offset_parameter or source.total:
+    # A count that is met, or numbered pages up to an empty one, leave no doubt.
+    if source.total or source.offset_parameter or (source.page_parameter and not source.next):
         envelope.refuse_if_empty(count)
         return
     if pages == 1 and "prev" in reply.links:

@@ -119,7 +119,10 @@ PARTIAL = {
     "WordPress": (ok(RECORDS, X_WP_Total="9"), "(4 of 9)"),
     "a full page": (ok({"data": RECORDS, "limit": 4}), "as many as its limit"),
     "an unknown count": (ok({"data": RECORDS, "gesamt": 9}), 'ignore = ["gesamt"]'),
-    "an unknown flag": (ok({"data": RECORDS, "weiter": True}), "may mean that they are not all"),
+    "an unknown flag": (
+        ok({"data": RECORDS, "weiter": True}),
+        "may mean that its records are not all",
+    ),
     "another host": (ok({"data": RECORDS, "next": "http://localhost:1/2"}), "on another server"),
 }
 
@@ -278,3 +281,9 @@ def test_a_socks_proxy_that_does_not_work_is_a_message(serve, folder, monkeypatc
     monkeypatch.setenv("all_proxy", f"{scheme}://127.0.0.1:{serve(ok(CSV)).server_port}")
     once = ("sources.demand.timeout_seconds=0.3", "sources.demand.retries=0")
     assert refusal(folder, *server.settings, *once).startswith("sources.demand: ")
+
+
+def test_a_mistyped_key_for_the_next_page_loses_none(serve, folder):
+    server = serve(ok({"data": RECORDS, "meta": {"cursor": "a1"}}))
+    mistyped = ("sources.demand.next=meta.curser", "sources.demand.page_parameter=c")
+    assert "meta.cursor points to more" in refusal(folder, *server.settings, *mistyped)
