@@ -16,7 +16,7 @@ from landbridge._settings import Settings
 from landbridge.models.check import confirm
 from landbridge.models.day import Day
 from landbridge.models.plan import Solution
-from landbridge.models.tables import result_tables
+from landbridge.models.tables import BREAKS, result_tables
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +50,7 @@ class Result:
     trains: pl.DataFrame = field(repr=False)
     unplanned: pl.DataFrame = field(repr=False)
     kpis: pl.DataFrame = field(repr=False)
+    breaks: pl.DataFrame = field(repr=False, default_factory=BREAKS.to_frame)
     run_id: int | None = None  # None unless it is stored
 
 

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
@@ -18,6 +18,10 @@ from landbridge.models.parameters import Parameters, clock_hours
 Kind = Literal["hub", "road", "rail", "terminal"]
 
 TOLERANCE_HOURS = 1e-6
+# Opening hours are listed this far, which no shift reaches. From then on every station is open.
+OPENING_KNOWN_HOURS = 96.0
+
+Span = tuple[float, float]
 
 
 class UnsupportedDay(ValueError):
@@ -35,6 +39,46 @@ class Station:
     latitude: float | None = None
     longitude: float | None = None
     tractors: int | None = None  # a hub's fleet; None is no limit
+    opening: tuple[Span, ...] | None = None  # in order, both ends included; None is always open
+
+
+@dataclass(frozen=True, slots=True)
+class FleetRow:
+    """A row of the fleet table that works on the plan date. None takes the setting's value."""
+
+    id: str
+    hub: str | None  # None for a hired carrier
+    tractors: int | None = None  # None is no limit
+    shift_start: float | None = None  # hours on the clock
+    shift_end: float | None = None
+    max_driving_hours: float | None = None
+    tractor_day: float | None = None
+    loaded_per_100km: float | None = None
+    empty_per_100km: float | None = None
+    offers: frozenset[str] | None = frozenset()  # None offers everything
+
+
+@dataclass(frozen=True, slots=True)
+class Fleet:
+    """Tractors that are alike, or a carrier's trips."""
+
+    id: str
+    hub: str | None
+    tractors: int | None
+    start: float
+    end: float
+    max_driving_hours: float
+    tractor_day: float
+    loaded_per_100km: float
+    empty_per_100km: float
+    offers: frozenset[str] | None
+
+    @property
+    def hired(self) -> bool:
+        return self.hub is None
+
+    def carries(self, order: "Order") -> bool:
+        return self.offers is None or order.needs <= self.offers
 
 
 class DepartureId(NamedTuple):
@@ -58,6 +102,7 @@ class Departure:
     price: float | None = None
     booked: int = 0  # containers that earlier days' plans put on it
     paid: bool = False  # an earlier day's plan loaded it, though its load may since have gone
+    offers: frozenset[str] = frozenset()
 
     @property
     def certain(self) -> bool:
@@ -85,9 +130,22 @@ class Order:
     unplanned_cost: float | None = None
     days_waiting: int = 0  # calendar days since its ready date
     pinned: frozenset[DepartureId] = frozenset()  # if any, the only trains that it may take
+    pickup_by: float = math.inf  # loading a tractor starts by then
+    deliver_from: float = 0.0  # unloading a road order starts no earlier
+    needs: frozenset[str] = frozenset()
+    pin_train: str | None = None
+    pin_hub: str | None = None
+    max_wait_days: int | None = None
 
-    def may_take(self, departure: DepartureId) -> bool:
-        return not self.pinned or departure in self.pinned
+    def may_take(self, train: Departure) -> bool:
+        return self.needs <= train.offers and self.pins_allow(train)
+
+    def pins_allow(self, train: Departure) -> bool:
+        return (
+            (not self.pinned or train.id in self.pinned)
+            and self.pin_train in (None, train.id.train_id)
+            and self.pin_hub in (None, train.hub)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,14 +160,16 @@ class Day:
     # km from row to column, both in the order of `stations`; infinite where closed.
     distances: NDArray[np.float64] = field(repr=False)
     not_before: float = 0.0  # no tractor, feeder or transfer starts earlier
+    fleet_rows: tuple[FleetRow, ...] | None = field(default=None, repr=False)  # None: no such table
+    # The driving hours that the distances list, by origin and destination.
+    listed_hours: Mapping[tuple[str, str], float] = field(default_factory=dict, repr=False)
 
     def __eq__(self, other: object) -> bool:
+        plain = (each.name for each in fields(self) if each.name != "distances")
         return (
             isinstance(other, Day)
-            and (self.date, self.parameters) == (other.date, other.parameters)
-            and self.not_before == other.not_before
-            and list(self.stations.items()) == list(other.stations.items())
-            and (self.departures, self.orders) == (other.departures, other.orders)
+            and all(getattr(self, name) == getattr(other, name) for name in plain)
+            and list(self.stations) == list(other.stations)
             and np.array_equal(self.distances, other.distances)
         )
 
@@ -129,15 +189,39 @@ class Day:
         return math.floor(quantile + 1e-6)
 
     @cached_property
-    def shift(self) -> tuple[float, float]:
-        """When tractors may leave and must be back: the clock's times, also when it changes."""
-        tractors = self.parameters.tractors
+    def shift(self) -> Span:
+        """When tractors may leave and must be back, where the fleet table does not say."""
+        fleet = self.filled(FleetRow("", None))
+        return fleet.start, fleet.end
+
+    @cached_property
+    def fleets(self) -> dict[str, Fleet]:
+        """The fleet table's, or without one a fleet for each hub, which bears the hub's id."""
+        hubs = (station for station in self.stations.values() if station.kind == "hub")
+        own = (FleetRow(hub.id, hub.id, hub.tractors, offers=None) for hub in hubs)
+        rows = own if self.fleet_rows is None else self.fleet_rows
+        return {row.id: self.filled(row) for row in rows}
+
+    def filled(self, row: FleetRow) -> Fleet:
+        """With the settings in its blanks. A shift keeps to the clock, also when that changes."""
+        tractors, costs = self.parameters.tractors, self.parameters.costs
+
+        def given(value: float | None, default: float) -> float:
+            return default if value is None else value
+
+        start = given(row.shift_start, clock_hours(tractors.shift_start))
+        end = given(row.shift_end, clock_hours(tractors.shift_end))
         midnight = dt.datetime.combine(self.date, dt.time())
-        start, end = (
-            self.hours(midnight + dt.timedelta(hours=clock_hours(clock)))
-            for clock in (tractors.shift_start, tractors.shift_end)
+        return Fleet(
+            *(row.id, row.hub, row.tractors),
+            max(self.hours(midnight + dt.timedelta(hours=start)), self.not_before),
+            self.hours(midnight + dt.timedelta(hours=end + 24 * (end <= start))),
+            given(row.max_driving_hours, tractors.max_driving_hours),
+            given(row.tractor_day, costs.tractor_day),
+            given(row.loaded_per_100km, costs.loaded_per_100km),
+            given(row.empty_per_100km, costs.empty_per_100km),
+            row.offers,
         )
-        return max(start, self.not_before), end
 
     @cached_property
     def _zone(self) -> ZoneInfo:

@@ -85,12 +85,37 @@ class Tractors(Section):
     )
     loaded_kmh: Speed = Field(default=60, description="Speed with a container")
     empty_kmh: Speed = Field(default=80, description="Speed without one")
+    break_after_hours: float = Field(
+        default=0, ge=0, le=1000, description="Most driving without a break; 0 is no breaks"
+    )
+    break_minutes: float = Field(default=0, ge=0, le=1440, description="A break, in one piece")
+    handling_is_rest: bool = Field(
+        default=False, description="Whether loading and unloading count towards a break"
+    )
+
+    @property
+    def takes_breaks(self) -> bool:
+        return self.break_after_hours > 0 and self.break_minutes > 0
 
     @model_validator(mode="after")
     def _shift_has_length(self) -> Self:
         if clock_hours(self.shift_start) >= clock_hours(self.shift_end):
             raise ValueError("shift_start must be before shift_end, on the same day")
+        if 0 < self.break_after_hours < 0.1:
+            raise ValueError("break_after_hours must be at least 0.1, or 0 for no breaks")
         return self
+
+
+class Lookahead(Section):
+    days: int = Field(
+        default=0, ge=0, le=14, description="Days to look ahead; 0 plans each day alone"
+    )
+    max_wait_days: int = Field(
+        default=2,
+        ge=0,
+        le=365,
+        description="An export is held at most so long after its ready date",
+    )
 
 
 class Trains(Section):
@@ -164,7 +189,7 @@ class Solver(Section):
 
 
 class Parameters(Section):
-    """Everything that the model needs beyond the four input tables."""
+    """Everything that the model needs beyond the input tables."""
 
     timezone: Annotated[str, AfterValidator(_known_zone)] = Field(
         default="Asia/Shanghai", description="Time zone of every time in the inputs and results"
@@ -178,6 +203,7 @@ class Parameters(Section):
     )
     confidence: Confidence = Confidence()
     tractors: Tractors = Tractors()
+    lookahead: Lookahead = Lookahead()
     trains: Trains = Trains()
     handling_hours: HandlingHours = HandlingHours()
     costs: Costs = Costs()

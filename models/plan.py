@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from landbridge.models.day import DepartureId
+from landbridge.models.day import Day, DepartureId, Fleet
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,18 +18,36 @@ class Leg:
 @dataclass(frozen=True, slots=True)
 class Route:
     tractor_id: str
-    home_hub: str
+    home_hub: str | None  # None for a hired trip
     legs: tuple[Leg, ...]
+    fleet_id: str | None = None  # may be left out where the hub has only one
 
     @classmethod
-    def through(cls, tractor_id: str, home_hub: str, loaded: Iterable[Leg]) -> "Route":
+    def through(
+        cls,
+        tractor_id: str,
+        home_hub: str | None,
+        loaded: Iterable[Leg],
+        fleet_id: str | None = None,
+    ) -> "Route":
         """The route that drives these legs, with empty ones wherever it must get between them."""
         legs, at = [], home_hub
         for leg in loaded:
-            legs += [leg] if at == leg.origin else [Leg(at, leg.origin), leg]
+            legs += [leg] if at is None or at == leg.origin else [Leg(at, leg.origin), leg]
             at = leg.destination
-        home = [] if at == home_hub else [Leg(at, home_hub)]
-        return cls(tractor_id, home_hub, (*legs, *home))
+        if at is not None and home_hub is not None and at != home_hub:
+            legs.append(Leg(at, home_hub))
+        return cls(tractor_id, home_hub, tuple(legs), fleet_id)
+
+    def possible_fleets(self, day: Day) -> list[Fleet]:
+        """A valid route has exactly one."""
+        if self.fleet_id is None:
+            return [fleet for fleet in day.fleets.values() if fleet.hub == self.home_hub]
+        return [day.fleets[self.fleet_id]] if self.fleet_id in day.fleets else []
+
+    def fleet(self, day: Day) -> Fleet:
+        [fleet] = self.possible_fleets(day)
+        return fleet
 
 
 @dataclass(frozen=True, slots=True)

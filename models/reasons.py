@@ -93,7 +93,7 @@ class _Diagnosis:
 
     def _timely_trains(self, order: Order) -> list[Departure] | Reason:
         """The trains that an export can make and that arrive in time, or why there are none."""
-        trains = [t for t in self.openings.trains_to[order.destination] if order.may_take(t.id)]
+        trains = [t for t in self.openings.trains_to[order.destination] if order.may_take(t)]
         if self.day.stations[order.origin].kind == "hub":
             trains = [train for train in trains if train.hub == order.origin]
         if not trains:

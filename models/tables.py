@@ -11,8 +11,9 @@ from typing import Any
 import polars as pl
 
 from landbridge.models.check import Verdict
-from landbridge.models.check.clock import clock_at
+from landbridge.models.check.clock import breaks, clock_at
 from landbridge.models.check.costs import TERMS
+from landbridge.models.check.itinerary import Itinerary, itinerary
 from landbridge.models.day import Day, DepartureId
 from landbridge.models.plan import Leg, Load, Plan, Route, Solution, relative_gap
 from landbridge.models.reasons import reasons
@@ -36,7 +37,14 @@ ROUTES = pl.Schema(
         "arrives_likely": _TIME,
         "arrives_latest": _TIME,
         "cost": _REAL,
+        "fleet_id": _TEXT,
+        "loads_at": _TIME,
+        "unloads_at": _TIME,
+        "done_at": _TIME,
     }
+)
+BREAKS = pl.Schema(
+    {"tractor_id": _TEXT, "leg": _COUNT, "station": _TEXT, "starts_at": _TIME, "ends_at": _TIME}
 )
 TRAIN_LOADS = pl.Schema(
     {
@@ -87,6 +95,7 @@ KPIS = pl.Schema(
         "ending": _TEXT,
         "fewest_unplanned": _COUNT,
         "routes_gap": _REAL,
+        "hired_trips": _COUNT,
     }
 )
 
@@ -98,12 +107,14 @@ class ResultTables:
     trains: pl.DataFrame
     unplanned: pl.DataFrame
     kpis: pl.DataFrame
+    breaks: pl.DataFrame
 
 
 def result_tables(day: Day, solution: Solution, verdict: Verdict) -> ResultTables:
     """The tables of a solution that the checker has passed with `verdict`."""
     plan = solution.plan
-    routes = _legs(day, plan, verdict)
+    stated = {route: itinerary(day, route) for route in plan.routes}
+    routes = _legs(day, stated, verdict)
     trains = _frame(_trains(day, plan, verdict), TRAINS)
     return ResultTables(
         routes=routes,
@@ -111,15 +122,18 @@ def result_tables(day: Day, solution: Solution, verdict: Verdict) -> ResultTable
         trains=trains,
         unplanned=_frame(_unplanned(day, solution, verdict), UNPLANNED),
         kpis=_frame([_kpis(day, solution, verdict, routes, trains)], KPIS),
+        breaks=_frame(_breaks(day, stated), BREAKS),
     )
 
 
 def plan_from_tables(routes: pl.DataFrame, train_loads: pl.DataFrame) -> Plan:
     """The decisions in a `routes` and a `train_loads` table; their times and costs are ignored."""
     tractors = []
+    if "fleet_id" not in routes.columns:
+        routes = routes.with_columns(fleet_id=None)
     rows = routes.sort("tractor_id", "home_hub", "leg").iter_rows(named=True)
-    for (tractor, hub), legs in groupby(rows, itemgetter("tractor_id", "home_hub")):
-        tractors.append(Route(tractor, hub, tuple(map(_leg_of, legs))))
+    for (id, hub, fleet), legs in groupby(rows, itemgetter("tractor_id", "home_hub", "fleet_id")):
+        tractors.append(Route(id, hub, tuple(map(_leg_of, legs)), fleet))
     loads = (
         Load(row["order_id"], DepartureId(row["train_id"], row["train_date"]), row["containers"])
         for row in train_loads.iter_rows(named=True)
@@ -136,18 +150,19 @@ def _frame(rows: Iterable[tuple[object, ...]], schema: pl.Schema) -> pl.DataFram
     return pl.DataFrame(list(rows), schema=schema, orient="row")
 
 
-def _legs(day: Day, plan: Plan, verdict: Verdict) -> pl.DataFrame:
-    legs = [leg for route in plan.routes for leg in route.legs]
+def _legs(day: Day, stated: dict[Route, Itinerary], verdict: Verdict) -> pl.DataFrame:
+    legs = [leg for route in stated for leg in route.legs]
     planned, earliest, likely, latest = (
-        [when for route in plan.routes for when in clock_at(day, level).drive(route)]
+        [when for each in stated.items() for when in clock_at(day, level).drive(*each)]
         for level in (day.parameters.confidence.time, 0, 0.5, 1)
     )
     # A large day has many legs but few distinct times, and time zones are slow.
     local = cache(day.local_time)
+    loaded = [leg.order_id and when for leg, when in zip(legs, planned, strict=True)]
     columns = (
-        [route.tractor_id for route in plan.routes for _ in route.legs],
-        [route.home_hub for route in plan.routes for _ in route.legs],
-        [number for route in plan.routes for number in range(1, len(route.legs) + 1)],
+        [route.tractor_id for route in stated for _ in route.legs],
+        [route.home_hub for route in stated for _ in route.legs],
+        [number for route in stated for number in range(1, len(route.legs) + 1)],
         [leg.origin for leg in legs],
         [leg.destination for leg in legs],
         [leg.order_id for leg in legs],
@@ -157,8 +172,18 @@ def _legs(day: Day, plan: Plan, verdict: Verdict) -> pl.DataFrame:
         [local(when.departs) for when in planned],
         *([local(when.arrives) for when in case] for case in (planned, earliest, likely, latest)),
         [cost for costs in verdict.bill.legs for cost in costs],
+        [id for route in stated for id in [route.fleet(day).id] * len(route.legs)],
+        [local(when.loads) if when else None for when in loaded],
+        [local(when.unloads) if when else None for when in loaded],
+        [local(when.done) for when in planned],
     )
     return pl.DataFrame(dict(zip(ROUTES, columns, strict=True)), schema=ROUTES)
+
+
+def _breaks(day: Day, stated: dict[Route, Itinerary]) -> Iterator[tuple[object, ...]]:
+    for route, each in stated.items() if day.parameters.tractors.takes_breaks else ():
+        for leg, station, *times in breaks(day, route, each):
+            yield route.tractor_id, leg, station, *map(day.local_time, times)
 
 
 def _loads(day: Day, plan: Plan, verdict: Verdict) -> Iterator[tuple[object, ...]]:
@@ -210,4 +235,5 @@ def _kpis(
         len(solution.plan.routes),
         *(routes["km"].filter(~empty).sum(), routes["km"].filter(empty).sum()),
         *(solution.solve_seconds, solution.ending, solution.fewest_unplanned, solution.routes_gap),
+        sum(route.home_hub is None for route in solution.plan.routes),
     )

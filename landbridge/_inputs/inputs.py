@@ -42,6 +42,7 @@ class Inputs:
     timetable: pl.DataFrame
     demand: pl.DataFrame
     distances: pl.DataFrame
+    fleet: pl.DataFrame
     actuals: pl.DataFrame
     # Cells that could not be read, and are NULL in the frames.
     unreadable: Mapping[TableName, tuple[Problem, ...]] = field(default_factory=dict)

@@ -122,6 +122,7 @@ class _Intake:
             timetable=frames["timetable"],
             demand=demand,
             distances=frames["distances"],
+            fleet=frames["fleet"],
             actuals=self._marked(frames["actuals"]),
             unreadable=self._unreadable,
             warnings=(*warnings_of(unread), *self.warnings, *warnings),

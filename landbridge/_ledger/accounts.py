@@ -77,6 +77,13 @@ class Terms(NamedTuple):
     splittable: bool | None = None
     unplanned_cost: float | None = None
     cancelled: bool = False
+    booked: dt.datetime | None = None
+    pickup_by: dt.datetime | None = None
+    deliver_from: dt.datetime | None = None
+    max_wait_days: int | None = None
+    needs: str | None = None  # words between spaces
+    pin_train: str | None = None
+    pin_hub: str | None = None
 
 
 @dataclass(slots=True)

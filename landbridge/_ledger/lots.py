@@ -29,6 +29,18 @@ class Lot(NamedTuple):
     splittable: bool
     unplanned_cost: float | None
     pinned: tuple[DepartureId, ...] = ()
+    booked: dt.datetime | None = None
+    pickup_by: dt.datetime | None = None
+    deliver_from: dt.datetime | None = None
+    max_wait_days: int | None = None
+    needs: str | None = None
+    pin_train: str | None = None
+    pin_hub: str | None = None
+
+    @property
+    def takes_part(self) -> dt.datetime:
+        """From the plan date in which this falls."""
+        return max(filter(None, [self.available, self.deliver_from]), default=dt.datetime.min)
 
 
 class Booking(NamedTuple):
@@ -85,6 +97,13 @@ def lots_of(account: Account, date: dt.date) -> Iterator[Lot]:
             due=terms.due,
             splittable=bool(terms.splittable),
             unplanned_cost=terms.unplanned_cost,
+            booked=terms.booked,
+            pickup_by=terms.pickup_by if station == terms.origin else None,
+            deliver_from=terms.deliver_from,
+            max_wait_days=terms.max_wait_days,
+            needs=terms.needs,
+            pin_train=terms.pin_train,
+            pin_hub=terms.pin_hub,
         )
 
 

@@ -82,7 +82,7 @@ def reconcile(
         for lot in waiting:
             if stuck := why_stuck(lot, kinds):
                 notices.append(stuck)
-            elif lot.available is None or lot.available < end:
+            elif lot.takes_part < end:
                 lots.append(lot)
     refuse_clashing_ids(lots)
     opening = Opening(memory.book, book, timetable, sorted(lots), notices)

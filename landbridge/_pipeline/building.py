@@ -5,6 +5,7 @@ import datetime as dt
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -13,6 +14,7 @@ import polars as pl
 
 from landbridge import sql
 from landbridge._inputs import Inputs
+from landbridge._inputs.values.opening import open_spans
 from landbridge._ledger import Memory, reconcile
 from landbridge._ledger.actuals import merged
 from landbridge._ledger.book import Train
@@ -21,7 +23,16 @@ from landbridge._ledger.trains import Timetable, cancelled_on, overbooked
 from landbridge._pipeline.staging import staged
 from landbridge._runs import Case
 from landbridge._settings import Settings
-from landbridge.models.day import Day, Departure, DepartureId, Order, Station
+from landbridge.models.day import (
+    OPENING_KNOWN_HOURS,
+    Day,
+    Departure,
+    DepartureId,
+    FleetRow,
+    Order,
+    Span,
+    Station,
+)
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.parameters import Parameters
 from landbridge.sql.engine import Connection, create, select
@@ -83,10 +94,16 @@ def _timetable(db: Connection, inputs: Inputs, dates: Iterable[dt.date]) -> Time
 def _case(db: Connection, inputs: Inputs, settings: Settings, date: dt.date, carry: Carry) -> Case:
     # A plain `Parameters`, so that a day can be sent anywhere without its sources' secrets.
     parameters = Parameters(**{name: getattr(settings, name) for name in Parameters.model_fields})
-    stations = {station.id: station for station in _stations(db, settings)}
     km = select(db, sql.text("day/distances.sql"), settings.distances.model_dump())
-    distances = np.array(km["km"]).reshape(len(stations), len(stations))
-    network = Day(date, parameters, stations, {}, {}, distances, carry.not_before)
+    distances = np.array(km["km"]).reshape(len(inputs.stations), len(inputs.stations))
+    bare = Day(date, parameters, {}, {}, {}, distances, carry.not_before)
+    hours = db.execute(sql.text("day/hours.sql")).fetchall()
+    network = dataclasses.replace(
+        bare,
+        stations={station.id: station for station in _stations(db, bare)},
+        fleet_rows=tuple(_fleet(db, date)) if len(inputs.fleet) else None,
+        listed_hours={(origin, destination): each for origin, destination, each in hours},
+    )
     day = dataclasses.replace(
         network,
         departures={train.id: train for train in _departures(db, network, carry)},
@@ -99,11 +116,28 @@ def _rows(db: Connection, query: str, parameters: dict[str, Any]) -> Iterator[di
     return select(db, sql.text(query), parameters).iter_rows(named=True)
 
 
-def _stations(db: Connection, settings: Settings) -> Iterator[Station]:
-    handling = {step: list(map(float, hours)) for step, hours in settings.handling_hours}
+def _stations(db: Connection, day: Day) -> Iterator[Station]:
+    handling = {step: list(map(float, hours)) for step, hours in day.parameters.handling_hours}
+    # A span that ends at midnight still holds that moment.
+    first, last = day.local_time(-1), day.local_time(OPENING_KNOWN_HOURS)
+
+    @cache
+    def opening(text: str) -> tuple[Span, ...]:
+        return tuple((day.hours(a), day.hours(b)) for a, b in open_spans(text, first, last))
+
     for row in _rows(db, "day/stations.sql", handling):
         row |= {step: Triangle(*row[step]) for step in handling}
-        yield Station(id=row.pop("station_id"), **row)
+        text = row.pop("opening_hours")
+        yield Station(id=row.pop("station_id"), opening=opening(text) if text else None, **row)
+
+
+def _fleet(db: Connection, date: dt.date) -> Iterator[FleetRow]:
+    for row in _rows(db, "day/fleet.sql", {"date": date}):
+        yield FleetRow(offers=_words(row.pop("offers")), **row)
+
+
+def _words(text: str | None) -> frozenset[str]:
+    return frozenset((text or "").split())
 
 
 def _departures(db: Connection, day: Day, carry: Carry) -> Iterator[Departure]:
@@ -128,24 +162,35 @@ def _departures(db: Connection, day: Day, carry: Carry) -> Iterator[Departure]:
             paid=id in booked,
             departs=day.hours(row.pop("departs_at")),
             capacity=Triangle(*row.pop("capacity")),
+            offers=_words(row.pop("offers")),
             **row,
         )
 
 
 def _order(lot: Lot, day: Day) -> Order:
     zone = ZoneInfo(day.parameters.timezone)
-    ready, available, due = (_local(utc, zone) for utc in (lot.ready, lot.available, lot.due))
+    ready = _local(lot.ready, zone)
+
+    def hours(utc: dt.datetime | None, default: float) -> float:
+        return day.hours(utc.replace(tzinfo=dt.UTC)) if utc else default
+
     return Order(
         id=lot.order_id,
         origin=lot.origin,
         destination=lot.destination,
         containers=lot.containers,
-        ready=max(0.0, day.hours(available)) if available else 0.0,
-        due=day.hours(due) if due else math.inf,
+        ready=max(0.0, hours(lot.available, 0.0)),
+        due=hours(lot.due, math.inf),
         splittable=lot.splittable,
         unplanned_cost=lot.unplanned_cost,
         days_waiting=(day.date - ready.date()).days if ready else 0,
         pinned=frozenset(lot.pinned),
+        pickup_by=hours(lot.pickup_by, math.inf),
+        deliver_from=max(0.0, hours(lot.deliver_from, 0.0)),
+        needs=_words(lot.needs),
+        pin_train=lot.pin_train,
+        pin_hub=lot.pin_hub,
+        max_wait_days=lot.max_wait_days,
     )
 
 

@@ -128,7 +128,7 @@ class _Rows:
 
     def tractors(self) -> Iterator[Row]:
         for route in self.plan.routes:
-            yield route.tractor_id, self.station[route.home_hub]
+            yield route.tractor_id, self.station[route.home_hub or route.legs[0].origin]
 
     def legs(self) -> Iterator[Row]:
         clock = planned_clock(self.day)

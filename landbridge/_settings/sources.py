@@ -87,6 +87,7 @@ class Sources(Section):
     timetable: Source | None = None
     demand: Source | None = None
     distances: Source | None = None
+    fleet: Source | None = None
     actuals: Source | None = None
 
     def redacted(self) -> Self:

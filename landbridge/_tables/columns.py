@@ -86,6 +86,7 @@ STATIONS = Table("stations", "a place", ("station", "站点", "车站", "Station
     Column("tractors", "whole number", "A hub's fleet; blank is no limit",
            "fleet, fleet size, trucks, 牵引车, 牵引车数, 车辆数, Zugmaschinen",
            bounds=(0, 1_000_000)),
+    Column("opening_hours", "text", "When loading and unloading may start; blank is always"),
     *_fuzzy(_hours("load_hours", "time to load a tractor", "load, load time, 装车时间, Ladezeit")),
     *_fuzzy(_hours("unload_hours", "time to unload one",
                    "unload, unload time, 卸车时间, Entladezeit")),
@@ -138,6 +139,7 @@ TIMETABLE = Table("timetable", "a train service", ("时刻表", "班列", "Fahrp
            unit="containers", bounds=(0, 10_000)),
     _money("price", "For the whole train; blank is by km and capacity",
            "train price, 价格, 运价, Preis"),
+    Column("offers", "text", "What it may carry, of the orders' `needs`; blank is none of them"),
 ))
 
 _ORDER = "order, order no, order number, booking, id, 订单号, 订单编号, Auftrag, Auftragsnummer"
@@ -181,6 +183,14 @@ DEMAND = Table("demand", "an order", ("orders", "需求", "订单", "Aufträge",
            "penalty, 罚金, 未计划成本, Strafkosten"),
     Column("status", "text", "Free text; a word that means cancelled withdraws the order",
            "order status, booking status, 状态, 订单状态, Auftragsstatus"),
+    Column("booked", "date or time", "When the order became known; blank is long ago"),
+    Column("pickup_by", "date or time", "Loading a tractor starts by then; blank is any time"),
+    Column("deliver_from", "date or time", "A road order is unloaded no earlier"),
+    Column("max_wait_days", "whole number", "The longest it may be held; blank is the setting's",
+           bounds=(0, 365)),
+    Column("needs", "text", "Words that its train and its tractor must both offer"),
+    Column("pin_train", "id", "It takes this train, or stays unplanned"),
+    Column("pin_hub", "station", "It goes by this hub, or stays unplanned"),
     *_FLAGS,
 ), derived=("boxes",))
 
@@ -190,7 +200,24 @@ DISTANCES = Table("distances", "a pair of stations", ("distance", "距离", "里
     Column("km", "number", "Serves for the way back too, unless that is listed",
            "distance, kilometres, kilometers, 距离, 里程, 公里, Entfernung, Distanz",
            required=True, unit="km", bounds=(0, 40_000)),
+    _hours("hours", "Driving or feeder time; blank is km over the speed", "", most=1000),
     _helper("unit", "unit", "The unit of that row's distance", "units, uom, 单位, Einheit"),
+), required=False)
+
+FLEET = Table("fleet", "tractors that are alike, or a carrier", ("fleets", "车队", "Fuhrpark"), (
+    Column("fleet_id", "id", "Its tractors are numbered after it", required=True),
+    Column("hub", "station", "Where they are based; blank if hired"),
+    Column("hired", "yes/no", "A carrier that is paid by the trip; blank is no"),
+    Column("tractors", "whole number", "How many, or how many trips; blank is no limit",
+           bounds=(0, 1_000_000)),
+    Column("days", "weekdays", "The days on which its shift starts; blank is daily"),
+    Column("shift_start", "time of day", "Blank is `tractors.shift_start`"),
+    Column("shift_end", "time of day", "The next day, if it is not after `shift_start`"),
+    _hours("max_driving_hours", "Most driving in one shift", "", most=1000),
+    _money("tractor_day", "For each tractor used, or each trip", ""),
+    _money("loaded_per_100km", "With a container", ""),
+    _money("empty_per_100km", "Without one", ""),
+    Column("offers", "text", "What it may carry, of the orders' `needs`; blank is none of them"),
 ), required=False)
 
 ACTUALS = Table("actuals", "what an order really did on a date", ("实绩",), (
@@ -212,7 +239,7 @@ ACTUALS = Table("actuals", "what an order really did on a date", ("实绩",), (
 # fmt: on
 
 TABLES: dict[TableName, Table] = {
-    t.name: t for t in (STATIONS, TIMETABLE, DEMAND, DISTANCES, ACTUALS)
+    t.name: t for t in (STATIONS, TIMETABLE, DEMAND, DISTANCES, FLEET, ACTUALS)
 }
 # A bad row of these is set aside, and the day goes on. Each may be a folder of files.
 BY_ROW: tuple[TableName, ...] = ("demand", "actuals")

@@ -5,7 +5,7 @@ from typing import Literal
 
 import polars as pl
 
-TableName = Literal["stations", "timetable", "demand", "distances", "actuals"]
+TableName = Literal["stations", "timetable", "demand", "distances", "fleet", "actuals"]
 Type = Literal[
     "id", "station", "text", "kind", "yes/no", "weekdays", "tick", "size", "unit", "point",
     "number", "whole number", "time of day", "date", "dates", "date or time",

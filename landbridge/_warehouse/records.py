@@ -8,7 +8,7 @@ from landbridge._ledger.accounts import Account, Step, Terms, Trail
 from landbridge._ledger.lots import Lot
 from landbridge.models.day import DepartureId
 
-_TIMES = ("ready", "available", "due", "arrives")
+_TIMES = ("ready", "available", "due", "arrives", "booked", "pickup_by", "deliver_from")
 _FLAGS = ("listed", "netted", "doubt", "unsure", "kept")
 
 
@@ -30,12 +30,13 @@ def account_from(id: str, text: str) -> Account:
 
 
 def lot_text(lot: Lot) -> str:
-    return _text(lot._asdict())
+    own = Lot._field_defaults
+    return _text({k: v for k, v in lot._asdict().items() if v or v != own.get(k, ...)})
 
 
 def lot_from(text: str) -> Lot:
     record = _typed(json.loads(text))
-    record["pinned"] = tuple(map(_departure, record["pinned"]))
+    record["pinned"] = tuple(map(_departure, record.get("pinned", ())))
     return Lot(**record)
 
 

@@ -18,7 +18,7 @@ from landbridge._warehouse.inputs import store_inputs
 from landbridge._warehouse.ledger import store_ledger
 from landbridge.sql.engine import Connection, append
 
-RESULT_TABLES = ("routes", "train_loads", "trains", "unplanned", "kpis")
+RESULT_TABLES = ("routes", "train_loads", "trains", "unplanned", "kpis", "breaks")
 
 
 class CurrentPlan(NamedTuple):

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from landbridge.models.check.clock import hours_to_hub
-from landbridge.models.day import Day, Departure, DepartureId, Order
+from landbridge.models.day import Day, Departure, DepartureId, Fleet, Order
 from landbridge.models.plan import Leg, Load, Plan
 
 TERMS = (
@@ -28,13 +28,13 @@ class Bill:
     penalties: dict[str, float]
 
 
-def leg_cost(day: Day, leg: Leg) -> float:
+def leg_cost(day: Day, leg: Leg, fleet: Fleet) -> float:
     costs = day.parameters.costs
     km, end = day.km(leg.origin, leg.destination), day.stations[leg.destination]
     if leg.order_id is None:
-        fixed, rate, handling = costs.empty_leg, costs.empty_per_100km, end.load
+        fixed, rate, handling = costs.empty_leg, fleet.empty_per_100km, end.load
     else:
-        fixed, rate, handling = costs.loaded_leg, costs.loaded_per_100km, end.unload
+        fixed, rate, handling = costs.loaded_leg, fleet.loaded_per_100km, end.unload
     return km * rate / 100 + fixed + costs.storage_per_hour * handling.expected
 
 
@@ -83,15 +83,15 @@ def moved(day: Day, plan: Plan) -> Counter[str]:
 
 def bill(day: Day, plan: Plan) -> Bill:
     terms = dict.fromkeys(TERMS, 0.0)
-    tractor_day = day.parameters.costs.tractor_day
 
     legs = []
     for route in plan.routes:
-        amounts = [leg_cost(day, leg) for leg in route.legs]
+        fleet = route.fleet(day)
+        amounts = [leg_cost(day, leg, fleet) for leg in route.legs]
         for leg, amount in zip(route.legs, amounts, strict=True):
             terms["empty_leg_cost" if leg.order_id is None else "loaded_leg_cost"] += amount
-        amounts[0] += tractor_day
-        terms["tractor_cost"] += tractor_day
+        amounts[0] += fleet.tractor_day
+        terms["tractor_cost"] += fleet.tractor_day
         legs.append(amounts)
 
     loads = []

@@ -14,13 +14,21 @@ from landbridge.models.check.clock import (
     planned_clock,
 )
 from landbridge.models.check.costs import moved
-from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, DepartureId
+from landbridge.models.day import (
+    OPENING_KNOWN_HOURS,
+    TOLERANCE_HOURS,
+    Day,
+    Departure,
+    DepartureId,
+    Fleet,
+)
 from landbridge.models.plan import Leg, Load, Plan, Route
 
 Rule = Literal[
     "unknown_station", "unknown_order", "unknown_train", "closed_way", "whole_containers",
     "continuity", "empty_twice", "wrong_leg", "shift", "driving", "fleet",
     "wrong_train", "cutoff", "due", "capacity", "min_load", "too_many", "split", "delivery",
+    "unknown_fleet", "hired", "closed", "pickup", "needs",
 ]  # fmt: skip
 
 
@@ -68,16 +76,28 @@ def broken_rules(day: Day, plan: Plan) -> Iterator[Violation]:
 
 def _route_references(day: Day, route: Route) -> Iterator[Violation]:
     tractor = route.tractor_id
-    home = day.stations.get(route.home_hub)
-    if home is None or home.kind != "hub":
-        message = f"Tractor {tractor} is based at {route.home_hub}, which is not a hub."
-        yield Violation("unknown_station", message, tractor_id=tractor)
+    if fault := _fleet_reference(day, route):
+        yield Violation(fault[0], f"Tractor {tractor} {fault[1]}", tractor_id=tractor)
     if not route.legs:
         yield Violation("continuity", f"Tractor {tractor} has no legs.", tractor_id=tractor)
     for number, leg in enumerate(route.legs, 1):
         if fault := _leg_reference(day, leg):
             message = f"Tractor {tractor}, leg {number}: {fault[1]}"
             yield Violation(fault[0], message, leg.order_id, leg.departure, tractor, number)
+
+
+def _fleet_reference(day: Day, route: Route) -> tuple[Rule, str] | None:
+    home, fleets = route.home_hub, route.possible_fleets(day)
+    if home is not None and (home not in day.stations or day.stations[home].kind != "hub"):
+        return "unknown_station", f"is based at {home}, which is not a hub."
+    if len(fleets) > 1:
+        return "unknown_fleet", f"needs a fleet_id: {' or '.join(fleet.id for fleet in fleets)}."
+    if not fleets:
+        return "unknown_fleet", f"is of no fleet that works on {day.date}."
+    if fleets[0].hub != home:
+        based = f"is based at {fleets[0].hub}" if fleets[0].hub else "is hired, and has no hub"
+        return "unknown_fleet", f"is of {fleets[0].id}, which {based}."
+    return None
 
 
 def _leg_reference(day: Day, leg: Leg) -> tuple[Rule, str] | None:
@@ -125,29 +145,49 @@ def _missed_cutoff(day: Day, slack: float, train: Departure) -> str | None:
 
 
 def _route(day: Day, route: Route) -> Iterator[Violation]:
-    clock = planned_clock(day)
+    clock, fleet = planned_clock(day), route.fleet(day)
     times = list(clock.drive(route))
-    at, was_empty = route.home_hub, False
+    at, was_empty = route.home_hub or route.legs[0].origin, False
     for number, (leg, when) in enumerate(zip(route.legs, times, strict=True), 1):
-        faults = list(_cargo(clock, leg, when))
+        faults = [*_handling(clock, fleet, leg, when), *_cargo(clock, leg, when)]
         if leg.origin != at:
             faults.append(("continuity", f"is at {at}, but leg {number} starts at {leg.origin}."))
         if was_empty and leg.order_id is None:
             faults.append(("empty_twice", f"drives legs {number - 1} and {number} both empty."))
+        if fleet.hired and (number > 1 or leg.order_id is None):
+            faults.append(("hired", f"is a trip of {fleet.id}, and a trip is one loaded leg."))
         for rule, text in faults:
             yield Violation(rule, text, leg.order_id, leg.departure, leg=number)
         at, was_empty = leg.destination, leg.order_id is None
 
-    last = len(route.legs)
-    if at != route.home_hub:
+    last, limit = len(route.legs), fleet.max_driving_hours
+    if not fleet.hired and at != route.home_hub:
         yield Violation("continuity", f"ends at {at}, not at its hub {route.home_hub}.", leg=last)
-    if late := _short(day.shift[1] - times[-1].done):
+    if late := _short(fleet.end - times[-1].done):
         yield Violation("shift", f"finishes {late} after the shift ends.", leg=last)
-    limit = day.parameters.tractors.max_driving_hours
     if over := _short(limit - sum(driving_hours(day, leg) for leg in route.legs)):
         yield Violation(
             "driving", f"drives {over} more than the {limit:g} hours allowed.", leg=last
         )
+
+
+def _handling(
+    clock: Clock[float], fleet: Fleet, leg: Leg, when: LegTimes[float]
+) -> Iterator[tuple[Rule, str]]:
+    if leg.order_id is None:
+        return
+    day, order = clock.day, clock.day.orders[leg.order_id]
+    if not fleet.carries(order):
+        needs = " and ".join(sorted(order.needs))
+        yield "needs", f"carries order {order.id}, which needs {needs}: {fleet.id} offers less."
+    if late := _short(clock.pickup_slack(leg, when)):
+        yield "pickup", f"starts to load order {order.id} {late} after its pickup_by."
+    for station, start in ((leg.origin, when.loads), (leg.destination, when.unloads)):
+        opening = day.stations[station].opening
+        reopens = opening is not None and start in (*dict(opening), OPENING_KNOWN_HOURS)
+        if reopens and start > fleet.end:
+            yield "closed", f"finds {station} closed for the rest of its shift."
+            return
 
 
 def _cargo(clock: Clock[float], leg: Leg, when: LegTimes[float]) -> Iterator[tuple[Rule, str]]:
@@ -176,10 +216,10 @@ def _cargo(clock: Clock[float], leg: Leg, when: LegTimes[float]) -> Iterator[tup
 
 
 def _fleets(day: Day, plan: Plan) -> Iterator[Violation]:
-    for hub, used in Counter(route.home_hub for route in plan.routes).items():
-        fleet = day.stations[hub].tractors
-        if fleet is not None and used > fleet:
-            yield Violation("fleet", f"{hub} sends out {used} tractors, but has {fleet}.")
+    for fleet, used in Counter(route.fleet(day) for route in plan.routes).items():
+        if fleet.tractors is not None and used > fleet.tractors:
+            message = f"{fleet.id} sends out {used} tractors, but has {fleet.tractors}."
+            yield Violation("fleet", message)
     for tractor, shifts in Counter(route.tractor_id for route in plan.routes).items():
         if shifts > 1:
             yield Violation("fleet", f"Tractor {tractor} has {shifts} routes.", tractor_id=tractor)
@@ -192,8 +232,11 @@ def _load(day: Day, load: Load) -> Iterator[tuple[Rule, str]]:
         yield "wrong_train", f"is for {order.destination}, but {train.id} goes to {train.terminal}."
     if kind == "hub" and order.origin != train.hub:
         yield "wrong_train", f"is at {order.origin}, but {train.id} leaves from {train.hub}."
-    if not order.may_take(train.id):
-        yield "wrong_train", f"is pinned to {' or '.join(map(str, sorted(order.pinned)))}."
+    if not order.pins_allow(train):
+        pins = (" or ".join(map(str, sorted(order.pinned))), order.pin_train, order.pin_hub)
+        yield "wrong_train", f"is pinned to {' and '.join(filter(None, pins))}."
+    if missing := order.needs - train.offers:
+        yield "needs", f"needs {' and '.join(sorted(missing))}, which {train.id} does not offer."
     # A container that comes by road is timed on its tractor's leg.
     slack = planned_clock(day).slack_without_tractor(order, train)
     if kind != "road" and (missed := _missed_cutoff(day, slack, train)):

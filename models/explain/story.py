@@ -136,7 +136,7 @@ def _why_not(
 def _out_of_time(openings: Openings, order: Order, train: Departure) -> str | None:
     if openings.day.stations[order.origin].kind == "hub" and train.hub != order.origin:
         return "leaves from another hub"
-    if not order.may_take(train.id):
+    if not order.may_take(train):
         return "the order is pinned to another train"
     at_hub = openings.at_hub(order, train.hub)
     if math.isinf(at_hub):

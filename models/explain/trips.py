@@ -43,7 +43,9 @@ def trip(day: Day, order: Order, home: str, destination: str, containers: int = 
     times = list(planned_clock(day).drive(route))
     arrives = times[-1 if route.legs[-1].order_id is not None else -2].arrives
     back, driving = times[-1].done, sum(driving_hours(day, leg) for leg in route.legs)
-    cost = day.parameters.costs.tractor_day + sum(leg_cost(day, leg) for leg in route.legs)
+    cost = day.parameters.costs.tractor_day + sum(
+        leg_cost(day, leg, route.fleet(day)) for leg in route.legs
+    )
     overrun = max(driving - day.parameters.tractors.max_driving_hours, back - day.shift[1])
     return Trip(home, destination, containers, arrives, back, driving, cost, overrun)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from landbridge.models.day import Day, Departure, DepartureId, Order
+from landbridge.models.day import Day, Departure, Order
 from landbridge.models.network.roads import Haul, RoadMap
 from landbridge.models.network.types import NONE, SLACK_HOURS, Floats, Ints, Network, Options
 
@@ -59,7 +59,7 @@ class _Service(NamedTuple):
     """The departures from one hub to one terminal."""
 
     hub: str
-    ids: list[DepartureId]
+    departures: list[Departure]
     trains: Ints
     room: Ints
     departs: Floats
@@ -106,8 +106,8 @@ def _services(
         transfer = day.stations[hub].transfer.quantile(day.parameters.confidence.time)
         times = np.array([(trains[i].departs, trains[i].arrives, trains[i].closes) for i in index])
         departs, arrives, closes = times.T
-        ids, at_hub_by = [trains[i].id for i in index], closes - transfer
-        service = _Service(hub, ids, np.array(index), room[index], departs, arrives, at_hub_by)
+        own, at_hub_by = [trains[i] for i in index], closes - transfer
+        service = _Service(hub, own, np.array(index), room[index], departs, arrives, at_hub_by)
         services[terminal].append(service)
     return services
 
@@ -147,8 +147,8 @@ def _by_train(
             & (service.arrives <= order.due + SLACK_HOURS)
             & (service.room >= lot)
         )
-        if order.pinned:
-            fits &= [order.may_take(id) for id in service.ids]
+        if order.pinned or order.needs or order.pin_train or order.pin_hub:
+            fits &= [order.may_take(train) for train in service.departures]
         if fits.any():
             waiting = costs.waiting_per_hour * (service.departs[fits] - order.ready - hours)
             haul = Haul(order, service.hub, service.at_hub_by[fits]) if by_road else None

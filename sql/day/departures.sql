@@ -13,7 +13,8 @@ SELECT
     coalesce(cutoff_hours, $cutoff_hours) AS cutoff_hours,
     transit_hours,
     coalesce(min_load, $min_load) AS min_load,
-    price
+    price,
+    offers
 FROM timetabled
 WHERE train_date BETWEEN $first_date AND $last_date
 ORDER BY departs_at, train_id;

@@ -6,6 +6,7 @@ SELECT
     latitude,
     longitude,
     tractors,
+    opening_hours,
     [
         coalesce(load_hours_min, $load[1]),
         coalesce(load_hours_likely, $load[2]),

@@ -19,6 +19,55 @@ ALTER TABLE internal.demand ADD COLUMN status VARCHAR;
 ALTER TABLE internal.demand ADD COLUMN size BIGINT;
 ALTER TABLE internal.demand ADD COLUMN boxes VARCHAR;
 
+ALTER TABLE internal.runs ADD COLUMN fleet_hash VARCHAR;
+ALTER TABLE internal.stations ADD COLUMN opening_hours VARCHAR;
+ALTER TABLE internal.timetable ADD COLUMN offers VARCHAR;
+ALTER TABLE internal.distances ADD COLUMN hours DOUBLE;
+ALTER TABLE internal.demand ADD COLUMN booked TIMESTAMP;
+ALTER TABLE internal.demand ADD COLUMN pickup_by TIMESTAMP;
+ALTER TABLE internal.demand ADD COLUMN deliver_from TIMESTAMP;
+ALTER TABLE internal.demand ADD COLUMN max_wait_days BIGINT;
+ALTER TABLE internal.demand ADD COLUMN needs VARCHAR;
+ALTER TABLE internal.demand ADD COLUMN pin_train VARCHAR;
+ALTER TABLE internal.demand ADD COLUMN pin_hub VARCHAR;
+
+ALTER TABLE history.kpis ADD COLUMN hired_trips BIGINT DEFAULT 0;
+ALTER TABLE history.routes ALTER COLUMN home_hub DROP NOT NULL;
+ALTER TABLE history.routes ADD COLUMN fleet_id VARCHAR;
+ALTER TABLE history.routes ADD COLUMN loads_at TIMESTAMP;
+ALTER TABLE history.routes ADD COLUMN unloads_at TIMESTAMP;
+ALTER TABLE history.routes ADD COLUMN done_at TIMESTAMP;
+UPDATE history.routes SET fleet_id = home_hub;
+
+CREATE TABLE history.breaks (
+    run_id INTEGER NOT NULL,
+    plan_date DATE NOT NULL,
+    tractor_id VARCHAR NOT NULL,
+    leg BIGINT NOT NULL,
+    station VARCHAR,
+    starts_at TIMESTAMP NOT NULL,
+    ends_at TIMESTAMP NOT NULL
+);
+
+CREATE TABLE internal.fleet (
+    content_hash VARCHAR NOT NULL,
+    fleet_id VARCHAR,
+    hub VARCHAR,
+    hired BOOLEAN,
+    tractors BIGINT,
+    days VARCHAR,
+    shift_start_hours DOUBLE,
+    shift_end_hours DOUBLE,
+    max_driving_hours DOUBLE,
+    tractor_day DOUBLE,
+    loaded_per_100km DOUBLE,
+    empty_per_100km DOUBLE,
+    offers VARCHAR,
+    file VARCHAR,
+    "row" BIGINT,
+    extra VARCHAR
+);
+
 CREATE TABLE internal.actuals (
     content_hash VARCHAR NOT NULL,
     date DATE,

@@ -28,6 +28,9 @@ SELECT * FROM history.orders WHERE run_id IN (SELECT run_id FROM main.runs WHERE
 CREATE OR REPLACE VIEW main.routes AS
 SELECT * FROM history.routes WHERE run_id IN (SELECT run_id FROM main.runs WHERE is_current);
 
+CREATE OR REPLACE VIEW main.breaks AS
+SELECT * FROM history.breaks WHERE run_id IN (SELECT run_id FROM main.runs WHERE is_current);
+
 CREATE OR REPLACE VIEW main.train_loads AS
 SELECT * FROM history.train_loads WHERE run_id IN (SELECT run_id FROM main.runs WHERE is_current);
 

@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from landbridge.models.check.clock import clock_at
+from landbridge.models.check.itinerary import Itinerary
+from landbridge.models.check.pace import Rests
 from landbridge.models.day import Order
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.plan import Leg, Route
@@ -76,5 +78,5 @@ def test_an_arrivals_quantile_is_the_arrival_with_each_handling_time_at_its_quan
     x, y, z = np.meshgrid(*(np.linspace(v.low, v.high, 61) for v in (load, unload, last)))
     degrees = np.minimum.reduce([membership(load, x), membership(unload, y), membership(last, z)])
     arrival = np.maximum(x + 1 + y, 3) + z + 1
-    claimed = list(clock_at(day, level).drive(route))[-1].arrives
+    claimed = list(clock_at(day, level).drive(route, Itinerary(0.0, (Rests(),) * 2)))[-1].arrives
     assert credibility(degrees, arrival <= claimed + 1e-9) == pytest.approx(level, abs=0.02)
