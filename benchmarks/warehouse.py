@@ -28,7 +28,6 @@ from landbridge._pipeline.request import Request
 from landbridge._research.generate import PLAN_DATE, generate
 from landbridge._runs import Result, Run
 from landbridge._warehouse import path_in, runs, writing
-from landbridge.models.tables import ResultTables
 
 DAYS = 365
 REPEATS = 5
@@ -59,9 +58,8 @@ def fill_a_year(workspace: Path, run: Run) -> None:
             memory = recall(db, date, inputs, date, chain_to(db, date))
             case = build_case(inputs, run.case.settings, date, memory)
             assert case.opening is not None
-            tables = ResultTables(**{name: getattr(result, name) for name in runs.RESULT_TABLES})
             result = dataclasses.replace(result, run_id=runs.begin(db, date, case.settings, None))
-            runs.complete(db, Run(case, result), close(case.opening, case.day, tables))
+            runs.complete(db, Run(case, result), close(case.opening, case.day, result.tables))
 
 
 def storing(workspace: Path) -> None:

@@ -18,6 +18,7 @@ from landbridge._messages.progress import Stage, tell
 
 if TYPE_CHECKING:
     from landbridge._pipeline.request import Request
+    from landbridge._research.backtest.request import BacktestRequest
     from landbridge._research.sweep.grid import SweepRequest
 
 SETTLE_SECONDS = 20
@@ -54,6 +55,23 @@ def sweep(request: "SweepRequest", jobs: int | None, scheduler: str | None) -> i
             list(request.overrides),
             request.draws,
             request.seed,
+            jobs,
+            scheduler,
+        )
+
+
+def backtest(request: "BacktestRequest", jobs: int | None, scheduler: str | None) -> int:
+    """Run the backtest flow, and return its `backtest_id`."""
+    refuse_typed_secrets(request.workspace, request.overrides)
+    with prefect_server("landbridge.flows.backtest", "great_expectations"):
+        from landbridge.flows.backtest import backtest_weeks
+
+        return backtest_weeks(
+            str(request.workspace.resolve()),
+            request.date,
+            request.until,
+            list(request.vary),
+            list(request.overrides),
             jobs,
             scheduler,
         )
@@ -116,7 +134,7 @@ def refuse_typed_secrets(workspace: Path, overrides: Sequence[str]) -> None:
                 raise InputError([Problem("--set", cause, remedy, column=key)])
 
 
-def mask_typed_secrets(request: "Request | SweepRequest") -> None:
+def mask_typed_secrets(request: "Request | SweepRequest | BacktestRequest") -> None:
     """For a flow that was started elsewhere, whose parameters Prefect has already recorded."""
     from prefect.client.orchestration import get_client
     from prefect.runtime import flow_run

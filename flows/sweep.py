@@ -7,7 +7,6 @@ from prefect import flow
 
 from landbridge._messages.progress import listening
 from landbridge._research.sweep.grid import DRAWS, SweepRequest
-from landbridge._research.sweep.workers import cores
 from landbridge.flows._launch import mask_typed_secrets
 from landbridge.tasks import sweeping
 from landbridge.tasks.common import RunLog
@@ -41,10 +40,7 @@ def sweep_day(
     """
     request = SweepRequest(Path(workspace).expanduser(), vary, date, overrides or (), draws, seed)
     mask_typed_secrets(request)
-    place = (
-        sweeping.dask_workers(scheduler) if scheduler else sweeping.local_workers(jobs or cores())
-    )
-    with listening(RunLog()), place as workers:
+    with listening(RunLog()), sweeping.workers(jobs, scheduler) as workers:
         sweep = sweeping.open_sweep(request)
         sweep.run(workers.submit, workers.at_once)
     return sweep.sweep_id

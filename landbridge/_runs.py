@@ -1,6 +1,6 @@
 """A day ready to be solved, and a checked plan for it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
@@ -13,10 +13,11 @@ from landbridge._messages.notices import Notice
 from landbridge._messages.problems import Problem
 from landbridge._process.collector import collector_paused
 from landbridge._settings import Settings
+from landbridge.models.ahead.tables import COMING_TRAINS, HELD
 from landbridge.models.check import confirm
 from landbridge.models.day import Day
 from landbridge.models.plan import Solution
-from landbridge.models.tables import BREAKS, result_tables
+from landbridge.models.tables import BREAKS, ResultTables, result_tables
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +52,13 @@ class Result:
     unplanned: pl.DataFrame = field(repr=False)
     kpis: pl.DataFrame = field(repr=False)
     breaks: pl.DataFrame = field(repr=False, default_factory=BREAKS.to_frame)
+    held: pl.DataFrame = field(repr=False, default_factory=HELD.to_frame)
+    coming_trains: pl.DataFrame = field(repr=False, default_factory=COMING_TRAINS.to_frame)
     run_id: int | None = None  # None unless it is stored
+
+    @property
+    def tables(self) -> ResultTables:
+        return ResultTables(*(getattr(self, table.name) for table in fields(ResultTables)))
 
 
 @collector_paused()

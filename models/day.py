@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from landbridge.models.ahead.outlook import Outlook
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.parameters import Parameters, clock_hours
 
@@ -163,6 +164,7 @@ class Day:
     fleet_rows: tuple[FleetRow, ...] | None = field(default=None, repr=False)  # None: no such table
     # The driving hours that the distances list, by origin and destination.
     listed_hours: Mapping[tuple[str, str], float] = field(default_factory=dict, repr=False)
+    ahead: Outlook | None = field(default=None, repr=False)  # None where a day is planned alone
 
     def __eq__(self, other: object) -> bool:
         plain = (each.name for each in fields(self) if each.name != "distances")

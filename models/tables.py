@@ -10,6 +10,8 @@ from typing import Any
 
 import polars as pl
 
+from landbridge.models.ahead.outlook import holding_of
+from landbridge.models.ahead.tables import coming_trains, held_orders
 from landbridge.models.check import Verdict
 from landbridge.models.check.clock import breaks, clock_at
 from landbridge.models.check.costs import TERMS
@@ -96,6 +98,8 @@ KPIS = pl.Schema(
         "fewest_unplanned": _COUNT,
         "routes_gap": _REAL,
         "hired_trips": _COUNT,
+        "containers_held": _COUNT,
+        "expected_saving": _REAL,
     }
 )
 
@@ -108,6 +112,8 @@ class ResultTables:
     unplanned: pl.DataFrame
     kpis: pl.DataFrame
     breaks: pl.DataFrame
+    held: pl.DataFrame
+    coming_trains: pl.DataFrame
 
 
 def result_tables(day: Day, solution: Solution, verdict: Verdict) -> ResultTables:
@@ -116,6 +122,7 @@ def result_tables(day: Day, solution: Solution, verdict: Verdict) -> ResultTable
     stated = {route: itinerary(day, route) for route in plan.routes}
     routes = _legs(day, stated, verdict)
     trains = _frame(_trains(day, plan, verdict), TRAINS)
+    coming = coming_trains(day, plan)
     return ResultTables(
         routes=routes,
         train_loads=_frame(_loads(day, plan, verdict), TRAIN_LOADS),
@@ -123,6 +130,8 @@ def result_tables(day: Day, solution: Solution, verdict: Verdict) -> ResultTable
         unplanned=_frame(_unplanned(day, solution, verdict), UNPLANNED),
         kpis=_frame([_kpis(day, solution, verdict, routes, trains)], KPIS),
         breaks=_frame(_breaks(day, stated), BREAKS),
+        held=held_orders(day, coming),
+        coming_trains=coming,
     )
 
 
@@ -236,4 +245,6 @@ def _kpis(
         *(routes["km"].filter(~empty).sum(), routes["km"].filter(empty).sum()),
         *(solution.solve_seconds, solution.ending, solution.fewest_unplanned, solution.routes_gap),
         sum(route.home_hub is None for route in solution.plan.routes),
+        sum(hold.containers for hold in holding_of(day).holds),
+        day.ahead and holding_of(day).saving,
     )

@@ -1,8 +1,9 @@
-"""The steps of a sweep as tasks, and the two places where its points can run."""
+"""The steps of a sweep and a backtest as tasks, and the two places where their work can run."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from functools import cache
 from typing import Any, NamedTuple
 
 from prefect import task
@@ -12,11 +13,11 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from landbridge._messages.errors import ServerError
 from landbridge._messages.problems import InputError, Problem
 from landbridge._messages.progress import Alert, tell
-from landbridge._research.sweep import points
+from landbridge._research.backtest.request import BacktestRequest
+from landbridge._research.backtest.running import Backtest
 from landbridge._research.sweep.grid import SweepRequest
-from landbridge._research.sweep.points import Row, Work
-from landbridge._research.sweep.running import Pending, Sweep
-from landbridge._research.sweep.workers import worker_processes
+from landbridge._research.sweep.running import Sweep
+from landbridge._research.sweep.workers import Pending, Work, cores, worker_processes
 from landbridge.tasks.common import as_task, started
 from landbridge.tasks.planning import secret_block
 
@@ -35,20 +36,35 @@ def _open_sweep(request: SweepRequest) -> Sweep:
 open_sweep: Callable[[SweepRequest], Sweep] = as_task("Open the sweep", _open_sweep)
 
 
-@task(name="Solve a point", cache_policy=NO_CACHE, persist_result=False)
-def solve_point(work: Work, pool: Executor | None) -> Row:
+def _open_backtest(request: BacktestRequest) -> Backtest:
+    return Backtest(request, secret_block)
+
+
+open_backtest: Callable[[BacktestRequest], Backtest] = as_task("Open the backtest", _open_backtest)
+
+
+def _do(work: Work, pool: Executor | None) -> Any:
     """In one of the pool's processes, or right here on a cluster's worker."""
-    return pool.submit(points.solve_point, work).result() if pool else points.solve_point(work)
+    return pool.submit(work).result() if pool else work()
+
+
+@cache
+def _task(name: str) -> Any:
+    return task(name=name, cache_policy=NO_CACHE, persist_result=False)(_do)
+
+
+def workers(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Workers]:
+    return _dask_workers(scheduler) if scheduler else _local_workers(jobs or cores())
 
 
 @contextmanager
-def local_workers(jobs: int) -> Iterator[Workers]:
+def _local_workers(jobs: int) -> Iterator[Workers]:
     with ThreadPoolTaskRunner[Any](jobs) as runner, worker_processes(jobs) as pool:
         yield Workers(lambda work: _submit(runner, work, pool), 2 * jobs)
 
 
 @contextmanager
-def dask_workers(address: str) -> Iterator[Workers]:
+def _dask_workers(address: str) -> Iterator[Workers]:
     try:
         from distributed import KilledWorker
         from distributed.client import ClosedClientError, FutureCancelledError
@@ -70,13 +86,13 @@ def dask_workers(address: str) -> Iterator[Workers]:
             yield Workers(lambda work: _submit(runner, work, None), max(8, 2 * threads))
         except (KilledWorker, ClosedClientError, FutureCancelledError) as error:
             raise ServerError(
-                f"The Dask cluster gave up on a point ({type(error).__name__}). The finished "
-                "points are stored: mend the cluster, and run the same command to go on."
+                f"The Dask cluster gave up on a task ({type(error).__name__}). What is finished "
+                "is stored: mend the cluster, and run the same command to go on."
             ) from None
 
 
 def _submit(runner: Any, work: Work, pool: Executor | None) -> Pending:
-    future = runner.submit(solve_point, {"work": work, "pool": pool})
+    future = runner.submit(_task(work.name), {"work": work, "pool": pool})
     future.add_done_callback(_note)
     pending: Pending = future
     return pending

@@ -8,7 +8,16 @@ from typing import Annotated
 
 import typer
 
-from landbridge._cli import inputs, planning, reports, research, serving, sweeping, warehouse
+from landbridge._cli import (
+    backtesting,
+    inputs,
+    planning,
+    reports,
+    research,
+    serving,
+    sweeping,
+    warehouse,
+)
 from landbridge._messages.errors import EXPECTED
 from landbridge._messages.problems import InputError
 
@@ -34,6 +43,7 @@ for command in (
     serving.serve,
     sweeping.simulate,
     sweeping.sweep,
+    backtesting.backtest,
     research.generate,
     research.study,
     research.export_model,

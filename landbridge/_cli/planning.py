@@ -1,5 +1,6 @@
 """The commands that make plans."""
 
+import dataclasses
 import datetime as dt
 import json
 import shlex
@@ -116,7 +117,8 @@ def replay(
 
         stored = load_run(workspace, run_id)
         case = stored.case_with(overrides or ())
-        again = Run(case, steps.check(case.day, steps.solve(case.day)))
+        result = steps.plan_day(case.day)
+        again = Run(dataclasses.replace(case, day=result.day), result)
     if as_json:
         _print_json(again)
         return

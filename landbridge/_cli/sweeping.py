@@ -15,6 +15,9 @@ Draws = Annotated[
     int, typer.Option(min=1, max=10_000_000, help="How often to replay a plan under random delays.")
 ]
 Seed = Annotated[int, typer.Option(min=0, max=2**63 - 1, help="The seed of the random draws.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask scheduler's cluster.")
+]
 
 
 def sweep(
@@ -32,10 +35,7 @@ def sweep(
     draws: Draws = DRAWS,
     seed: Seed = 0,
     jobs: Jobs = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", help="Run the points on this Dask scheduler's cluster."),
-    ] = None,
+    scheduler: Scheduler = None,
     direct: Direct = False,
 ) -> None:
     """Solve a day over a grid of settings, and draw the curves.
@@ -45,9 +45,7 @@ def sweep(
     """
     require_workspace(workspace)
     points_of(vary)  # refuse a bad grid before anything slow starts
-    if scheduler and (direct or jobs):
-        remedy = "Leave out --direct and --jobs, which are for this machine"
-        raise InputError([Problem("--scheduler", "runs through Prefect, on the cluster", remedy)])
+    refuse_two_places(scheduler, jobs, direct)
     request = SweepRequest(workspace, vary, date, overrides or (), draws, seed)
     with live_progress(bar=True):
         sweep_id = _run(request, jobs, scheduler, direct)
@@ -67,6 +65,12 @@ def sweep(
     chart = workspace / "reports" / str(swept.plan_date) / f"sweep-{sweep_id}.png"
     draw_sweep(swept, chart)
     print(f"The points are in sweep_points, with sweep_id {sweep_id}. The curves are in {chart}.")
+
+
+def refuse_two_places(scheduler: str | None, jobs: int | None, direct: bool) -> None:
+    if scheduler and (direct or jobs):
+        remedy = "Leave out --direct and --jobs, which are for this machine"
+        raise InputError([Problem("--scheduler", "runs through Prefect, on the cluster", remedy)])
 
 
 def _run(request: SweepRequest, jobs: int | None, scheduler: str | None, direct: bool) -> int:

@@ -97,6 +97,8 @@ class Account:
     doubt: Doubt | None = None
     unsure: int = 0  # further containers that exist only if the doubt is well founded
     kept: bool = False  # planned again for the sake of its moves, though its row has gone
+    seen: dt.date | None = None  # the first plan date that listed it with no ready time
+    held_for: DepartureId | None = None  # the train that a plan last held it for
 
     def copy(self) -> "Account":
         return replace(self, parcels=dict(self.parcels))

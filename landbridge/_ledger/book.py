@@ -9,6 +9,7 @@ import polars as pl
 
 from landbridge._ledger.accounts import Account
 from landbridge._tables.columns import ACTUALS
+from landbridge.models.ahead.history import History
 from landbridge.models.day import DepartureId
 
 TrainStatus = Literal[
@@ -38,10 +39,12 @@ class Book:
     trains: dict[DepartureId, Train] = field(default_factory=dict)
     cancelled: list[Train] = field(default_factory=list)  # by this run
     renames: dict[str, str] = field(default_factory=dict)  # a station's former id, and its present
+    history: History = field(default_factory=dict)
 
     def copy(self) -> "Book":
         accounts = {id: account.copy() for id, account in self.accounts.items()}
-        return Book(accounts, dict(self.trains), list(self.cancelled), dict(self.renames))
+        trains, cancelled = dict(self.trains), list(self.cancelled)
+        return Book(accounts, trains, cancelled, dict(self.renames), self.history)
 
     def since(self, earlier: "Book") -> "Book":
         """What has changed: all that a run stores."""
@@ -50,6 +53,7 @@ class Book:
             {id: t for id, t in self.trains.items() if t != earlier.trains.get(id)},
             self.cancelled,
             self.renames,
+            self.history,
         )
 
     def enter(self, changes: "Book") -> None:
@@ -58,7 +62,7 @@ class Book:
         for train in changes.cancelled:
             self.trains.pop(train.id, None)
         self.trains |= changes.trains
-        self.renames = changes.renames
+        self.renames, self.history = changes.renames, changes.history
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,8 @@ def close(opening: Opening, day: Day, tables: ResultTables) -> Book:
             book.trains[step.train] = opening.timetable.running[step.train]._replace(
                 paid_on=day.date
             )
+    for lot, *train in tables.held.select("order_id", "train_id", "train_date").iter_rows():
+        book.accounts[demand_id[lot]].held_for = DepartureId(*train)
     if faults := list(_faults(opening.before, book, day.date, tables)):
         raise Unbalanced(f"The ledger does not add up: {'; '.join(faults[:10])}.")
     return book.since(opening.before)

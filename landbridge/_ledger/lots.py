@@ -3,7 +3,9 @@
 import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from landbridge._ledger.accounts import Account, Trail
 from landbridge._ledger.book import Book
@@ -11,8 +13,9 @@ from landbridge._ledger.trains import loads
 from landbridge._messages.notices import Notice
 from landbridge._messages.problems import InputError, Problem
 from landbridge._messages.words import count
+from landbridge.models.ahead.history import History
 from landbridge.models.day import DepartureId
-from landbridge.models.parameters import MAX_MONEY
+from landbridge.models.parameters import MAX_MONEY, Parameters
 
 
 class Lot(NamedTuple):
@@ -36,11 +39,27 @@ class Lot(NamedTuple):
     needs: str | None = None
     pin_train: str | None = None
     pin_hub: str | None = None
+    seen: dt.date | None = None
+    held_for: DepartureId | None = None
 
     @property
     def takes_part(self) -> dt.datetime:
         """From the plan date in which this falls."""
         return max(filter(None, [self.available, self.deliver_from]), default=dt.datetime.min)
+
+    def ready_date(self, zone: ZoneInfo) -> dt.date | None:
+        """With no ready time it is ready now, which must not start its wait afresh every day."""
+        return local_date(self.ready, zone) if self.ready else self.seen
+
+    def last_day(self, parameters: Parameters, date: dt.date) -> dt.date:
+        """After which holding may not make it leave, as seen on the plan `date`."""
+        own, usual = self.max_wait_days, parameters.lookahead.max_wait_days
+        ready = self.ready_date(ZoneInfo(parameters.timezone)) or date
+        return ready + dt.timedelta(usual if own is None else own)
+
+
+def local_date(utc: dt.datetime, zone: ZoneInfo) -> dt.date:
+    return utc.replace(tzinfo=dt.UTC).astimezone(zone).date()
 
 
 class Booking(NamedTuple):
@@ -58,6 +77,7 @@ class Carry(NamedTuple):
     bookings: list[Booking]
     moved_earlier: int  # containers of the demand that earlier plans have dealt with
     not_before: float = 0.0  # the hour from which a run that was late could plan
+    history: History = MappingProxyType({})
 
 
 def bookings(book: Book, date: dt.date) -> list[Booking]:
@@ -104,6 +124,8 @@ def lots_of(account: Account, date: dt.date) -> Iterator[Lot]:
             needs=terms.needs,
             pin_train=terms.pin_train,
             pin_hub=terms.pin_hub,
+            seen=account.seen,
+            held_for=account.held_for,
         )
 
 
@@ -122,7 +144,9 @@ def as_before(
         if containers := min(left, lot.containers, moved.get(lot.order_id, left)):
             left -= containers
             pinned = tuple(sorted(trains[lot.order_id]))
-            yield lot._replace(containers=containers, unplanned_cost=MAX_MONEY, pinned=pinned)
+            yield lot._replace(
+                containers=containers, unplanned_cost=MAX_MONEY, pinned=pinned, max_wait_days=0
+            )
 
 
 def why_stuck(lot: Lot, kinds: Mapping[str, str]) -> Notice | None:

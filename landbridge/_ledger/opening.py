@@ -12,6 +12,7 @@ from landbridge._ledger import renames
 from landbridge._ledger.accounts import Terms
 from landbridge._ledger.actuals import enter_actuals
 from landbridge._ledger.book import Book, Memory
+from landbridge._ledger.coming import known_exports
 from landbridge._ledger.lots import Lot, as_before, lots_of, refuse_clashing_ids, why_stuck
 from landbridge._ledger.order_notices import order_notices
 from landbridge._ledger.orders import Demand, rows_of
@@ -19,6 +20,7 @@ from landbridge._ledger.trains import Timetable, doubted_trains, review_trains
 from landbridge._messages.notices import Notice
 from landbridge._messages.words import count
 from landbridge._settings import Settings
+from landbridge.models.ahead.history import recorded
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,9 @@ def reconcile(
     tomorrow = dt.datetime.combine(date + dt.timedelta(days=1), dt.time(), zone)
     end = tomorrow.astimezone(dt.UTC).replace(tzinfo=None)
     kinds = dict(inputs.stations.select("station_id", "kind").iter_rows())
+    terminals = {id for id, kind in kinds.items() if kind == "terminal"}
+    exports = known_exports(book, memory.book, terminals, date, zone)
+    book.history = recorded(memory.book.history, date, exports)
     lots: list[Lot] = []
     for id, account in sorted(book.accounts.items()):
         before = known.get(id) or replaced.get(id)

@@ -47,6 +47,8 @@ class Demand:
         for id, row in self.rows.items():
             is_new = id not in book.accounts
             account = book.accounts.setdefault(id, Account(id, row, row))
+            if row.ready is None and account.seen is None:
+                account.seen = self.date
             if is_new or not (self.remaining or row.cancelled):
                 account.grow_to(row.containers, self.date)
         for account in book.accounts.values():

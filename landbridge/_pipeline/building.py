@@ -20,6 +20,7 @@ from landbridge._ledger.actuals import merged
 from landbridge._ledger.book import Train
 from landbridge._ledger.lots import Carry, Lot, bookings, moved_earlier
 from landbridge._ledger.trains import Timetable, cancelled_on, overbooked
+from landbridge._pipeline.outlook import outlook
 from landbridge._pipeline.staging import staged
 from landbridge._runs import Case
 from landbridge._settings import Settings
@@ -61,7 +62,8 @@ def build_case(
         timetable = _timetable(db, inputs, dates | _horizon(settings, date))
         opening = reconcile(memory, inputs, set_aside, timetable, settings, date)
         book = opening.book
-        carry = Carry(opening.lots, bookings(book, date), moved_earlier(book), not_before)
+        booked = bookings(book, date)
+        carry = Carry(opening.lots, booked, moved_earlier(book), not_before, book.history)
         case = _case(db, inputs, settings, date, carry)
     notices = (*opening.notices, *overbooked(case.day))
     return dataclasses.replace(case, opening=opening, notices=notices)
@@ -80,7 +82,9 @@ def timetable_of(case: Case) -> Timetable:
 
 
 def _horizon(settings: Settings, date: dt.date) -> set[dt.date]:
-    return {date + dt.timedelta(days) for days in range(settings.horizon_days)}
+    """The dates whose trains a run sees."""
+    days = max(settings.horizon_days, settings.lookahead.days + 1)
+    return {date + dt.timedelta(n) for n in range(days)}
 
 
 def _timetable(db: Connection, inputs: Inputs, dates: Iterable[dt.date]) -> Timetable:
@@ -96,19 +100,24 @@ def _case(db: Connection, inputs: Inputs, settings: Settings, date: dt.date, car
     parameters = Parameters(**{name: getattr(settings, name) for name in Parameters.model_fields})
     km = select(db, sql.text("day/distances.sql"), settings.distances.model_dump())
     distances = np.array(km["km"]).reshape(len(inputs.stations), len(inputs.stations))
-    bare = Day(date, parameters, {}, {}, {}, distances, carry.not_before)
-    hours = db.execute(sql.text("day/hours.sql")).fetchall()
-    network = dataclasses.replace(
-        bare,
-        stations={station.id: station for station in _stations(db, bare)},
-        fleet_rows=tuple(_fleet(db, date)) if len(inputs.fleet) else None,
-        listed_hours={(origin, destination): each for origin, destination, each in hours},
-    )
-    day = dataclasses.replace(
-        network,
-        departures={train.id: train for train in _departures(db, network, carry)},
-        orders={lot.order_id: _order(lot, network) for lot in carry.lots},
-    )
+    hours = {row[:2]: row[2] for row in db.execute(sql.text("day/hours.sql")).fetchall()}
+
+    def day_of(date: dt.date, lots: Iterable[Lot], not_before: float = 0.0) -> Day:
+        bare = Day(date, parameters, {}, {}, {}, distances, not_before, listed_hours=hours)
+        network = dataclasses.replace(
+            bare,
+            stations={station.id: station for station in _stations(db, bare)},
+            fleet_rows=tuple(_fleet(db, date)) if len(inputs.fleet) else None,
+        )
+        return dataclasses.replace(
+            network,
+            departures={train.id: train for train in _departures(db, network, carry)},
+            orders={lot.order_id: _order(lot, network) for lot in lots},
+        )
+
+    day = day_of(date, carry.lots, carry.not_before)
+    if settings.lookahead.days:
+        day = dataclasses.replace(day, ahead=outlook(day, inputs, carry, day_of))
     return Case(day, settings, inputs, _order_table(carry.lots, settings.timezone), carry)
 
 

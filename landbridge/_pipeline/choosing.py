@@ -9,7 +9,7 @@ from landbridge._inputs import load_settings
 from landbridge._ledger import Opening
 from landbridge._ledger.closing import without_plan
 from landbridge._messages.problems import InputError, Problem
-from landbridge._pipeline import steps
+from landbridge._pipeline import promises, steps
 from landbridge._pipeline.building import timetable_of
 from landbridge._pipeline.direct import present_case
 from landbridge._pipeline.job import open_job
@@ -68,7 +68,8 @@ def publish_edit(
             raise InputError([Problem("landbridge.duckdb", cause, "Edit the current plan instead")])
         with job.writer.read() as db:
             opening = _reopened(db, original)
-        notices = tuple(n for n in case.notices if n.code not in ("planned_past", "edit_replaced"))
+        renewed = ("planned_past", "edit_replaced", *promises.CODES)
+        notices = tuple(notice for notice in case.notices if notice.code not in renewed)
         steps.keep(job, dataclasses.replace(case, opening=opening, notices=notices), result)
         steps.plan_dates(job)
     return job.stored

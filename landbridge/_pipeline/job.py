@@ -18,7 +18,6 @@ from landbridge._pipeline.request import Request, require_workspace, today
 from landbridge._runs import Case, Result, Run
 from landbridge._settings import Settings
 from landbridge._warehouse import Writer, runs, writing
-from landbridge.models.tables import ResultTables
 from landbridge.sql.engine import Connection
 
 
@@ -113,8 +112,9 @@ class Job:
         """Take a date's checked plan. Returns the runs stored: none, while it must wait."""
         assert case.opening is not None
         guards.refuse_erased_moves(case, result)
-        tables = ResultTables(**{name: getattr(result, name) for name in runs.RESULT_TABLES})
-        changes = close(case.opening, case.day, tables)
+        changes = close(case.opening, result.day, result.tables)
+        # What the look-ahead held is part of the day that was checked, and is stored with it.
+        case = dataclasses.replace(case, day=result.day)
         self._held.append((Run(case, dataclasses.replace(result, run_id=self._run_id)), changes))
         done = self._done_with(case.day.date)
         if not done and result.kpis["ending"].item() == "interrupted":

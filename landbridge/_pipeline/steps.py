@@ -16,14 +16,23 @@ from landbridge._pipeline import staging
 from landbridge._pipeline.building import build_case
 from landbridge._pipeline.job import Job
 from landbridge._pipeline.outcomes import Published, Validated, announce
+from landbridge._pipeline.promises import promise_notices
 from landbridge._pipeline.step import step
 from landbridge._report.files import ReportFolder
 from landbridge._report.writing import write_report
 from landbridge._runs import Case, Result, Run, checked
 from landbridge._settings import Settings
 from landbridge.expectations import Validation
+from landbridge.models.ahead.steering import solve_steered
 from landbridge.models.day import Day
 from landbridge.models.plan import COMPILING, Progress, Solution
+
+Listener = Callable[[Progress], None]
+
+
+def _tell_progress(progress: Progress) -> None:
+    # The pause for compiling needs explaining also in a log, which shows no progress.
+    tell(Alert(COMPILING) if progress.stage == COMPILING else progress)
 
 
 def plan_dates(job: Job) -> None:
@@ -36,14 +45,21 @@ def plan_dates(job: Job) -> None:
         memory = recall(job, date, validation.inputs)
         case = build(validation, job.settings, date, memory, job.not_before(date))
         job.refuse_empty_day(case)
-        solution = solve(case.day)
-        result = check(case.day, solution)
-        keep(job, case, result)
+        keep(job, case, plan_day(case.day))
+
+
+def plan_day(day: Day, on_progress: Listener | None = _tell_progress) -> Result:
+    """A checked plan, whose day is without the containers that are held."""
+    if day.ahead and day.ahead.holding is None:
+        day = look_ahead(day)
+    return check(day, solve(day, on_progress))
 
 
 def keep(job: Job, case: Case, result: Result) -> None:
     """What becomes of a checked plan, the solver's or a person's."""
-    notices = by_urgency((*job.notices(case.day.date), *case.notices))
+    notices = by_urgency(
+        (*job.notices(case.day.date), *promise_notices(case, result), *case.notices)
+    )
     for run in store(job, dataclasses.replace(case, notices=notices), result):
         report(job.workspace, run)
         publish(job.workspace, run)
@@ -92,19 +108,22 @@ def build(
     )
 
 
-def _tell_progress(progress: Progress) -> None:
-    # The pause for compiling needs explaining also in a log, which shows no progress.
-    tell(Alert(COMPILING) if progress.stage == COMPILING else progress)
+@step("Look ahead")
+def look_ahead(day: Day) -> Day:
+    tell(Stage(f"Looking ahead from {day.date}"))
+    from landbridge.models.ahead import deciding  # slow to import, like the solver
+
+    return deciding.look_ahead(day)
 
 
 @step("Solve")
-def solve(day: Day, on_progress: Callable[[Progress], None] | None = _tell_progress) -> Solution:
+def solve(day: Day, on_progress: Listener | None = _tell_progress) -> Solution:
     tell(Stage(f"Solving {day.date}"))
     # Slow to import, and of no use to a program that only reads results.
     from landbridge.models import solve as solver
 
     try:
-        return solver.solve(day, on_progress)
+        return solve_steered(day, lambda steered: solver.solve(steered, on_progress))
     except solver.UnsupportedDay as error:
         remedy = 'Set solver.formulation to "routes"'
         raise InputError([Problem("solver.formulation", str(error).rstrip("."), remedy)]) from None

@@ -18,7 +18,8 @@ from landbridge._settings import Settings, with_overrides
 from landbridge._warehouse import reading
 from landbridge._warehouse.inputs import load_inputs
 from landbridge._warehouse.ledger import load_carry
-from landbridge._warehouse.runs import RESULT_TABLES, current_runs
+from landbridge._warehouse.runs import RESULT_TABLES, current_runs, load_holding
+from landbridge.models.ahead.outlook import committed
 from landbridge.models.plan import Solution
 from landbridge.models.tables import plan_from_tables
 from landbridge.sql.engine import Connection, select
@@ -36,12 +37,12 @@ class StoredRun(Run):
         return Solution(plan, **{name: self.kpis[name] for name in claims})
 
     def case_with(self, overrides: Sequence[str]) -> Case:
-        """The same inputs and carry-over under other settings."""
-        if not overrides:
-            return self.case
+        """The same inputs and carry-over under other settings, with nothing yet held."""
         settings, date = with_overrides(self.case.settings, overrides), self.case.day.date
-        # Blank cells take the settings' values, so what was valid may no longer be.
-        inputs = expectations.validate(self.case.inputs, settings, date, strict=True).inputs
+        inputs = self.case.inputs
+        if overrides:
+            # Blank cells take the settings' values, so what was valid may no longer be.
+            inputs = expectations.validate(inputs, settings, date, strict=True).inputs
         return rebuild_case(inputs, settings, date, self.case.carry)
 
 
@@ -50,12 +51,13 @@ def load_run(workspace: Path, which: int | dt.date | None = None) -> StoredRun:
     with reading(workspace) as db:
         run_id, date, used, insisted = _find(db, which)
         inputs = load_inputs(db, run_id)
-        carry = load_carry(db, run_id)
+        carry, holding = load_carry(db, run_id), load_holding(db, run_id)
         tables = {name: _table(db, name, run_id) for name in RESULT_TABLES}
         notices = tuple(Notice(**row) for row in _table(db, "notices", run_id).to_dicts())
         rejected = tuple(Problem(**row) for row in _table(db, "rejected_rows", run_id).to_dicts())
     case = rebuild_case(inputs, Settings.model_validate(json.loads(used)), date, carry)
-    case = dataclasses.replace(case, notices=notices, rejected=rejected)
+    day = committed(case.day, holding) if holding else case.day
+    case = dataclasses.replace(case, day=day, notices=notices, rejected=rejected)
     return StoredRun(case, Result(day=case.day, run_id=run_id, **tables), run_id, insisted)
 
 

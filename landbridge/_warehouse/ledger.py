@@ -12,7 +12,16 @@ from landbridge._ledger import Book
 from landbridge._ledger.accounts import Account, Trail
 from landbridge._ledger.book import Train
 from landbridge._ledger.lots import Booking, Carry
-from landbridge._warehouse.records import account_from, account_text, lot_from, lot_text
+from landbridge._warehouse.records import (
+    account_from,
+    account_text,
+    history_from,
+    history_record,
+    lot_from,
+    lot_text,
+    text_of,
+)
+from landbridge.models.ahead.history import History
 from landbridge.models.day import DepartureId
 from landbridge.sql.engine import Connection, append, select
 
@@ -29,13 +38,15 @@ def store_ledger(db: Connection, run_id: int, changes: Book, carry: Carry) -> No
         "bookings": ((*train, order_id, n) for train, order_id, n in carry.bookings),
     }
     for name, rows in tables.items():
-        if records := list(rows):
+        if listed := list(rows):
             columns = db.table(f"internal.{name}").columns[1:]
-            frame = pl.DataFrame(records, columns, orient="row", infer_schema_length=None)
+            frame = pl.DataFrame(listed, columns, orient="row", infer_schema_length=None)
             append(db, f"internal.{name}", frame, run_id=run_id)
+    records = text_of(changes.renames), text_of(history_record(changes.history))
     db.execute(
-        "UPDATE internal.runs SET not_before = ?, moved_earlier = ?, renames = ? WHERE run_id = ?",
-        [carry.not_before, carry.moved_earlier, json.dumps(changes.renames), run_id],
+        "UPDATE internal.runs SET not_before = ?, moved_earlier = ?, renames = ?, history = ? "
+        "WHERE run_id = ?",
+        [carry.not_before, carry.moved_earlier, *records, run_id],
     )
 
 
@@ -82,7 +93,7 @@ def load_book(
     rows = db.execute(sql.text("warehouse/accounts.sql"), {"chain": chain}).fetchall()
     db.unregister("named").unregister("watched")
     accounts = {id: account_from(id, text) for id, text in sorted(rows)}
-    return Book(accounts, trains, [], _renames(db, chain[-1]))
+    return Book(accounts, trains, [], _renames(db, chain[-1]), _history(db, chain[-1]))
 
 
 def load_changes(db: Connection, run_id: int) -> Book:
@@ -92,6 +103,7 @@ def load_changes(db: Connection, run_id: int) -> Book:
         {train.id: train for train in trains if train.status != "cancelled"},
         [train for train in trains if train.status == "cancelled"],
         _renames(db, run_id),
+        _history(db, run_id),
     )
 
 
@@ -103,6 +115,7 @@ def load_carry(db: Connection, run_id: int) -> Carry:
         [Booking(DepartureId(*row[:2]), *row[2:]) for row in _rows(db, "bookings", run_id)],
         moved_earlier,
         not_before,
+        _history(db, run_id),
     )
 
 
@@ -120,7 +133,14 @@ def _train(row: Sequence[Any]) -> Train:
 
 
 def _renames(db: Connection, run_id: int) -> dict[str, str]:
-    [(text,)] = db.execute(
-        "SELECT renames FROM internal.runs WHERE run_id = ?", [run_id]
-    ).fetchall()
+    return _record(db, "renames", run_id)
+
+
+def _history(db: Connection, run_id: int) -> History:
+    return history_from(_record(db, "history", run_id))
+
+
+def _record(db: Connection, column: str, run_id: int) -> dict[str, Any]:
+    query = f"SELECT {column} FROM internal.runs WHERE run_id = ?"
+    [(text,)] = db.execute(query, [run_id]).fetchall()
     return dict(json.loads(text))

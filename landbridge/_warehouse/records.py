@@ -1,24 +1,40 @@
-"""The ledger's accounts and lots as JSON, so that a field with a default needs no migration."""
+"""What a run hands on to later ones, as JSON, so that a field with a default needs no migration."""
 
 import datetime as dt
 import json
+from dataclasses import asdict
 from typing import Any
 
 from landbridge._ledger.accounts import Account, Step, Terms, Trail
+from landbridge._ledger.book import Book, Train
 from landbridge._ledger.lots import Lot
+from landbridge.models.ahead.history import History
+from landbridge.models.ahead.outlook import Expected, Hold, Holding
 from landbridge.models.day import DepartureId
 
-_TIMES = ("ready", "available", "due", "arrives", "booked", "pickup_by", "deliver_from")
+_TIMES = (
+    "ready",
+    "available",
+    "due",
+    "arrives",
+    "booked",
+    "pickup_by",
+    "deliver_from",
+    "departs_at",
+)
+_DATES = ("date", "seen", "valid_to", "paid_on")
+_TRAINS = ("train", "held_for", "id")
 _FLAGS = ("listed", "netted", "doubt", "unsure", "kept")
 
 
 def account_text(account: Account) -> str:
     record = {name: getattr(account, name) for name in _FLAGS}
+    record |= {name: value for name in ("seen", "held_for") if (value := getattr(account, name))}
     record["terms"] = _given(account.terms)
     if account.agreed != account.terms:
         record["agreed"] = _given(account.agreed)
     record["parcels"] = [[n, *map(_given, trail)] for trail, n in account.parcels.items()]
-    return _text(record)
+    return text_of(record)
 
 
 def account_from(id: str, text: str) -> Account:
@@ -26,12 +42,12 @@ def account_from(id: str, text: str) -> Account:
     terms = Terms(**_typed(record.pop("terms")))
     agreed = Terms(**_typed(record.pop("agreed"))) if "agreed" in record else terms
     parcels = {Trail(Step(**_typed(s)) for s in steps): n for n, *steps in record.pop("parcels")}
-    return Account(id, terms, agreed, parcels, **record)
+    return Account(id, terms, agreed, parcels, **_typed(record))
 
 
 def lot_text(lot: Lot) -> str:
     own = Lot._field_defaults
-    return _text({k: v for k, v in lot._asdict().items() if v or v != own.get(k, ...)})
+    return text_of({k: v for k, v in lot._asdict().items() if v or v != own.get(k, ...)})
 
 
 def lot_from(text: str) -> Lot:
@@ -40,19 +56,57 @@ def lot_from(text: str) -> Lot:
     return Lot(**record)
 
 
+def history_record(history: History) -> dict[str, Any]:
+    return {str(date): known for date, known in history.items()}
+
+
+def history_from(record: dict[str, Any]) -> History:
+    return {dt.date.fromisoformat(date): known for date, known in record.items()}
+
+
+def holding_text(holding: Holding) -> str:
+    return text_of(asdict(holding))
+
+
+def holding_from(text: str) -> Holding:
+    record, date = json.loads(text), dt.date.fromisoformat
+    return Holding(
+        tuple(Hold(id, n, _departure(train), date(on)) for id, n, train, on in record.pop("holds")),
+        tuple(Expected(_departure(train), *load) for train, *load in record.pop("trains")),
+        tuple(record.pop("punctual")),
+        **record,
+    )
+
+
+def book_record(book: Book) -> dict[str, Any]:
+    """A whole book, for a backtest, whose ledgers are in no table."""
+    return {
+        "accounts": {id: account_text(account) for id, account in book.accounts.items()},
+        "trains": [train._asdict() for train in book.trains.values()],
+        "renames": book.renames,
+        "history": history_record(book.history),
+    }
+
+
+def book_from(record: dict[str, Any]) -> Book:
+    accounts = {id: account_from(id, text) for id, text in record["accounts"].items()}
+    trains = {train.id: train for train in (Train(**_typed(each)) for each in record["trains"])}
+    return Book(accounts, trains, [], record["renames"], history_from(record["history"]))
+
+
 def _given(record: Terms | Step) -> dict[str, Any]:
     return {name: value for name, value in record._asdict().items() if value is not None}
 
 
-def _text(record: object) -> str:
+def text_of(record: object) -> str:
     return json.dumps(record, ensure_ascii=False, separators=(",", ":"), default=str)
 
 
 def _typed(record: dict[str, Any]) -> dict[str, Any]:
     for name, value in record.items():
-        if name == "date":
+        if name in _DATES and value:
             record[name] = dt.date.fromisoformat(value)
-        elif name == "train":
+        elif name in _TRAINS:
             record[name] = _departure(value)
         elif name in _TIMES and value:
             record[name] = dt.datetime.fromisoformat(value)

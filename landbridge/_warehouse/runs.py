@@ -16,9 +16,12 @@ from landbridge._runs import Run
 from landbridge._settings import Settings
 from landbridge._warehouse.inputs import store_inputs
 from landbridge._warehouse.ledger import store_ledger
+from landbridge._warehouse.records import holding_from, holding_text
+from landbridge.models.ahead.outlook import Holding, holding_of
+from landbridge.models.tables import ResultTables
 from landbridge.sql.engine import Connection, append
 
-RESULT_TABLES = ("routes", "train_loads", "trains", "unplanned", "kpis", "breaks")
+RESULT_TABLES = tuple(table.name for table in dataclasses.fields(ResultTables))
 
 
 class CurrentPlan(NamedTuple):
@@ -116,12 +119,20 @@ def complete(db: Connection, run: Run, changes: Book) -> None:
     store_inputs(db, run_id, case.inputs)
     _supersede(db, run_id, case.day.date)
     based_on = max(current_runs(db).items(), default=(None, None))[1]
+    holding = case.day.ahead and holding_text(holding_of(case.day))
     # An edited plan keeps the settings of the run that it came from, not the workspace's.
     db.execute(
         "UPDATE internal.runs SET status = 'completed', finished_at = ?, settings = ?, "
-        "based_on = ? WHERE run_id = ?",
-        [now(case.settings), _as_json(case.settings), based_on, run_id],
+        "based_on = ?, holding = ? WHERE run_id = ?",
+        [now(case.settings), _as_json(case.settings), based_on, holding, run_id],
     )
+
+
+def load_holding(db: Connection, run_id: int) -> Holding | None:
+    """What a run's look-ahead decided, if it had one."""
+    query = "SELECT holding FROM internal.runs WHERE run_id = ?"
+    [(text,)] = db.execute(query, [run_id]).fetchall()
+    return holding_from(text) if text else None
 
 
 def restore(db: Connection, run_id: int, date: dt.date, settings: Settings) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from landbridge.models.check.costs import Bill, bill
+from landbridge.models.check.holding import broken_promises, with_held_named
 from landbridge.models.check.rules import Violation, broken_rules, unknown_references
 from landbridge.models.day import Day
 from landbridge.models.plan import Plan, Solution, money_tolerance
@@ -53,7 +54,9 @@ class InvalidPlan(Exception):
 def check(day: Day, plan: Plan) -> Verdict:
     """Work out a plan's times and costs from the day alone, and judge it."""
     unknown, known = unknown_references(day, plan)
-    return Verdict((*unknown, *broken_rules(day, known)), bill(day, known))
+    unknown = [with_held_named(day, violation) for violation in unknown]
+    broken = (*broken_rules(day, known), *broken_promises(day, known))
+    return Verdict((*unknown, *broken), bill(day, known))
 
 
 def confirm(day: Day, solution: Solution) -> Verdict:

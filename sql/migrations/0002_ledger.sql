@@ -131,3 +131,91 @@ CREATE TABLE internal.bookings (
     order_id VARCHAR,
     containers BIGINT NOT NULL
 );
+
+-- Looking ahead.
+
+ALTER TABLE internal.runs ADD COLUMN history VARCHAR;
+ALTER TABLE internal.runs ADD COLUMN holding VARCHAR;
+ALTER TABLE history.kpis ADD COLUMN containers_held BIGINT DEFAULT 0;
+ALTER TABLE history.kpis ADD COLUMN expected_saving DOUBLE;
+
+CREATE TABLE history.held (
+    run_id INTEGER NOT NULL,
+    plan_date DATE NOT NULL,
+    order_id VARCHAR NOT NULL,
+    containers BIGINT NOT NULL,
+    last_day DATE NOT NULL,
+    train_id VARCHAR NOT NULL,
+    train_date DATE NOT NULL,
+    detail VARCHAR NOT NULL
+);
+
+CREATE TABLE history.coming_trains (
+    run_id INTEGER NOT NULL,
+    plan_date DATE NOT NULL,
+    train_id VARCHAR NOT NULL,
+    train_date DATE NOT NULL,
+    hub VARCHAR NOT NULL,
+    terminal VARCHAR NOT NULL,
+    departs_at TIMESTAMP NOT NULL,
+    capacity BIGINT NOT NULL,
+    booked BIGINT NOT NULL,
+    held BIGINT NOT NULL,
+    coming BIGINT NOT NULL,
+    forecast BIGINT NOT NULL,
+    containers BIGINT NOT NULL
+);
+
+-- Backtests. No plan depends on them.
+
+CREATE TABLE main.backtests (
+    backtest_id INTEGER NOT NULL,
+    first_date DATE NOT NULL,
+    last_date DATE NOT NULL,
+    vary VARCHAR NOT NULL,
+    policies INTEGER NOT NULL,
+    started_at TIMESTAMP NOT NULL,
+    settings VARCHAR NOT NULL,
+    version VARCHAR NOT NULL,
+    fingerprint VARCHAR NOT NULL
+);
+
+CREATE TABLE main.backtest_policies (
+    backtest_id INTEGER NOT NULL,
+    policy INTEGER NOT NULL,
+    varied VARCHAR NOT NULL,
+    error VARCHAR,
+    total_cost DOUBLE,
+    export_cost DOUBLE,
+    hindsight_bound DOUBLE,
+    trains BIGINT,
+    load_factor DOUBLE,
+    containers_planned BIGINT,
+    containers_late BIGINT,
+    containers_stranded BIGINT,
+    mean_wait_days DOUBLE,
+    longest_wait_days BIGINT
+);
+
+CREATE TABLE main.backtest_days (
+    backtest_id INTEGER NOT NULL,
+    policy INTEGER NOT NULL,
+    plan_date DATE NOT NULL,
+    total_cost DOUBLE NOT NULL,
+    export_cost DOUBLE NOT NULL,
+    trains BIGINT NOT NULL,
+    aboard BIGINT NOT NULL,
+    capacity BIGINT NOT NULL,
+    containers_planned BIGINT NOT NULL,
+    containers_held BIGINT NOT NULL,
+    containers_unplanned BIGINT NOT NULL,
+    tractors BIGINT NOT NULL,
+    gap DOUBLE,
+    solve_seconds DOUBLE NOT NULL
+);
+
+CREATE TABLE internal.backtest_states (
+    backtest_id INTEGER NOT NULL,
+    policy INTEGER NOT NULL,
+    state VARCHAR NOT NULL
+);

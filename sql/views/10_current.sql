@@ -40,6 +40,12 @@ SELECT * FROM history.trains WHERE run_id IN (SELECT run_id FROM main.runs WHERE
 CREATE OR REPLACE VIEW main.unplanned AS
 SELECT * FROM history.unplanned WHERE run_id IN (SELECT run_id FROM main.runs WHERE is_current);
 
+CREATE OR REPLACE VIEW main.held AS
+SELECT * FROM history.held WHERE run_id IN (SELECT run_id FROM main.runs WHERE is_current);
+
+CREATE OR REPLACE VIEW main.coming_trains AS
+SELECT * FROM history.coming_trains WHERE run_id IN (SELECT run_id FROM main.runs WHERE is_current);
+
 CREATE OR REPLACE VIEW main.kpis AS
 SELECT * FROM history.kpis WHERE run_id IN (SELECT run_id FROM main.runs WHERE is_current);
 

@@ -55,7 +55,8 @@ SELECT
     (days.total_cost - saved) / nullif(standing, 0) AS cost_per_container,
     gap,
     days.containers_planned - standing AS containers_undone,
-    saved AS cancelled_train_cost
+    saved AS cancelled_train_cost,
+    containers_held
 FROM days
 ORDER BY plan_date;
 

@@ -10,7 +10,10 @@ WHERE order_id IS NOT NULL AND train_id IS NULL
 GROUP BY run_id, plan_date, order_id
 UNION ALL
 SELECT run_id, plan_date, order_id, 'unplanned', NULL, NULL, containers
-FROM history.unplanned;
+FROM history.unplanned
+UNION ALL
+SELECT run_id, plan_date, order_id, 'held', train_id, train_date, containers
+FROM history.held;
 
 CREATE OR REPLACE MACRO main.changes_between(first_run, second_run) AS TABLE
 SELECT

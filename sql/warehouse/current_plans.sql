@@ -5,7 +5,7 @@ SELECT
     edited,
     restored_at IS NOT NULL AS restored,
     scheduled,
-    containers_planned + containers_unplanned AS containers,
+    containers_planned + containers_unplanned + containers_held AS containers,
     trains,
     least(
         (SELECT min(departs_at) FROM history.routes WHERE routes.run_id = runs.run_id),

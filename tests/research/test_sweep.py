@@ -10,7 +10,6 @@ import landbridge
 from landbridge._messages.errors import ServerError
 from landbridge._pipeline.request import Request
 from landbridge._research.sweep.grid import SweepRequest
-from landbridge._research.sweep.points import solve_point
 from landbridge._research.sweep.results import frontier, load_sweep
 from landbridge._research.sweep.running import Sweep
 from landbridge._research.sweep.workers import worker_processes
@@ -25,11 +24,11 @@ class Here:
         self.solved, self._stop_at = [], stop_at
 
     def __call__(self, work):
-        if work.point == self._stop_at:
+        if (point := work.arguments[0]) == self._stop_at:
             raise KeyboardInterrupt
-        self.solved.append(work.point)
+        self.solved.append(point)
         future = Future()
-        future.set_result(solve_point(work))
+        future.set_result(work())
         return future
 
 
@@ -97,6 +96,7 @@ def test_a_point_that_cannot_be_solved_is_stored_with_the_reason(depot):
     ("options", "words"),
     [
         (("--vary", "confidence.tme=0,1"), "nearest known key is confidence.time"),
+        (("--vary", "lookahead.days=0,2"), "Vary it with `landbridge backtest`"),
         (("--vary", "confidence.time=0,2"), "--vary, confidence.time = '2'"),
         (("--vary", "confidence.time=1", "--scheduler", "tcp://127.0.0.1:1"), "Leave out --direct"),
     ],

@@ -115,7 +115,7 @@ def plan_trusted(request):
             memory = job.memory(date, inputs)
             case = build_case(inputs, job.settings, date, memory, (), job.not_before(date))
             job.refuse_empty_day(case)
-            steps.store(job, case, steps.check(case.day, steps.solve(case.day)))
+            steps.store(job, case, steps.plan_day(case.day))
     return job.stored
 
 

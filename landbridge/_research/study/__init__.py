@@ -11,7 +11,6 @@ from landbridge._research.study import figures, schematic
 from landbridge._research.study.experiments import EXPERIMENTS, Curves, Experiment
 from landbridge._research.study.findings import findings
 from landbridge._research.sweep.grid import SweepRequest
-from landbridge._research.sweep.points import solve_point
 from landbridge._research.sweep.results import load_sweep
 from landbridge._research.sweep.running import Sweep
 from landbridge._research.sweep.workers import worker_processes
@@ -56,6 +55,6 @@ def _run(directory: Path, experiment: Experiment, pool: Executor, jobs: int) -> 
         tell(Stage(f"Sweeping {experiment.symbol} on {name}"))
         request = SweepRequest(directory / name, [experiment.vary], generate.PLAN_DATE, _OVERRIDES)
         sweep = Sweep(request)
-        sweep.run(lambda work: pool.submit(solve_point, work), 2 * jobs)
+        sweep.run(pool.submit, 2 * jobs)
         points[name] = load_sweep(request.workspace, sweep.sweep_id).solved
     return Curves(experiment, points)

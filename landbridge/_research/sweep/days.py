@@ -32,9 +32,10 @@ class Days:
         secret: Callable[[str], str] | None = None,
     ) -> None:
         require_workspace(request.workspace)
-        self.settings = load_settings(request.workspace, request.overrides)
+        # Points that held different containers could not be compared, so the day stands alone.
+        self.settings = load_settings(request.workspace, [*request.overrides, "lookahead.days=0"])
         for values in points:  # a bad value is refused now, and not hours into the sweep
-            self._settings_at(values)
+            settings_at(self.settings, values)
         [self.date] = Request(request.workspace, request.date).dates(self.settings)
 
         self._inputs = steps.stage(steps.read(request.workspace, self.settings, secret))
@@ -45,7 +46,7 @@ class Days:
     def at(self, values: Values) -> Day:
         """Raises `InputError` if the inputs are not valid under the point's settings."""
         shaping = [o for o in as_overrides(values) if o.split(".")[0] not in _SOLVER_ONLY]
-        day, settings = self._built(tuple(shaping)), self._settings_at(values)
+        day, settings = self._built(tuple(shaping)), settings_at(self.settings, values)
         sections = {name: getattr(settings, name) for name in _SOLVER_ONLY}
         day = dataclasses.replace(day, parameters=day.parameters.model_copy(update=sections))
         if TRAINS_PER_DAY in values:
@@ -68,9 +69,10 @@ class Days:
         rejected = valid.rejected_order_ids
         return build_case(valid.inputs, settings, self.date, self._memory, rejected).day
 
-    def _settings_at(self, values: Values) -> Settings:
-        try:
-            return with_overrides(self.settings, as_overrides(values))
-        except InputError as error:
-            renamed = (dataclasses.replace(problem, file="--vary") for problem in error.problems)
-            raise InputError(renamed) from None
+
+def settings_at(settings: Settings, values: Values) -> Settings:
+    try:
+        return with_overrides(settings, as_overrides(values))
+    except InputError as error:
+        renamed = (dataclasses.replace(problem, file="--vary") for problem in error.problems)
+        raise InputError(renamed) from None

@@ -40,13 +40,13 @@ class SweepRequest:
 
 
 class Solved(Stage):
-    """How far a sweep is, for a progress bar."""
+    """How far a sweep or a backtest is, for a progress bar."""
 
     done: int
     total: int
 
-    def __new__(cls, done: int, total: int) -> Self:
-        news = super().__new__(cls, f"{done:,} of {total:,} points solved")
+    def __new__(cls, done: int, total: int, what: str) -> Self:
+        news = super().__new__(cls, f"{done:,} of {total:,} {what}")
         news.done, news.total = done, total
         return news
 

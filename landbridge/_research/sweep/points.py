@@ -16,21 +16,14 @@ _KPIS = (
 )
 
 
-class Work:
-    """Not a dataclass, or Prefect and Dask would search every order of the day for futures."""
-
-    def __init__(self, point: int, day: Day, draws: int, seed: int) -> None:
-        self.point, self.day, self.draws, self.seed = point, day, draws, seed
-
-
-def solve_point(work: Work) -> Row:
+def solve_point(point: int, day: Day, draws: int, seed: int) -> Row:
     """Solve, check and simulate. Gives the point's row of `sweep_points`."""
     from landbridge.models.solve import solve  # slow to import, and only workers need it
 
     try:
-        solution = solve(work.day)
+        solution = solve(day)
     except UnsupportedDay as error:
-        return {"point": work.point, "error": str(error)}
-    kpis = result_tables(work.day, solution, confirm(work.day, solution)).kpis
-    totals = simulate(work.day, solution.plan, work.draws, work.seed).totals
-    return {"point": work.point, **kpis.select(_KPIS).row(0, named=True), **totals._asdict()}
+        return {"point": point, "error": str(error)}
+    kpis = result_tables(day, solution, confirm(day, solution)).kpis
+    totals = simulate(day, solution.plan, draws, seed).totals
+    return {"point": point, **kpis.select(_KPIS).row(0, named=True), **totals._asdict()}

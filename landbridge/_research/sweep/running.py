@@ -6,16 +6,15 @@ import time
 from collections.abc import Callable
 from importlib.metadata import version
 from queue import Empty, SimpleQueue
-from typing import Any, Protocol
 
 import polars as pl
 
-from landbridge._messages.problems import InputError
+from landbridge._messages.problems import InputError, Problem
 from landbridge._messages.progress import Alert, tell
 from landbridge._research.sweep.days import Days
 from landbridge._research.sweep.grid import Solved, SweepRequest, points_of
-from landbridge._research.sweep.points import Row, Work, solve_point
-from landbridge._research.sweep.workers import worker_processes
+from landbridge._research.sweep.points import Row, solve_point
+from landbridge._research.sweep.workers import Pending, Work, worker_processes
 from landbridge._warehouse import writing
 from landbridge._warehouse.runs import now
 from landbridge.sql.engine import Connection, append
@@ -24,19 +23,15 @@ from landbridge.sql.engine import Connection, append
 STORE_EVERY_SECONDS = 2.0
 
 
-class Pending(Protocol):
-    """What the futures of a process pool and of Prefect have in common."""
-
-    def add_done_callback(self, fn: Callable[[Any], None], /) -> None: ...
-    def result(self) -> Row: ...
-
-
 class Sweep:
     """A sweep's record in the warehouse: a new one, or the same one begun earlier."""
 
     def __init__(self, request: SweepRequest, secret: Callable[[str], str] | None = None) -> None:
         self.request = request
         self._points = points_of(request.vary)
+        if key := next((key for key in self._points[0] if key.startswith("lookahead")), None):
+            cause, remedy = "shows only over several days", "Vary it with `landbridge backtest`"
+            raise InputError([Problem("--vary", cause, remedy, value=key)])
         self._days = Days(request, self._points, secret)
         with writing(request.workspace, "beginning a sweep") as w, w.transaction() as db:
             self.sweep_id = self._find_or_begin(db)
@@ -78,7 +73,7 @@ class Sweep:
         self._tell()
 
     def _tell(self) -> None:
-        tell(Solved(len(self._stored) + len(self._unstored), len(self._points)))
+        tell(Solved(len(self._stored) + len(self._unstored), len(self._points), "points solved"))
 
     def _work(self, point: int) -> Work | None:
         try:
@@ -86,7 +81,7 @@ class Sweep:
         except InputError as error:
             self._keep({"point": point, "error": str(error.problems[0])})
             return None
-        return Work(point, day, self.request.draws, self.request.seed)
+        return Work("Solve a point", solve_point, point, day, self.request.draws, self.request.seed)
 
     def _find_or_begin(self, db: Connection) -> int:
         request, release = self.request, version("landbridge")
@@ -139,5 +134,5 @@ def sweep_directly(request: SweepRequest, jobs: int) -> int:
     """The sweep flow without Prefect. Gives the sweep's id."""
     sweep = Sweep(request)
     with worker_processes(jobs) as pool:
-        sweep.run(lambda work: pool.submit(solve_point, work), 2 * jobs)
+        sweep.run(pool.submit, 2 * jobs)
     return sweep.sweep_id

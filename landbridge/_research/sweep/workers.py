@@ -4,13 +4,31 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from multiprocessing.connection import Connection, wait
+from typing import Any, Protocol
 
 from landbridge._messages.errors import ServerError
+
+
+class Work:
+    """A call to be made elsewhere. Not a dataclass, or Prefect and Dask would search its day."""
+
+    def __init__(self, name: str, function: Callable[..., Any], *arguments: object) -> None:
+        self.name, self.function, self.arguments = name, function, arguments
+
+    def __call__(self) -> Any:
+        return self.function(*self.arguments)
+
+
+class Pending(Protocol):
+    """What the futures of a process pool and of Prefect have in common."""
+
+    def add_done_callback(self, fn: Callable[[Any], None], /) -> None: ...
+    def result(self) -> Any: ...
 
 
 def cores() -> int:
@@ -27,7 +45,7 @@ def worker_processes(count: int) -> Iterator[ProcessPoolExecutor]:
         yield pool
     except BrokenProcessPool:
         raise ServerError(
-            "A worker process died, perhaps for lack of memory. The finished points are stored: "
+            "A worker process died, perhaps for lack of memory. What is finished is stored: "
             "run the same command to go on, with fewer --jobs."
         ) from None
     finally:

@@ -1,0 +1,45 @@
+"""The backtest flow."""
+
+import datetime as dt
+from pathlib import Path
+
+from prefect import flow
+
+from landbridge._messages.progress import listening
+from landbridge._research.backtest.request import BacktestRequest
+from landbridge.flows._launch import mask_typed_secrets
+from landbridge.tasks import sweeping
+from landbridge.tasks.common import RunLog
+
+
+@flow(name="backtest-weeks", persist_result=False)
+def backtest_weeks(
+    workspace: str,
+    date: dt.date,
+    until: dt.date,
+    vary: list[str] | None = None,
+    overrides: list[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> int:
+    """Plan the same weeks under each of several policies. No current plan changes.
+
+    Args:
+        workspace: The folder with the input tables and settings.toml.
+        date: The first date to plan.
+        until: The last date to plan.
+        vary: The settings that differ between the policies, each as in lookahead.days=0,2.
+        overrides: Settings to override in every policy, each as in solver.gap=0.01.
+        jobs: Worker processes on this machine. If blank, one for each core.
+        scheduler: A Dask scheduler's address, to plan the days on its cluster instead.
+
+    Returns:
+        The `backtest_id`, under which the totals are in `backtest_policies`.
+    """
+    folder = Path(workspace).expanduser()
+    request = BacktestRequest(folder, date, until, vary or (), overrides or ())
+    mask_typed_secrets(request)
+    with listening(RunLog()), sweeping.workers(jobs, scheduler) as workers:
+        backtest = sweeping.open_backtest(request)
+        backtest.run(workers.submit, workers.at_once)
+    return backtest.backtest_id

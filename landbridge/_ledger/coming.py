@@ -1,0 +1,35 @@
+"""What the demand says of the dates to come."""
+
+import datetime as dt
+from collections.abc import Collection, Iterator, Mapping
+from zoneinfo import ZoneInfo
+
+from landbridge._ledger.accounts import Account, Terms, Trail
+from landbridge._ledger.book import Book
+from landbridge._ledger.lots import Lot, local_date, lots_of
+
+
+def coming_lots(rows: Mapping[str, Terms], date: dt.date, zone: ZoneInfo) -> Iterator[Lot]:
+    """The orders that are booked by the end of `date`, and take part only after it."""
+    for id, row in rows.items():
+        if (row.ready or row.deliver_from) and row.containers and _is_booked(row, date, zone):
+            [lot] = lots_of(Account(id, row, row, {Trail(): row.containers}), date)
+            if local_date(lot.takes_part, zone) > date:
+                yield lot
+
+
+def known_exports(
+    book: Book, before: Book, terminals: Collection[str], date: dt.date, zone: ZoneInfo
+) -> Iterator[tuple[str, dt.date, int]]:
+    """The terminal, ready date and containers of each export that is booked by now."""
+    for id, account in book.accounts.items():
+        row = account.terms
+        if account.listed and row.destination in terminals and _is_booked(row, date, zone):
+            ready = local_date(row.ready, zone) if row.ready else account.seen or date
+            # One that turns up after its ready date is today's surprise, unless all are new.
+            is_late = ready < date and bool(before.history) and id not in before.accounts
+            yield row.destination, date if is_late else ready, row.containers
+
+
+def _is_booked(row: Terms, date: dt.date, zone: ZoneInfo) -> bool:
+    return not row.cancelled and (row.booked is None or local_date(row.booked, zone) <= date)

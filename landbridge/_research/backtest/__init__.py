@@ -1,0 +1,1 @@
+"""Planning the same weeks under several policies, none of which touches a current plan."""

@@ -1,0 +1,151 @@
+"""Deciding what to hold: terminal by terminal, first the trains, and then who rides on them."""
+
+import time
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from landbridge.models.ahead.framing import Terminal
+from landbridge.models.ahead.model import Problem
+from landbridge.models.ahead.outlook import Expected, Hold, Holding, committed
+from landbridge.models.ahead.reach import Reach
+from landbridge.models.ahead.solving import Answer, Effort, Ride, choose_trains, pack
+from landbridge.models.day import Day, DepartureId
+
+NODES = 300
+TOLERANCE = 0.002  # of what the terminal's containers cost in places
+SLIP = 4  # places that packing whole orders may lose before other trains are tried
+TIME_SHARE = 0.5  # of the solver's time limit, at most
+
+Tractors = Mapping[str | None, float]
+
+
+def look_ahead(day: Day) -> Day:
+    """The day to plan: without what it pays to hold. One that sees nothing ahead is as it was."""
+    if day.ahead is None or day.ahead.holding is not None:
+        return day
+    began = time.monotonic()
+    deadline = began + TIME_SHARE * day.parameters.solver.time_limit_seconds
+    reaches = [Reach(each) for each in (day, *day.ahead.days)]
+    exports = (o for r in reaches for o in r.day.orders.values() if day.is_export(o))
+    ids = sorted({order.destination for order in exports})
+    spare, rides, saving = dict(_spare_tractors(reaches)), list[Ride](), 0.0
+    problems = [(each, each.problem()) for each in (Terminal(id, reaches) for id in ids)]
+    for n, (terminal, problem) in enumerate(problems):
+        waiting = [each for _, each in problems[n:]]
+        problem = replace(problem, tractors=_share(spare, waiting))
+        seconds = max(0.0, deadline - time.monotonic()) / min(3, len(waiting))
+        answer, saved = _decide(problem, terminal.place, seconds)
+        rides += answer.rides
+        saving += saved
+        for _, way, containers in answer.rides:
+            if way.work:
+                spare[way.work.base] -= way.work.tractors * containers
+    holding = Holding(
+        holds=tuple(_holds(reaches, rides)),
+        trains=tuple(_expected(day, rides)),
+        punctual=tuple(_punctual(reaches[0], [problem for _, problem in problems], rides)),
+        saving=saving,
+        seconds=time.monotonic() - began,
+    )
+    return committed(day, holding)
+
+
+def _decide(problem: Problem, place: float, seconds: float) -> tuple[Answer, float]:
+    """The terminal's answer, and what it is expected to save against holding nothing today."""
+    if not problem.cargoes:
+        return Answer(), 0.0
+    containers = sum(cargo.chance * cargo.containers for cargo in problem.cargoes)
+    effort = Effort(TOLERANCE * place * containers, NODES, seconds / 3)
+    chosen = choose_trains(problem, effort)
+    answer = pack(problem, chosen, effort, SLIP * place + effort.tolerance)
+    if not any(ride.cargo.order_id and ride.way.moves_in for ride in answer.rides):
+        return answer, 0.0
+    hasty = choose_trains(_without_holding(problem), effort)
+    return answer, max(0.0, hasty.money - chosen.money) if hasty.rides and chosen.rides else 0.0
+
+
+def _without_holding(problem: Problem) -> Problem:
+    cargoes = [
+        replace(cargo, ways=tuple(way for way in cargo.ways if not way.moves_in) or cargo.ways)
+        for cargo in problem.cargoes
+    ]
+    return replace(problem, cargoes=cargoes)
+
+
+def _spare_tractors(reaches: Sequence[Reach]) -> Tractors:
+    """At each base, on its tightest coming day, which is taken to be at least as busy as today."""
+    today, *coming = reaches
+    if not any(reach.tractors() for reach in coming):
+        return {}
+    orders = today.day.orders.values()
+    fresh = today.workload(order for order in orders if not order.days_waiting)
+    spare: dict[str | None, list[float]] = defaultdict(list)
+    for reach in coming:
+        known = reach.workload(reach.day.orders.values())
+        for base, tractors in reach.tractors().items():
+            spare[base].append(tractors - max(known[base], fresh[base]))
+    # What today's tractors cannot do comes back tomorrow, before any held container.
+    behind = _overwork(today)
+    return {base: min(left) - behind.get(base, 0.0) for base, left in spare.items()}
+
+
+def _overwork(today: Reach) -> Tractors:
+    """The tractors that each base may lack for all that is open."""
+    if not (tractors := today.tractors()):
+        return {}
+    busy = today.workload(today.day.orders.values())
+    return {base: work - tractors[base] for base, work in busy.items() if work > tractors[base]}
+
+
+def _share(spare: Tractors, problems: Sequence[Problem]) -> Tractors:
+    """The first terminal's part, by the containers that each could leave to a base's tractors."""
+
+    def claim(problem: Problem, base: str | None) -> float:
+        return sum(
+            cargo.containers
+            for cargo in problem.cargoes
+            if any(way.work and way.work.base == base for way in cargo.ways)
+        )
+
+    claims = {base: [claim(problem, base) for problem in problems] for base in spare}
+    return {base: max(0.0, spare[base]) * c[0] / sum(c) for base, c in claims.items() if c[0]}
+
+
+def _holds(reaches: Sequence[Reach], rides: Sequence[Ride]) -> Iterator[Hold]:
+    for cargo, way, containers in rides:
+        if cargo.order_id and way.moves_in:
+            yield Hold(cargo.order_id, round(containers), way.train, reaches[way.moves_in].day.date)
+
+
+def _expected(day: Day, rides: Sequence[Ride]) -> Iterator[Expected]:
+    loads: dict[DepartureId, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for cargo, way, containers in rides:
+        if cargo.order_id:
+            part = "held" if way.moves_in else "today"
+        else:
+            part = "forecast" if cargo.forecast else "coming"
+        loads[way.train][part] += cargo.chance * containers
+    for id, load in sorted(loads.items()):
+        if id.date > day.date:
+            yield Expected(id, *(int(load[part] + 1e-3) for part in Expected._fields[1:]))
+
+
+def _punctual(today: Reach, problems: Sequence[Problem], rides: Sequence[Ride]) -> Iterator[str]:
+    """The orders that the day could book too late, though they can leave in time.
+
+    Where tractors are short, a late train is better than none: only a promise made then binds.
+    """
+    day = today.day
+    assert day.ahead is not None
+    last_days, short = day.ahead.last_days, bool(_overwork(today))
+    late = Counter(
+        id for cargo, way, _ in rides if (id := cargo.order_id) and way.train.date > last_days[id]
+    )
+    for cargo in (cargo for problem in problems for cargo in problem.cargoes):
+        if (id := cargo.order_id) is None or id in late:
+            continue
+        by_road = day.stations[day.orders[id].origin].kind == "road"
+        in_time = {way.train.date <= last_days[id] for way in cargo.ways if not way.moves_in}
+        if in_time == {True, False} and (id in day.ahead.promised or not (short and by_road)):
+            yield id

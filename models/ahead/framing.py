@@ -1,0 +1,172 @@
+"""From a day and its outlook to one `Problem` for each terminal.
+
+Amounts that steer are in *places*: the cost of one container's place on the terminal's cheapest
+full train. They therefore suit any currency and any network.
+"""
+
+import datetime as dt
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from landbridge.models.ahead.model import Cargo, Problem, Train, Way, pooled
+from landbridge.models.ahead.outlook import carried
+from landbridge.models.ahead.reach import Connection, Reach
+from landbridge.models.check.costs import penalty_each, train_cost
+from landbridge.models.day import Day, Departure, DepartureId, Order
+
+LATER_PLACE = 1.08  # on a train beyond sight, which will not be quite full
+MARGIN = 0.04  # for leaving on the last day; half as much with a day in hand, and so on
+OPEN_OPTION = 1.0  # for not yet having booked a later train
+CROWDING = 2.0  # for each container that the trains beyond sight may have no room for
+FORECAST_STEPS = 4
+
+
+class Terminal:
+    """The exports to one terminal, and its trains, over the dates in sight."""
+
+    def __init__(self, id: str, reaches: Sequence[Reach]) -> None:
+        self.id, self.reaches, self.day = id, reaches, reaches[0].day
+        assert self.day.ahead is not None
+        self.outlook = self.day.ahead
+        self.open = [order for order in self.day.orders.values() if order.destination == id]
+        self.trains: dict[DepartureId, Train] = {}
+        full = []
+        for day in reversed([reach.day for reach in reaches]):
+            for train in day.departures.values():
+                cost, room = train_cost(day, train), day.capacity(train) - train.booked
+                least = 0 if train.certain else train.min_load
+                if train.terminal == id and math.isfinite(cost) and room >= max(1, least):
+                    self.trains[train.id] = Train(cost, room, least)
+                    unpaid = replace(train, paid=False, booked=0)
+                    full.append(train_cost(day, unpaid) / day.capacity(train))
+        self.place = max(1.0, min(filter(math.isfinite, full), default=0.0))
+        self.beyond = max([reaches[-1].day.date, *(id.date for id in self.trains)]) + dt.timedelta(
+            1
+        )
+        self._dearest = max((train.cost for train in self.trains.values()), default=0.0)
+
+    def problem(self) -> Problem:
+        coming = [
+            self._coming(order, n, self.outlook.last_days[order.id])
+            for n, reach in enumerate(self.reaches[1:], 1)
+            for order in reach.day.orders.values()
+            if order.destination == self.id
+        ]
+        forecast = [cargo for n in range(1, len(self.reaches)) for cargo in self._forecast(n)]
+        fresh = sum(order.containers for order in self.open if not order.days_waiting)
+        arriving = fresh + sum(cargo.chance * cargo.containers for cargo in (*coming, *forecast))
+        room = sum(train.room for train in self.trains.values())
+        spare = room / (self.beyond - self.day.date).days - arriving / len(self.reaches)
+        cargoes = (*map(self._open, self.open), *pooled([*coming, *forecast]))
+        return Problem(
+            self.trains,
+            [cargo for cargo in cargoes if cargo.ways],
+            options={
+                id: OPEN_OPTION * self.place
+                for id, train in self.day.departures.items()
+                if id in self.trains and id.date > self.day.date and not train.certain
+            },
+            catch_up=max(0.0, spare),
+            crowding=CROWDING * self.place,
+        )
+
+    def _open(self, order: Order) -> Cargo:
+        """It goes today, or is held for a train in sight that keeps its promise."""
+        last_day, lot = self.outlook.last_days[order.id], _lot(order)
+        today = [self._way(each, 0, last_day) for each in self._connections(order, 0, 0)]
+        held = {
+            each.train.id: self._way(each, n, last_day)._replace(work=each.work)
+            for n in range(1, len(self.reaches))
+            for each in self._connections(order, 0, n)
+            if each.train.id.date <= last_day
+        }
+        ways = (*today, *held.values())
+        ruin = 2 * self._ruin(ways)
+        if any(way.train.date <= last_day for way in ways):
+            late = (way._replace(caution=ruin / 2) for way in ways if way.train.date > last_day)
+            ways = (*(way for way in ways if way.train.date <= last_day), *late)
+        otherwise = min(penalty_each(self.day, order), 2 * ruin)
+        return Cargo(order.containers, ways, otherwise, order_id=order.id, lot=lot)
+
+    def _coming(self, order: Order, ready_in: int, last_day: dt.date) -> Cargo:
+        """It takes a train in sight or, if its promise and its times allow, one beyond."""
+        ways = {
+            each.train.id: self._way(each, n, last_day)
+            for n in range(ready_in, len(self.reaches))
+            for each in self._connections(order, ready_in, n)
+            if each.train.id.date <= last_day
+        }
+        cargo = Cargo(order.containers, tuple(ways.values()), 0.0)
+        day = self.reaches[ready_in].day
+        if ways and last_day >= self.beyond and self._can_wait(order, day):
+            return replace(cargo, otherwise=self._later(cargo, last_day), deferred=True)
+        return replace(cargo, otherwise=min(penalty_each(day, order), self._ruin(cargo.ways)))
+
+    def _forecast(self, ready_in: int) -> Iterator[Cargo]:
+        """Orders like today's, in steps of which each further one is less likely to be booked."""
+        date = self.reaches[ready_in].day.date
+        samples = self.outlook.late_bookings.get((self.id, date))
+        if not (samples and any(samples) and self.open):
+            return
+        last_day = date + dt.timedelta(self.day.parameters.lookahead.max_wait_days)
+        plain = (
+            Order("", o.origin, self.id, o.containers, o.ready, splittable=True) for o in self.open
+        )
+        mix = pooled(self._coming(order, ready_in, last_day) for order in plain)
+        total = sum(cargo.containers for cargo in mix)
+        levels = np.quantile(samples, (np.arange(FORECAST_STEPS) + 0.5) / FORECAST_STEPS)
+        for step, containers in enumerate(np.diff(levels, prepend=0).tolist()):
+            for cargo in mix:
+                if containers and cargo.ways:
+                    yield Cargo(
+                        containers * cargo.containers / total,
+                        cargo.ways,
+                        self._later(cargo, last_day),
+                        deferred=True,
+                        chance=1 - step / FORECAST_STEPS,
+                        forecast=True,
+                    )
+
+    def _connections(self, order: Order, ready_in: int, moves_in: int) -> Iterator[Connection]:
+        """With the cost of waiting from its own date to that on which it sets out."""
+        day, reach = self.reaches[ready_in].day, self.reaches[moves_in]
+        waited = max(0.0, 24 * (moves_in - ready_in) - order.ready)
+        for each in reach.connections(carried(order, day, reach.day)):
+            if each.train.id in self.trains and self.trains[each.train.id].room >= _lot(order):
+                yield each._replace(cost=each.cost + waited * day.parameters.costs.waiting_per_hour)
+
+    def _way(self, connection: Connection, moves_in: int, last_day: dt.date) -> Way:
+        id = connection.train.id
+        caution = 0.0 if id.date == self.day.date else self._margin(id.date, last_day)
+        return Way(id, connection.cost, caution, moves_in)
+
+    def _margin(self, leaves: dt.date, last_day: dt.date) -> float:
+        return MARGIN * self.place / (1 + max(0, (last_day - leaves).days))
+
+    def _later(self, cargo: Cargo, last_day: dt.date) -> float:
+        """What a container is expected to cost on a train beyond sight."""
+        waiting = self.day.parameters.costs.waiting_per_hour * 24
+        access = min(w.cost + waiting * (self.beyond - w.train.date).days for w in cargo.ways)
+        return access + LATER_PLACE * self.place + self._margin(self.beyond, last_day)
+
+    def _ruin(self, ways: Sequence[Way]) -> float:
+        """More than a train for one container costs. Real penalties would only blunt the search."""
+        return 1.5 * (self._dearest + max((way.cost for way in ways), default=0.0) + self.place)
+
+    def _can_wait(self, order: Order, day: Day) -> bool:
+        start = day.hours(dt.datetime.combine(self.beyond, dt.time()))
+        if day.stations[order.origin].kind == "road" and order.pickup_by < start + 24:
+            return False
+        return math.isinf(order.due) or any(
+            start + 24 + train.transit_hours <= order.due for train in self._departures(day)
+        )
+
+    def _departures(self, day: Day) -> Iterator[Departure]:
+        return (train for train in day.departures.values() if train.terminal == self.id)
+
+
+def _lot(order: Order) -> int:
+    return 1 if order.splittable else order.containers

@@ -1,0 +1,225 @@
+"""One terminal's trains over several days, as a MILP. docs/lookahead.md has its equations.
+
+It knows no tours: a container that comes by road costs a fixed amount, and asks for a fixed share
+of a tractor. Terminals then have nothing in common but the tractors, which are shared out before.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import pyomo.environ as pyo
+
+from landbridge.models.ahead.reach import Work
+from landbridge.models.day import DepartureId
+
+Model = Any  # Pyomo builds its components at run time
+
+
+class Train(NamedTuple):
+    cost: float
+    room: int
+    min_load: int = 0
+
+
+class Way(NamedTuple):
+    """A train that some containers could take. Amounts are for each container."""
+
+    train: DepartureId
+    cost: float
+    caution: float = 0.0  # steers, and is no money
+    moves_in: int = 0  # days from the plan date to the one that sends them off
+    work: Work | None = None  # what holding them asks of that day's tractors
+
+
+@dataclass(frozen=True)
+class Cargo:
+    """Containers with the same ways: an open order, or several that are known or forecast."""
+
+    containers: float
+    ways: tuple[Way, ...]
+    otherwise: float  # the cost of each that takes none of them
+    deferred: bool = False  # that cost is a later train's, and not a penalty
+    chance: float = 1.0  # that they are booked at all
+    forecast: bool = False
+    order_id: str | None = None  # of an open order, which moves in whole lots
+    lot: int = 1
+
+
+@dataclass(frozen=True)
+class Problem:
+    trains: Mapping[DepartureId, Train]
+    cargoes: Sequence[Cargo]
+    # The trains after the plan date that its plan would be the first to book, with what it is
+    # worth to leave that decision open.
+    options: Mapping[DepartureId, float] = field(default_factory=dict)
+    tractors: Mapping[str | None, float] = field(default_factory=dict)  # to spare, by base
+    catch_up: float = 0.0  # containers that the trains beyond sight should have room for
+    crowding: float = 0.0  # the surcharge on each one deferred beyond those
+
+    def only(self, trains: Iterable[DepartureId]) -> "Problem":
+        """With those trains alone, which are paid for."""
+        kept = {id: self.trains[id]._replace(cost=0.0) for id in trains}
+        cargoes = [
+            replace(cargo, ways=tuple(way for way in cargo.ways if way.train in kept))
+            for cargo in self.cargoes
+        ]
+        return replace(self, trains=kept, cargoes=cargoes)
+
+
+def pooled(cargoes: Iterable[Cargo]) -> list[Cargo]:
+    """Cargoes with the same trains as one stream each, at their mean costs."""
+    alike = defaultdict(list)
+    for cargo in cargoes:
+        ways = tuple((w.train, w.moves_in > 0, w.work and w.work.base) for w in cargo.ways)
+        alike[ways, cargo.deferred, cargo.chance, cargo.forecast].append(cargo)
+    return [_pool(members) for members in alike.values()]
+
+
+def _pool(members: Sequence[Cargo]) -> Cargo:
+    total = sum(cargo.containers for cargo in members)
+
+    def mean(values: Iterable[float]) -> float:
+        return sum(c.containers * value for c, value in zip(members, values, strict=True)) / total
+
+    def way(same: Sequence[Way]) -> Way:
+        work = same[0].work
+        return same[0]._replace(
+            cost=mean(way.cost for way in same),
+            caution=mean(way.caution for way in same),
+            work=work and work._replace(tractors=mean(w.work.tractors for w in same if w.work)),
+        )
+
+    return replace(
+        members[0],
+        containers=total,
+        ways=tuple(map(way, zip(*(cargo.ways for cargo in members), strict=True))),
+        otherwise=mean(cargo.otherwise for cargo in members),
+        order_id=None,
+        lot=1,
+    )
+
+
+def trains_model(problem: Problem) -> Model:
+    model = pyo.ConcreteModel("trains")
+    ways = {(c, w): way for c, cargo in enumerate(problem.cargoes) for w, way in _ways(cargo)}
+    _variables(model, problem, ways)
+    _cost(model, problem, ways)
+    _every_container_placed(model, problem)
+    _train_loads(model, problem, ways)
+    _booked_early(model, problem, ways)
+    _tractors_to_spare(model, problem, ways)
+    _room_to_catch_up(model, problem)
+    return model
+
+
+Ways = Mapping[tuple[int, int], Way]  # by the cargo's position, and the way's
+
+
+def _ways(cargo: Cargo) -> Iterable[tuple[int, Way]]:
+    return enumerate(cargo.ways)
+
+
+def _variables(model: Model, problem: Problem, ways: Ways) -> None:
+    def domain(_: Model, c: int, *way: int) -> Any:
+        return (
+            pyo.NonNegativeReals if problem.cargoes[c].order_id is None else pyo.NonNegativeIntegers
+        )
+
+    model.runs = pyo.Var(list(problem.trains), domain=pyo.Binary)
+    model.booked_early = pyo.Var(
+        [t for t in problem.options if t in problem.trains], domain=pyo.Binary
+    )
+    model.lots = pyo.Var(list(ways), domain=domain)
+    model.rides = {key: problem.cargoes[key[0]].lot * model.lots[key] for key in ways}
+    model.left = pyo.Var(range(len(problem.cargoes)), domain=pyo.NonNegativeReals)
+    model.crowded = pyo.Var(domain=pyo.NonNegativeReals)
+
+
+def _cost(model: Model, problem: Problem, ways: Ways) -> None:
+    cargoes = problem.cargoes
+
+    def of_rides(amount: str) -> Any:
+        return pyo.quicksum(
+            cargoes[c].chance * getattr(way, amount) * model.rides[c, w]
+            for (c, w), way in ways.items()
+        )
+
+    def of_left(deferred: bool) -> Any:
+        return pyo.quicksum(
+            cargo.chance * cargo.otherwise * model.left[c]
+            for c, cargo in enumerate(cargoes)
+            if cargo.deferred == deferred
+        )
+
+    trains = pyo.quicksum(train.cost * model.runs[t] for t, train in problem.trains.items())
+    options = pyo.quicksum(problem.options[t] * x for t, x in _by_train(model.booked_early))
+    model.money = pyo.Expression(expr=trains + of_rides("cost") + of_left(deferred=True))
+    model.cost = pyo.Objective(
+        expr=model.money
+        + of_rides("caution")
+        + of_left(deferred=False)
+        + options
+        + problem.crowding * model.crowded
+    )
+
+
+def _by_train(variables: Any) -> Iterable[tuple[DepartureId, Any]]:
+    return ((DepartureId(*index), variable) for index, variable in variables.items())
+
+
+def _every_container_placed(model: Model, problem: Problem) -> None:
+    def placed(m: Model, c: int) -> Any:
+        cargo = problem.cargoes[c]
+        aboard = pyo.quicksum(m.rides[c, w] for w, _ in _ways(cargo))
+        return aboard + m.left[c] == cargo.containers
+
+    model.container_placed = pyo.Constraint(range(len(problem.cargoes)), rule=placed)
+
+
+def _train_loads(model: Model, problem: Problem, ways: Ways) -> None:
+    """A train that runs carries from its least load to its room; no forecast counts as least."""
+    aboard, known = defaultdict(list), defaultdict(list)
+    for (c, w), way in ways.items():
+        aboard[way.train].append(model.rides[c, w])
+        if not problem.cargoes[c].forecast:
+            known[way.train].append(model.rides[c, w])
+    model.train_capacity, model.train_min_load = pyo.ConstraintList(), pyo.ConstraintList()
+    for t, train in problem.trains.items():
+        model.train_capacity.add(pyo.quicksum(aboard[t]) <= train.room * model.runs[t])
+        if train.min_load:
+            model.train_min_load.add(pyo.quicksum(known[t]) >= train.min_load * model.runs[t])
+
+
+def _booked_early(model: Model, problem: Problem, ways: Ways) -> None:
+    """The day that first books a train makes it certain, and must give it its least load alone."""
+    today = defaultdict(list)
+    for key, way in ways.items():
+        if not way.moves_in:
+            today[way.train].append(model.rides[key])
+    model.booking_commits, model.booking_min_load = pyo.ConstraintList(), pyo.ConstraintList()
+    for t, booked in _by_train(model.booked_early):
+        train, load = problem.trains[t], pyo.quicksum(today[t])
+        model.booking_commits.add(load <= train.room * booked)
+        if train.min_load:
+            model.booking_min_load.add(load >= train.min_load * booked)
+
+
+def _tractors_to_spare(model: Model, problem: Problem, ways: Ways) -> None:
+    """Holding piles up no more work than the coming days' tractors can do beside their own."""
+    asked = defaultdict(list)
+    for key, way in ways.items():
+        if way.work:
+            asked[way.work.base].append(way.work.tractors * model.rides[key])
+    model.tractors_to_spare = pyo.ConstraintList()
+    for base, work in asked.items():
+        model.tractors_to_spare.add(pyo.quicksum(work) <= problem.tractors.get(base, 0.0))
+
+
+def _room_to_catch_up(model: Model, problem: Problem) -> None:
+    """The margin for orders not yet known: a nearly full timetable cannot skip trains."""
+    deferred = pyo.quicksum(
+        cargo.chance * model.left[c] for c, cargo in enumerate(problem.cargoes) if cargo.deferred
+    )
+    model.room_to_catch_up = pyo.Constraint(expr=deferred - model.crowded <= problem.catch_up)

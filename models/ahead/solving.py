@@ -1,0 +1,100 @@
+"""Solving a `Problem` with HiGHS."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from scipy import sparse
+
+from landbridge.models.ahead.model import Cargo, Model, Problem, Way, pooled, trains_model
+from landbridge.models.day import DepartureId
+
+
+class Effort(NamedTuple):
+    """Nodes end a search the same way on every machine. Seconds are the last resort."""
+
+    tolerance: float  # in money
+    nodes: int
+    seconds: float
+
+
+class Ride(NamedTuple):
+    cargo: Cargo
+    way: Way
+    containers: float
+
+
+@dataclass(frozen=True)
+class Answer:
+    rides: tuple[Ride, ...] = ()
+    objective: float = math.inf
+    money: float = math.inf
+    bound: float = -math.inf
+
+    @property
+    def trains(self) -> list[DepartureId]:
+        return list(dict.fromkeys(ride.way.train for ride in self.rides))
+
+
+def choose_trains(problem: Problem, effort: Effort) -> Answer:
+    """With every order taken as splittable, which leaves only the trains to branch on."""
+    return solve(replace(problem, cargoes=pooled(problem.cargoes)), effort)
+
+
+def pack(problem: Problem, chosen: Answer, effort: Effort, slip: float) -> Answer:
+    """Whole orders on the chosen trains, or on any if that costs over `slip` more than hoped."""
+    packed = solve(problem.only(chosen.trains), effort)
+    objective = packed.objective + sum(problem.trains[id].cost for id in packed.trains)
+    if objective <= chosen.objective + slip:
+        return packed
+    afresh = solve(problem, effort)
+    return afresh if afresh.objective < objective else packed
+
+
+def solve(problem: Problem, effort: Effort) -> Answer:
+    """The best answer found, which has no rides if none was."""
+    model = trains_model(problem)
+    highs, variables, offset = _loaded(model)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("mip_abs_gap", effort.tolerance)
+    highs.setOptionValue("mip_max_nodes", effort.nodes)
+    highs.setOptionValue("time_limit", effort.seconds)
+    highs.run()
+    info = highs.getInfo()
+    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return Answer()
+    for variable, value in zip(variables, highs.getSolution().col_value, strict=True):
+        variable.set_value(round(value, 0 if variable.is_integer() else 6), skip_validation=True)
+    rides = (
+        Ride(problem.cargoes[c], problem.cargoes[c].ways[w], containers)
+        for (c, w), aboard in model.rides.items()
+        if (containers := pyo.value(aboard)) > 1e-4
+    )
+    bound = info.mip_dual_bound if problem.trains else info.objective_function_value
+    return Answer(tuple(rides), pyo.value(model.cost), pyo.value(model.money), bound + offset)
+
+
+def _loaded(model: Model) -> tuple[Any, list[Any], float]:
+    """HiGHS with the model in it. Pyomo's own interface would capture every thread's output."""
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    matrix = sparse.csc_array(form.A, dtype=np.float64)
+    sense = np.array([row.bound_type for row in form.rows])
+    highs: Any = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("parallel", "off")
+    highs.passModel(
+        *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+        *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
+        form.c.toarray()[0].astype(np.float64),
+        np.zeros(len(form.columns)),
+        np.array([1.0 if variable.is_binary() else math.inf for variable in form.columns]),
+        np.where(sense <= 0, form.rhs, -math.inf),
+        np.where(sense >= 0, form.rhs, math.inf),
+        *(matrix.indptr, matrix.indices, matrix.data),
+        np.array([variable.is_integer() for variable in form.columns], np.int32),
+    )
+    return highs, form.columns, float(form.c_offset[0])

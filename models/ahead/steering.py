@@ -1,0 +1,72 @@
+"""Getting the day's search to follow the look-ahead, with nothing but what a `Day` can say.
+
+A later train that is to be booked today is offered free, and every later train keeps back the
+room that others count on. No train is taken away, so the search still has a way out wherever
+tractors cannot do what the look-ahead hoped.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from landbridge.models.ahead.outlook import Expected, Holding, holding_of
+from landbridge.models.check.costs import train_cost
+from landbridge.models.day import Day, Departure, Order
+from landbridge.models.fuzzy import Triangle
+from landbridge.models.plan import Solution
+
+
+def solve_steered(day: Day, solve: Callable[[Day], Solution]) -> Solution:
+    """A committed day's solution, at the day's own prices."""
+    if day.ahead is None:
+        return solve(day)
+    holding = holding_of(day)
+    steered = _steered(day, holding)
+    solution = solve(steered)
+    waived = sum(
+        train_cost(day, day.departures[id]) - train_cost(steered, steered.departures[id])
+        for id in dict.fromkeys(load.departure for load in solution.plan.loads)
+    )
+    return replace(
+        solution,
+        objective=solution.objective + waived,
+        lower_bound=None if solution.lower_bound is None else solution.lower_bound + waived,
+        solve_seconds=solution.solve_seconds + holding.seconds,
+    )
+
+
+def _steered(day: Day, holding: Holding) -> Day:
+    departures = dict(day.departures)
+    for expected in holding.trains:
+        if train := departures.get(expected.departure):
+            departures[train.id] = _offered(day, train, expected)
+    orders = dict(day.orders)
+    for id in orders.keys() & holding.punctual:
+        orders[id] = _punctual(day, orders[id])
+    solver = day.parameters.solver
+    seconds = max(solver.time_limit_seconds - holding.seconds, solver.time_limit_seconds / 2)
+    solver = solver.model_copy(update={"time_limit_seconds": seconds})
+    parameters = day.parameters.model_copy(update={"solver": solver})
+    return replace(day, parameters=parameters, departures=departures, orders=orders, ahead=None)
+
+
+def _offered(day: Day, train: Departure, expected: Expected) -> Departure:
+    places = day.capacity(train) - expected.held - expected.coming
+    price = train_cost(day, train) - day.parameters.costs.train_handling
+    return replace(
+        train,
+        capacity=Triangle(*[max(places, train.booked + expected.today)] * 3),
+        price=0.0 if expected.today or train.certain else price,
+    )
+
+
+def _punctual(day: Day, order: Order) -> Order:
+    assert day.ahead is not None
+    last_day = day.ahead.last_days[order.id]
+    trains = (
+        train.id
+        for train in day.departures.values()
+        if train.terminal == order.destination
+        and train.id.date <= last_day
+        and order.may_take(train)
+    )
+    return replace(order, pinned=frozenset(trains))
