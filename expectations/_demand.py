@@ -36,6 +36,7 @@ def suite(frame: pl.DataFrame, stations: StationIndex, remaining: bool) -> Suite
     frame = frame.with_columns(
         # Nothing is a fair count for an order that is cancelled, or done.
         containers=pl.when(containers == 0, cancelled | remaining).then(1).otherwise(containers),
+        is_cancelled=cancelled.fill_null(False),
         move=pl.format("{} to {}", kind_of("origin", stations), kind_of("destination", stations)),
         goes_nowhere=pl.when(pl.col("origin") == pl.col("destination")).then(True),
         copy_of=pl.when(is_copy, ~pl.col("order_id").is_first_distinct()).then(twin),

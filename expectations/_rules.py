@@ -12,7 +12,11 @@ from landbridge._tables.columns import Column, Table
 Row = Mapping[str, Any]
 Words = str | Callable[[Row], str]
 
-_COMPARISONS = ("ExpectColumnValuesToBeBetween", "ExpectColumnPairValuesAToBeGreaterThanB")
+_PASSED_BY_BLANKS = (
+    "ExpectColumnValuesToBeBetween",
+    "ExpectColumnValuesToBeInSet",
+    "ExpectColumnPairValuesAToBeGreaterThanB",
+)
 
 
 @dataclass(frozen=True)
@@ -34,9 +38,9 @@ class Suite:
 
     def has_values_for(self, rule: Rule) -> bool:
         """False for an empty table, and for a comparison with a column that is blank throughout."""
-        if rule.expectation in _COMPARISONS:
-            column: str = rule.arguments.get("column") or rule.arguments["column_A"]
-            return self.frame[column].count() > 0
+        if rule.expectation in _PASSED_BY_BLANKS:
+            columns = (name for key, name in rule.arguments.items() if key.startswith("column"))
+            return all(self.frame[name].count() for name in columns)
         return not self.frame.is_empty()
 
 

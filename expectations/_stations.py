@@ -19,7 +19,9 @@ from landbridge.expectations._rules import (
 _REMOTE_KM = 1500
 
 
-def suite(frame: pl.DataFrame, stations: StationIndex, utc_offset_hours: float) -> Suite:
+def suite(
+    frame: pl.DataFrame, stations: StationIndex, utc_offset_hours: float, has_fleet: bool
+) -> Suite:
     latitude, longitude = pl.col("latitude"), pl.col("longitude")
     swapped = [id for id, point in stations.points.items() if _fits_swapped(point, stations)]
     frame = frame.with_columns(
@@ -32,6 +34,8 @@ def suite(frame: pl.DataFrame, stations: StationIndex, utc_offset_hours: float) 
             True
         ),
         stray_tractors=pl.when(pl.col("kind") != "hub", pl.col("tractors") > 0).then("tractors"),
+        overridden=pl.when(pl.col("kind") == "hub", pl.lit(has_fleet)).then("tractors"),
+        holidays=pl.when(pl.col("opening_hours").str.contains(r"\bPH\b")).then(True),
     )
     base = declared(STATIONS, frame, stations, {"latitude": _latitude_remedy})
     rules = [
@@ -87,6 +91,22 @@ def suite(frame: pl.DataFrame, stations: StationIndex, utc_offset_hours: float) 
             "tractors",
             "is ignored, since only hubs have tractors",
             "Leave it blank, or make the station a hub",
+            warning=True,
+        ),
+        never(
+            "overridden",
+            "tractors are given in one table",
+            "tractors",
+            "is ignored, since with a fleet table only its rows exist",
+            "Leave it blank, and give these tractors a row in the fleet",
+            warning=True,
+        ),
+        never(
+            "holidays",
+            "opening hours name their holidays by date",
+            "opening_hours",
+            "its rule for PH is ignored, since public holidays are not known",
+            "Name the dates, as in Mo-Fr 08:00-17:00; 2027 Feb 06-12 off",
             warning=True,
         ),
     ]

@@ -14,10 +14,11 @@ from landbridge._inputs.grid import shown
 from landbridge._inputs.values.stations import StationIndex
 from landbridge._messages.problems import InputError, Problem
 from landbridge._process.collector import collector_paused
-from landbridge._settings import Settings
-from landbridge.expectations import _actuals, _demand, _distances, _stations, _timetable
+from landbridge._settings import SETTINGS_FILE, Settings
+from landbridge.expectations import _actuals, _demand, _distances, _fleet, _stations, _timetable
 from landbridge.expectations._coverage import Coverage
 from landbridge.expectations._rules import Row, Rule, Suite, never
+from landbridge.expectations._wishes import with_wishes
 
 # Beyond this many rows, one warning speaks for the rest.
 _WARNINGS_A_RULE = 3
@@ -67,8 +68,8 @@ def validate(
 ) -> Validation:
     """Run each table's suite, and write Data Docs to the folder `data_docs` if it is given.
 
-    Raises `InputError`, with every error, for bad stations, timetable or distances. A bad row of
-    the demand or the actuals is set aside, unless `strict`.
+    Raises `InputError`, with every error, for bad stations, timetable, distances or fleet. A bad
+    row of the demand or the actuals is set aside, unless `strict`.
     """
     from landbridge.expectations._runner import failing_rows
 
@@ -77,17 +78,19 @@ def validate(
     offset = (
         (noon.utcoffset() or dt.timedelta()) - (noon.dst() or dt.timedelta())
     ).total_seconds() / 3600
+    orders = _demand.suite(inputs.demand, index, settings.input.quantities == "remaining")
     suites = [
         _with_types(suite, inputs)
         for suite in (
-            _stations.suite(inputs.stations, index, offset),
+            _stations.suite(inputs.stations, index, offset, has_fleet=bool(inputs.fleet.height)),
             _timetable.suite(inputs.timetable, index, plan_date),
-            _demand.suite(inputs.demand, index, settings.input.quantities == "remaining"),
+            with_wishes(orders, inputs, index),
             _distances.suite(inputs.distances, index),
+            _fleet.suite(inputs.fleet, index, plan_date),
             _actuals.suite(inputs.actuals, index),
         )
     ]
-    stations, timetable, demand, distances, actuals = verdicts = [
+    stations, timetable, demand, distances, fleet, actuals = verdicts = [
         _judge(suite, failures, inputs, zone)
         for suite, failures in zip(suites, failing_rows(suites, data_docs), strict=True)
     ]
@@ -97,7 +100,7 @@ def validate(
     )
     sound = replace(clean, timetable=timetable.good_rows(inputs.timetable))
     coverage = Coverage(sound, settings, plan_date)
-    errors = stations.errors + timetable.errors + distances.errors
+    errors = stations.errors + timetable.errors + distances.errors + fleet.errors
     told = {(problem.file, problem.row) for problem in errors}
     errors += [problem for problem in coverage.errors() if (problem.file, problem.row) not in told]
     if strict:
@@ -110,13 +113,20 @@ def validate(
         inputs=clean,
         rejected=(*demand.errors, *actuals.errors),
         rejected_order_ids=frozenset(inputs.demand["order_id"]) - set(clean.demand["order_id"]),
-        warnings=(*inputs.warnings, *warnings, *coverage.warnings()),
+        warnings=(*inputs.warnings, *warnings, *coverage.warnings(), *_of_breaks(settings)),
         suites=[
             verdict.summary()
             for verdict in verdicts
-            if verdict is not actuals or inputs.actuals.height
+            if verdict.suite.frame.height or (verdict is not fleet and verdict is not actuals)
         ],
     )
+
+
+def _of_breaks(settings: Settings) -> list[Problem]:
+    if settings.tractors.break_minutes and not settings.tractors.break_after_hours:
+        cause, remedy = "is ignored, so no breaks are planned", "Set tractors.break_after_hours too"
+        return [Problem(SETTINGS_FILE, cause, remedy, column="tractors.break_minutes")]
+    return []
 
 
 def _with_types(suite: Suite, inputs: Inputs) -> Suite:

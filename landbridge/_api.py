@@ -64,11 +64,12 @@ def day_from_frames(
     date: dt.date | str | None = None,
     settings: Changes | None = None,
     strict: bool = False,
+    fleet: pl.DataFrame | None = None,
 ) -> Day:
     """A day from frames that have the input files' columns. Otherwise as `read_day`."""
     chosen = with_overrides(Settings(), _overrides(settings))
     [day] = Request(Path(), _date(date)).dates(chosen)
-    inputs = steps.stage(inputs_from_frames(stations, timetable, demand, distances, chosen))
+    inputs = steps.stage(inputs_from_frames(stations, timetable, demand, distances, chosen, fleet))
     case = steps.build(steps.validate(inputs, chosen, day, strict), chosen, day, Memory())
     _warn(case)
     return case.day
@@ -81,9 +82,10 @@ def solve(day: Day, *, on_progress: Callable[[Progress], None] | None = None) ->
 
 def check(day: Day, routes: pl.DataFrame, train_loads: pl.DataFrame) -> Verdict:
     """Judge any plan, given as the two result tables. Their times and costs are ignored."""
-    legs = ("tractor_id", "home_hub", "leg", "origin", "destination")
+    legs = ("tractor_id", "leg", "origin", "destination")
+    base = ("home_hub", "fleet_id") if "fleet_id" in routes.columns else ("home_hub",)
     cargo = ("order_id", "train_id", "train_date")
-    routes = _decisions("routes", routes, ROUTES, legs, cargo)
+    routes = _decisions("routes", routes, ROUTES, legs, (*base, *cargo))
     train_loads = _decisions("train_loads", train_loads, TRAIN_LOADS, (*cargo, "containers"), ())
     return checker.check(day, plan_from_tables(routes, train_loads))
 

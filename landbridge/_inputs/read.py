@@ -1,6 +1,6 @@
 """Read the tables from files, sources or frames, all through the same steps."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -16,7 +16,7 @@ from landbridge._inputs.grid import Grid
 from landbridge._inputs.habits import ON_CELLS, ON_FRAME
 from landbridge._inputs.habits.claims import settle_claims
 from landbridge._inputs.habits.merged import count_once
-from landbridge._inputs.habits.places import as_pairs
+from landbridge._inputs.habits.places import as_pairs, settle_pairs
 from landbridge._inputs.habits.sheet import Sheet
 from landbridge._inputs.inputs import Inputs, Reading, Unread
 from landbridge._inputs.order_ids import with_order_ids
@@ -34,9 +34,14 @@ _Parts = Iterable[Callable[[], list[Grid]]]
 
 
 def read_inputs(
-    workspace: Path, settings: Settings, secret: Callable[[str], str] | None = None
+    workspace: Path,
+    settings: Settings,
+    secret: Callable[[str], str] | None = None,
+    only: Collection[TableName] = (),
 ) -> Inputs:
     """Read a workspace's files and sources. `secret` gives the value of a Prefect Secret block.
+
+    If `only` names tables, the others are left empty and nothing is said of other files.
 
     Raises `InputError` for whatever keeps a whole file from being read. Single cells that cannot
     be read are carried in `Inputs.unreadable`, for validation to act on.
@@ -53,17 +58,20 @@ def read_inputs(
 
     def parts(headers: Headers) -> _Parts:
         table = headers.table
+        if only and table.name not in only:
+            return []
+        more = [partial(load, path, headers) for path in folder.supplements(table)]
         if (source := getattr(settings.sources, table.name)) is None:
-            return [partial(load, path, headers) for path in folder.files(table)]
+            return [*(partial(load, path, headers) for path in folder.files(table)), *more]
         from landbridge._inputs.sources.pull import pull  # its libraries are slow to import
 
         for file in folder.candidates(table):
             cause = f"is not read for {table.name}, which comes from [sources.{table.name}]"
             intake.warnings.append(Problem(file, cause, "Remove one of the two"))
             read.add((workspace / file, None))
-        return [partial(pull, source, headers, settings, workspace, secret)]
+        return [partial(pull, source, headers, settings, workspace, secret), *more]
 
-    return intake.read(parts, partial(unread_files, folder, read))
+    return intake.read(parts, lambda tables: () if only else unread_files(folder, read, tables))
 
 
 def inputs_from_frames(
@@ -72,6 +80,7 @@ def inputs_from_frames(
     demand: pl.DataFrame,
     distances: pl.DataFrame | None,
     settings: Settings,
+    fleet: pl.DataFrame | None = None,
 ) -> Inputs:
     """Read frames that have the columns of the input files, typed or as text."""
     frames = {
@@ -79,6 +88,7 @@ def inputs_from_frames(
         "timetable": timetable,
         "demand": demand,
         "distances": distances,
+        "fleet": fleet,
     }
 
     def parts(headers: Headers) -> _Parts:
@@ -121,7 +131,7 @@ class _Intake:
             stations=frames["stations"],
             timetable=frames["timetable"],
             demand=demand,
-            distances=frames["distances"],
+            distances=settle_pairs(frames["distances"]),
             fleet=frames["fleet"],
             actuals=self._marked(frames["actuals"]),
             unreadable=self._unreadable,

@@ -7,14 +7,14 @@ import tomllib
 from collections.abc import Iterator, Sequence
 from typing import Any, get_args
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
 from landbridge._messages.problems import InputError, Problem
 from landbridge._settings.input import InputOptions
 from landbridge._settings.schedule import Schedule
 from landbridge._settings.sources import Sources
-from landbridge.models.parameters import Parameters
+from landbridge.models.parameters import Parameters, Tractors
 
 SETTINGS_FILE = "settings.toml"
 _OVERRIDE = "--set"
@@ -28,6 +28,13 @@ class Settings(Parameters):
     schedule: Schedule = Schedule()
     input: InputOptions = InputOptions()
     sources: Sources = Sources()
+
+    @field_validator("tractors")
+    @classmethod
+    def _breaks_have_a_length(cls, tractors: Tractors) -> Tractors:
+        if tractors.break_after_hours and not tractors.break_minutes:
+            raise ValueError("has break_after_hours, and so needs break_minutes too")
+        return tractors
 
     def redacted(self) -> dict[str, Any]:
         """The settings as JSON values, safe to store and show, and valid to load again."""

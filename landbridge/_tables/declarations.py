@@ -9,6 +9,7 @@ TableName = Literal["stations", "timetable", "demand", "distances", "fleet", "ac
 Type = Literal[
     "id", "station", "text", "kind", "yes/no", "weekdays", "tick", "size", "unit", "point",
     "number", "whole number", "time of day", "date", "dates", "date or time",
+    "opening hours", "words",
 ]  # fmt: skip
 Unit = Literal["km", "hours", "containers", "money", "degrees"]
 
@@ -38,6 +39,8 @@ class Column:
     if_fits: str = ""  # headers that stand for it only if the values below them do
     guesses: str = ""  # the same, and the reading is then called a guess
     helper: bool = False  # read only to work other columns out, and only if its values fit
+    only_if_fits: bool = False  # even under its own name, which is often used for other things
+    is_deadline: bool = False  # a bare date is its end
     stand_ins: tuple[str, ...] = ()  # any of these will do in place of a required column
 
     @property
@@ -62,6 +65,7 @@ class Table:
     columns: tuple[Column, ...]
     required: bool = True
     in_many_files: bool = False  # every file and sheet of its name is read
+    fewest_headers: int = 1  # by which a row is known as its header, where nothing else says so
     derived: tuple[str, ...] = ()  # text that reading adds to each row
 
     def __getitem__(self, name: str) -> Column:

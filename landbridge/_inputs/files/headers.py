@@ -35,7 +35,7 @@ class Headers:
         return len(self._named(row))
 
     def is_header(self, row: Sequence[Cell]) -> bool:
-        return not self._missing(row)
+        return not self._missing(row) and self.recognised(row) >= self.table.fewest_headers
 
     def complete_in(self, grid: Grid) -> bool:
         return self.is_header(self._likeliest(grid, 0)[1])

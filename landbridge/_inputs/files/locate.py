@@ -8,11 +8,13 @@ from landbridge._inputs.files.formats import open_book, table_called
 from landbridge._messages.problems import InputError, Problem
 from landbridge._settings.input import InputOptions
 from landbridge._tables import limits
-from landbridge._tables.columns import BY_ROW, TABLES, Table, TableName
+from landbridge._tables.columns import BY_ROW, DISTANCES, TABLES, Table, TableName
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 SUFFIXES = (".csv", ".tsv", ".parquet", ".gz", *WORKBOOKS)
 OTHER_TABLES = (".xlsb", ".et", ".numbers", ".txt", ".json")
+# What `landbridge distances` writes beside a table that it cannot add to.
+MEASURED_DISTANCES = "distances-osrm.csv"
 _RESAVE = "Save it as .csv, .xlsx or .parquet"
 
 
@@ -67,6 +69,11 @@ class Workspace:
             "name; `landbridge init` writes an example"
         )
         raise InputError([Problem(table.name, f"is not in {self.root}", remedy), *passed_over])
+
+    def supplements(self, table: Table) -> list[Path]:
+        """Files that are read beneath a table's own, wherever that comes from."""
+        path = self.root / MEASURED_DISTANCES
+        return [path] if table is DISTANCES and path in self.entries(self.root) else []
 
     def is_meant_as_table(self, path: Path) -> bool:
         return table_called(path.name.split(".")[0], loosely=True) is not None

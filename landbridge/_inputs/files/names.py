@@ -51,6 +51,8 @@ class Names:
         if table.name == "distances":  # a unit alone says what it measures
             units = UNITS["km"].items()
             self._with_unit |= {unit: Match(table["km"], SYNONYM, by) for unit, by in units}
+            minutes = Match(table["hours"], SYNONYM, UNITS["hours"]["minutes"])
+            self._with_unit |= dict.fromkeys(("minutes", "minuten", "分钟"), minutes)
         self.match = lru_cache(maxsize=4096, typed=True)(self._match)
 
     def unit_of(self, column: Column) -> str:
@@ -119,7 +121,7 @@ class Names:
 
 
 def _headers(column: Column, rank: int) -> list[str]:
-    needs_values = column.helper or column.type == "size"
+    needs_values = column.helper or column.only_if_fits
     texts = {
         OWN_NAME: "" if needs_values else column.name,
         SYNONYM: column.synonyms,

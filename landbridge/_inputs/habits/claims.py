@@ -113,7 +113,7 @@ def _in_demand(
     label: str, name: str | None, cells: list[Cell], before: Match | None
 ) -> Match | None:
     """The column that the values show it to be, where the header says another or none."""
-    dated = name if name in ("ready", "due") else None
+    dated = name if name and DEMAND[name].type == "date or time" else None
     if before and before.column.type == "date or time" and _A_TIME.search(squashed(label)):
         dated = dated or before.column.name
     if dated and looks.are_clock_times(cells) and not looks.are("date", cells):
@@ -183,7 +183,12 @@ def _likeness(
     holds, kinds = looks.description(cells)
     if near:
         return holds, (free[near[0]].name,)
+    # Any date could be an appointment, so only `ready` and `due` are guessed at.
     columns = (
-        c for c in headers.table.columns if c.name not in taken and not c.name.endswith("_clock")
+        c
+        for c in headers.table.columns
+        if c.name not in taken
+        and not c.name.endswith("_clock")
+        and (c.guesses or c.type != "date or time")
     )
     return holds, tuple(c.name for c in columns if c.type in kinds or c.name in kinds)

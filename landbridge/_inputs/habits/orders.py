@@ -11,24 +11,16 @@ from landbridge._inputs.habits.sheet import Sheet
 from landbridge._inputs.values.times import read_time_of_day
 from landbridge._inputs.values.words import is_blank
 from landbridge._messages.problems import Problem
+from landbridge._tables.columns import DEMAND
 
 _COUNTS = ("teu", "boxes_20", "boxes_40")
 _CANCELLED_ID = r"(?i)cancel|\bvoid\b|storn|取消|作废"
-_TERMS = (
-    "file",
-    "order_id",
-    "origin",
-    "destination",
-    "ready",
-    "due",
-    "splittable",
-    "unplanned_cost",
-    "status",
-)
+_DATED = [column.name for column in DEMAND.stored if column.type == "date or time"]
+_TERMS = ["file", *(c.name for c in DEMAND.stored if c.name not in ("containers", "size"))]
 
 
 def cells(sheet: Sheet) -> None:
-    for name in ("ready", "due"):
+    for name in _DATED:
         if f"{name}_clock" in sheet.columns:
             pairs = zip(sheet.cells(name), sheet.columns.pop(f"{name}_clock").cells, strict=True)
             sheet.put(name, [_joined(date, time) for date, time in pairs])

@@ -9,6 +9,7 @@ import polars as pl
 
 from landbridge._inputs.files.headers import Header, Headers
 from landbridge._inputs.files.layout import Body
+from landbridge._inputs.files.locate import MEASURED_DISTANCES
 from landbridge._inputs.grid import Cell, Grid, UnreadableError, folded, tidy
 from landbridge._inputs.habits.sheet import Sheet
 from landbridge._inputs.values.numbers import read_point
@@ -56,6 +57,17 @@ def distance_frame(distances: pl.DataFrame, sheet: Sheet) -> pl.DataFrame:
         km = (km / sheet.columns["km"].factor * pl.col("unit")).round(9).fill_null(km)
     is_closed = pl.int_range(pl.len()).is_in(sorted(sheet.closed))
     return distances.with_columns(km=pl.when(is_closed).then(math.inf).otherwise(km))
+
+
+def settle_pairs(distances: pl.DataFrame) -> pl.DataFrame:
+    """A pair in the user's own table, either way round, outranks its measured rows."""
+    measured, hours = pl.col("file") == MEASURED_DISTANCES, pl.col("hours")
+    ends = ("origin", "destination")
+    pair = (pl.min_horizontal(ends).alias("first"), pl.max_horizontal(ends).alias("second"))
+    kept = distances.filter(~measured | measured.all().over(pair))
+    # A pair that is listed twice counts once, and may give its hours in either row.
+    filled = kept.with_columns(hours.fill_null(hours.max().over(ends)))
+    return filled.unique([*ends, "km", "hours"], keep="first", maintain_order=True)
 
 
 def as_pairs(grid: Grid, headers: Headers, stations: StationIndex) -> tuple[Header, Body] | None:

@@ -17,6 +17,7 @@ from landbridge._inputs.values import words
 from landbridge._inputs.values.date_columns import read_dates
 from landbridge._inputs.values.file_column import FileColumn
 from landbridge._inputs.values.number_columns import read_numbers
+from landbridge._inputs.values.opening import read_opening_hours
 from landbridge._inputs.values.stations import StationIndex
 from landbridge._inputs.values.times import read_time_of_day
 from landbridge._messages.problems import Problem
@@ -44,6 +45,8 @@ READERS: dict[Type, Callable[[Cell], Any]] = {
     "unit": _read_unit,
     "weekdays": words.read_weekdays,
     "time of day": read_time_of_day,
+    "opening hours": read_opening_hours,
+    "words": words.read_needs,
 }
 
 

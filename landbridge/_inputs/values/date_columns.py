@@ -52,7 +52,7 @@ def read_dates(
             _warn_of_half_conversion(column, moments)
         if column.declared.type == "date":
             yield column, {cell: moment.date for cell, moment in moments.items()}
-        elif column.declared.name == "due":
+        elif column.declared.is_deadline:
             moments = _with_ends_of_days(column, moments, formats.due_at_midnight)
             yield column, _in_utc(column, moments, zone, take_earlier=True)
         else:
@@ -90,7 +90,7 @@ def _warn_of_half_conversion(column: FileColumn, moments: _Moments) -> None:
 
 
 def _with_ends_of_days(column: FileColumn, moments: _Moments, midnight: str) -> _Moments:
-    """A bare due date means its end. But many exports add 00:00 to a bare date."""
+    """A bare date, as a deadline, means its end. But many exports add 00:00 to a bare date."""
     midnights = [cell for cell, m in moments.items() if m.seconds == 0]
     if midnights and midnight == "auto":
         cause = "00:00 is read as the start of that day, though a bare date means its end"

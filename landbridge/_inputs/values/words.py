@@ -1,4 +1,4 @@
-"""Ids, kinds of station, yes and no, statuses and weekdays."""
+"""Ids, kinds of station, yes and no, statuses, needs and weekdays."""
 
 import math
 import re
@@ -15,6 +15,11 @@ KINDS = {
 _KINDS = {squashed(word): kind for kind, words in KINDS.items() for word in words.split(", ")}
 _YES = {"true", "yes", "y", "t", "1", "1.0", "x", "是", "可", "可以", "ja", "j", "wahr", "√", "✓"}
 _NO = {"false", "no", "n", "f", "0", "0.0", "否", "不", "不可", "不可以", "nein", "falsch"}
+
+_NEEDS = {
+    "dangerous": "dangerous goods|hazardous( goods)?|hazmat|dg|危险品|危险货物|危化品|gefahrgut",
+    "reefer": "refrigerated|冷藏箱?|冷链|kühlcontainer",
+}
 
 _CANCELLED = re.compile(
     r"cancel|\b(canc|cxl|void|withdrawn|deleted|called off|revoked)|suspended|inactive|停用"
@@ -100,7 +105,18 @@ def read_id(cell: Cell) -> str:
         remedy = "Format the column as text, and enter the id again"
         raise UnreadableError("is an id whose digits a spreadsheet has rounded away", remedy)
     dressed = _DRESSED_ID.fullmatch(text)
-    return dressed[dressed.lastindex or 0] if dressed else text
+    return dressed[dressed.lastindex or 0].replace('""', '"') if dressed else text
+
+
+def read_needs(cell: Cell) -> str | None:
+    """Words in lower case, in order and between spaces, so that the tables agree on them."""
+    text = folded(cell)
+    for word, spellings in _NEEDS.items():
+        text = re.sub(rf"\b({spellings})\b", word, text)
+    if text in _YES:
+        raise UnreadableError("does not say what", "Write a word for it, such as dangerous")
+    found = set(re.split(r"[\s,;/|+&、]+", text)) - {"", "and", "und"}
+    return None if text in _NO else " ".join(sorted(found)) or None
 
 
 def read_kind(cell: Cell) -> str:

@@ -1,0 +1,70 @@
+"""What the fleet must satisfy."""
+
+import datetime as dt
+from dataclasses import replace
+
+import polars as pl
+
+from landbridge._inputs.values.stations import StationIndex
+from landbridge._tables.columns import FLEET
+from landbridge.expectations._rules import (
+    Suite,
+    declared,
+    kind_of,
+    never,
+    one_of,
+    rows_sharing,
+    unique,
+)
+
+
+def suite(frame: pl.DataFrame, stations: StationIndex, plan_date: dt.date) -> Suite:
+    hired, has_hub = pl.col("hired").fill_null(False), pl.col("hub").is_not_null()
+    off = pl.col("days").str.contains(str(plan_date.isoweekday())).not_().fill_null(False)
+    frame = frame.with_columns(
+        twin=rows_sharing("fleet_id"),
+        hub_kind=pl.when(~hired).then(kind_of("hub", stations)),
+        homeless=pl.when(~hired, ~has_hub).then(True),
+        stray_hub=pl.when(hired, has_hub).then(True),
+        all_off=pl.when(off.all(), pl.int_range(pl.len()) == 0).then(True),
+    )
+    base = declared(FLEET, frame, stations)
+    rules = [
+        unique(
+            "fleet_id",
+            "fleet_id",
+            lambda row: f"is also in {row['twin']}",
+            "Give each shift and kind of tractor its own id",
+        ),
+        never(
+            "homeless",
+            "a fleet has a hub, or is hired",
+            "hub",
+            "is blank, though the fleet is not hired",
+            "Name its hub; or, for a carrier that is paid by the trip, write yes under hired",
+        ),
+        one_of(
+            "hub_kind",
+            ["hub"],
+            "hub",
+            lambda row: f"is a {row['hub_kind']} station, and tractors are based at hubs",
+            "Name a hub, or change the station's kind",
+        ),
+        never(
+            "stray_hub",
+            "a hired fleet has no hub",
+            "hub",
+            "is ignored, since a hired trip starts at its container's origin, wherever that is",
+            "Leave it blank; or, if its tractors are based there, write no under hired",
+            warning=True,
+        ),
+        never(
+            "all_off",
+            "some fleet works on the plan date",
+            "days",
+            f"no fleet works on a {plan_date:%A}, so nothing moves by road on {plan_date}",
+            "If one does, add that day to its days",
+            warning=True,
+        ),
+    ]
+    return replace(base, rules=base.rules + rules)

@@ -1,0 +1,115 @@
+"""An order's appointments, needs and pins.
+
+One that contradicts its own row sets the order aside. One that other tables cannot meet only
+warns, since those may change: the order stays in the plan, unplanned and with its reason.
+"""
+
+import difflib
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+import polars as pl
+
+from landbridge._inputs import Inputs
+from landbridge._inputs.values.stations import StationIndex
+from landbridge.expectations._rules import Row, Rule, Suite, at_least, kind_of, never, one_of
+
+
+def with_wishes(demand: Suite, inputs: Inputs, stations: StationIndex) -> Suite:
+    trains = inputs.timetable["train_id"].drop_nulls().unique().sort().to_list()
+    by_train = _offered(inputs.timetable)
+    by_fleet = _offered(inputs.fleet) if inputs.fleet.height else None
+    is_export = kind_of("destination", stations) == "terminal"
+    by_road = ~is_export | (kind_of("origin", stations) == "road")
+
+    def given(column: str) -> pl.Expr:
+        return pl.col(column).is_not_null()
+
+    def lacking(offered: Collection[str] | None) -> pl.Expr:
+        """The first of an order's needs that is not offered. None offers everything."""
+        cells = () if offered is None else demand.frame["needs"].drop_nulls().unique()
+        firsts = {cell: min({*cell.split()} - {*(offered or ())}, default=None) for cell in cells}
+        return pl.col("needs").replace_strict(firsts, default=None, return_dtype=pl.String)
+
+    is_open = ~pl.col("is_cancelled")
+    frame = demand.frame.with_columns(
+        pin_hub_kind=kind_of("pin_hub", stations),
+        stray_pin=pl.when(~is_export).then(pl.coalesce("pin_train", "pin_hub")),
+        unknown_train=pl.when(is_open, is_export, ~pl.col("pin_train").is_in(trains)).then(True),
+        no_train_offers=pl.when(is_open, is_export).then(lacking(by_train)),
+        no_fleet_offers=pl.when(is_open, by_road).then(lacking(by_fleet)),
+        stray_pickup=pl.when(~by_road, given("pickup_by")).then(True),
+        stray_delivery=pl.when(is_export, given("deliver_from")).then(True),
+        unloaded_from=pl.when(~is_export).then("deliver_from"),
+    )
+
+    def stray_pin(row: Row) -> str:
+        return "pin_hub" if row["pin_train"] is None else "pin_train"
+
+    rules = [
+        at_least("pickup_by", "ready", "is before ready", "Correct one of the two"),
+        at_least("due", "unloaded_from", "is before deliver_from", "Correct one of the two"),
+        one_of(
+            "pin_hub_kind",
+            ["hub"],
+            "pin_hub",
+            lambda row: f"is a {row['pin_hub_kind']} station, and trains leave from hubs",
+            "Name a hub, or leave it blank",
+        ),
+        never(
+            "stray_pin",
+            "only an order for a terminal is pinned",
+            stray_pin,
+            "is given for a road order, which takes no train",
+            "Leave it blank, or correct the destination",
+        ),
+        never(
+            "unknown_train",
+            "pin_train is in the timetable",
+            "pin_train",
+            "is not in the timetable, so the order stays unplanned",
+            lambda row: f"Correct it{_nearest(row['pin_train'], trains)}, or leave it blank",
+            warning=True,
+        ),
+        _unmet("train", by_train),
+        _unmet("fleet", by_fleet or ()),
+        never(
+            "stray_pickup",
+            "pickup_by is for an order that a tractor loads",
+            "pickup_by",
+            "is ignored, since no tractor loads this order",
+            "Leave it blank, or give the order a due",
+            warning=True,
+        ),
+        never(
+            "stray_delivery",
+            "deliver_from is for a road order",
+            "deliver_from",
+            "is for road orders: this one is not planned at all before that date",
+            "Leave it blank, unless the order is to wait at its origin",
+            warning=True,
+        ),
+    ]
+    return replace(demand, frame=frame, rules=demand.rules + rules)
+
+
+def _unmet(what: str, offered: Collection[str]) -> Rule:
+    flag = f"no_{what}_offers"
+    return never(
+        flag,
+        f"some {what} offers what an order needs",
+        "needs",
+        lambda row: f"no {what} offers {row[flag]}, so the order stays unplanned",
+        lambda row: f"Correct it{_nearest(row[flag], offered)}, or add it to a {what}'s offers",
+        warning=True,
+    )
+
+
+def _offered(table: pl.DataFrame) -> set[str]:
+    return {word for cell in table["offers"].drop_nulls().unique() for word in cell.split()}
+
+
+def _nearest(word: str, known: Iterable[str]) -> str:
+    spellings = {each.casefold(): each for each in known}
+    near = difflib.get_close_matches(word.casefold(), spellings, n=1)
+    return f" (the nearest is {spellings[near[0]]})" if near else ""
