@@ -85,7 +85,7 @@ class Solution:
     routes_gap: float | None = None
 
 
-COMPILING = "Compiling the search, which takes about half a minute on the first run only."
+COMPILING = "Compiling the search, which takes about a minute on the first run only."
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ def _variables(model: Model, network: Network, tours: Sequence[Tour]) -> None:
     model.left = pyo.Var(range(len(lots)), domain=whole, bounds=lambda _, o: (0, lots[o]))
     # x: tractors that drive a tour.
     model.drive = pyo.Var(range(len(tours)), domain=whole)
-    model.tractors = pyo.Var(range(len(fleet)), domain=whole, bounds=lambda _, h: (0, fleet[h]))
+    model.tractors = pyo.Var(range(len(fleet)), domain=whole, bounds=lambda _, f: (0, fleet[f]))
     # Containers delivered by a slot's deadline that serve a later slot of the same lane.
     not_last = [s for s in range(len(lane) - 1) if lane[s] == lane[s + 1]]
     model.early = pyo.Var(not_last, domain=pyo.NonNegativeReals)
@@ -116,9 +116,9 @@ def _fleet(model: Model, network: Network, tours: Sequence[Tour]) -> None:
     """Paper: 10, but a tractor may stay home. The fleet's size bounds `tractors`."""
     based = defaultdict(list)
     for r, tour in enumerate(tours):
-        based[tour.hub].append(model.drive[r])
+        based[tour.fleet].append(model.drive[r])
     model.fleet = pyo.Constraint(
-        model.tractors.index_set(), rule=lambda m, h: pyo.quicksum(based[h]) - m.tractors[h] == 0
+        model.tractors.index_set(), rule=lambda m, f: pyo.quicksum(based[f]) - m.tractors[f] == 0
     )
 
 

@@ -18,7 +18,7 @@ _INSTANT_HOURS = 0.01
 
 def add_clock(clock: Any, path: Path, load: Floats, unload: Floats, end: float) -> None:
     """Add times to the block `clock`, given each node's handling hours. None is after `end`."""
-    graph, carries, start = path.graph, path.block.carries, path.graph.network.roads.start
+    graph, carries, start = path.graph, path.block.carries, path.graph.network.day.shift[0]
     # No two times are further apart, so this serves where the paper has M = 99999.
     span = end - start
     # t^a. At home, it is the time of the return.
@@ -66,7 +66,7 @@ def _no_instant_loop(clock: Any, path: Path) -> None:
 
 def add_deadlines(path: Path, arrives: Mapping[int, Any]) -> None:
     """(50), but each container meets its own train. A tractor brings one at most to a station."""
-    block, end = path.block, path.graph.network.roads.end
+    block, end = path.block, path.graph.network.day.shift[1]
 
     def in_time(_: Any, j: int) -> Any:
         hauls = path.tractor.ending_at(j).items()
@@ -77,10 +77,8 @@ def add_deadlines(path: Path, arrives: Mapping[int, Any]) -> None:
 
 def add_shift_end(path: Path, arrives: Mapping[int, Any]) -> None:
     """Section III-B: a route is done in one day."""
-    roads = path.graph.network.roads
+    roads, end = path.graph.network.roads, path.graph.network.day.shift[1]
     path.block.back_in_time = pyo.Constraint(
         path.graph.hubs,
-        rule=lambda _, h: (
-            arrives[h] + float(roads.unload_hours[h]) * path.arrives_loaded(h) <= roads.end
-        ),
+        rule=lambda _, h: arrives[h] + float(roads.unload_hours[h]) * path.arrives_loaded(h) <= end,
     )

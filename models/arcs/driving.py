@@ -51,8 +51,8 @@ class Path:
     def cost(self) -> Any:
         roads, block = self.graph.network.roads, self.block
         return (
-            roads.tractor_day * self.used()
-            + sum(float(roads.empty_cost[arc]) * x for arc, x in block.empty.items())
+            self.graph.network.day.parameters.costs.tractor_day * self.used()
+            + sum(float(roads.empty_cost[0][arc]) * x for arc, x in block.empty.items())
             + sum(haul.cost * block.carries[k] for k, haul in self.tractor.hauls.items())
         )
 
@@ -94,7 +94,7 @@ def add_path(block: Any, graph: Graph, tractor: Tractor) -> Path:
     # (12)
     driving = sum(hours * x for legs in path.legs.values() for x, hours in legs)
     block.driving_limit = pyo.Constraint(
-        expr=driving <= graph.network.roads.max_driving * path.used()
+        expr=driving <= graph.network.day.parameters.tractors.max_driving_hours * path.used()
     )
     # Not in the paper: it makes the tractors distinct.
     own = {k: haul for k, haul in tractor.hauls.items() if haul.order == tractor.first_order}

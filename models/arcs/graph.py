@@ -79,6 +79,7 @@ class Graph:
 
 def graph_of(day: Day) -> Graph:
     """Raises `UnsupportedDay` if the formulation cannot express the day, or it is too large."""
+    _refuse_drivers_rules(day)
     _refuse_loads_from_hubs(day)
     _refuse_beyond_size(_least_size(day))
     network = defuzzify(day)
@@ -102,6 +103,18 @@ def _hauls(network: Network) -> Iterator[tuple[int, Haul]]:
                 cost=float(roads.loaded_cost[lane]),
             )
             yield option, haul
+
+
+def _refuse_drivers_rules(day: Day) -> None:
+    orders = day.orders.values()
+    used = {
+        "a fleet table": day.fleet_rows is not None,
+        "opening hours": any(station.opening is not None for station in day.stations.values()),
+        "appointments": any(order.pickup_by < np.inf or order.deliver_from for order in orders),
+        "breaks": day.parameters.tractors.takes_breaks,
+    }
+    if rules := [rule for rule, in_use in used.items() if in_use]:
+        raise UnsupportedDay(f'"arcs" cannot state what this day has: {", ".join(rules)}')
 
 
 def _refuse_loads_from_hubs(day: Day) -> None:

@@ -22,7 +22,9 @@ def arcs_model(graph: Graph) -> Model:
     model, paths = untimed_model(graph)
     roads = graph.network.roads
     for path in paths:
-        clock.add_clock(path.block, path, roads.load_hours, roads.unload_hours, roads.end)
+        clock.add_clock(
+            path.block, path, roads.load_hours, roads.unload_hours, graph.network.day.shift[1]
+        )
         clock.add_deadlines(path, path.block.arrives)
         clock.add_shift_end(path, path.block.arrives)
     return model

@@ -20,7 +20,8 @@ def defuzzify(day: Day) -> Network:
     base = [costs.unplanned if o.unplanned_cost is None else o.unplanned_cost for o in orders]
     growth = [1 + costs.unplanned_growth_per_day * order.days_waiting for order in orders]
 
-    road_map = RoadMap(day)
+    fleets = list(day.fleets.values())
+    road_map = RoadMap(day, fleets)
     services = _services(day, trains, room, min_load)
     ways = [
         way
@@ -42,6 +43,7 @@ def defuzzify(day: Day) -> Network:
     return Network(
         day=day,
         nodes=road_map.nodes,
+        fleets=fleets,
         roads=roads,
         orders=orders,
         lot=lot,
@@ -114,9 +116,9 @@ def _services(
 
 def _by_road(road_map: RoadMap, index: int, order: Order) -> list[_Way]:
     deadline = order.due - road_map.unload_hours(order.destination)
-    if deadline + SLACK_HOURS < road_map.earliest_arrival(order, order.destination):
+    if deadline + SLACK_HOURS < road_map.earliest_unloading(order, order.destination):
         return []
-    if np.isinf(road_map.earliest_arrival(order, order.destination)):
+    if np.isinf(road_map.earliest_unloading(order, order.destination)):
         return []
     haul = Haul(order, order.destination, np.array([deadline]))
     return [_Way(index, np.array([NONE]), np.zeros(1), haul)]
@@ -132,14 +134,14 @@ def _by_train(
         if kind == "hub" and order.origin != service.hub:
             continue
         km = 0.0 if kind == "hub" else day.km(order.origin, service.hub)
+        kmh = parameters.trains.feeder_kmh if kind == "rail" else parameters.tractors.loaded_kmh
+        hours = day.listed_hours.get((order.origin, service.hub), km / kmh)
         if kind == "rail":
-            hours = km / parameters.trains.feeder_kmh
             each = km * costs.feeder_per_100km / 100 + costs.train_handling / order.containers
         else:
-            hours = km / parameters.tractors.loaded_kmh
             each = costs.storage_per_hour * day.stations[service.hub].transfer.expected
         by_road = kind == "road"
-        at_hub = road_map.earliest_arrival(order, service.hub) if by_road else leaves + hours
+        at_hub = road_map.earliest_unloading(order, service.hub) if by_road else leaves + hours
         if np.isinf(at_hub):
             continue
         fits = (

@@ -1,18 +1,19 @@
 """The arrays of a defuzzified day.
 
-A *lane* is an origin, a destination and a ready time. A *slot* is a lane and a latest arrival.
+A *lane* is an origin, a destination, and all else that a tractor must heed in hauling an order but
+its deadline. A *slot* is a lane and a latest start of unloading.
 An *option* is one way to move an order: a train, a slot, or both. A *lot* is what moves together:
 a whole order, or one container of a splittable one.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, Order
+from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, Fleet, Order
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -22,39 +23,71 @@ NONE = -1  # no train, or no slot
 SLACK_HOURS = 0.999 * TOLERANCE_HOURS
 
 
+# A fleet, as a record. Hired trips set out from, and end at, a node that is next to all others.
+FLEET = np.dtype(
+    [
+        ("outset", np.int64),  # the node where its tours start,
+        ("home", np.int64),  # and end
+        ("tariff", np.int64),
+        ("start", np.float64),
+        ("end", np.float64),
+        ("max_driving", np.float64),
+        ("tractor_day", np.float64),
+        ("unrested", np.float64),  # the clock's, at the outset
+        ("paused", np.float64),
+    ]
+)
+
+
 class Roads(NamedTuple):
     """The tractors' world, as a tuple that compiled code can take. Hubs are the first nodes."""
 
-    fleet: Ints  # by hub; one without a limit has a tractor for each container
-    start: float
-    end: float
-    max_driving: float
-    tractor_day: float
+    fleet: Ints  # the tractors of each; one without a limit has a tractor for each container
+    fleets: NDArray[np.void]
+    break_after: float  # infinite without breaks
+    break_hours: float
+    handling_is_rest: bool
     load_hours: Floats  # by node
     unload_hours: Floats
+    opening: Floats  # node by span: when it opens and closes. A node's last span never ends
     empty_hours: Floats  # node by node; zero on the diagonal and infinite where closed
+    # Tariff by node by node. A carrier's is infinite between stations, so a trip has one haul.
     empty_cost: Floats
-    outbound: Floats  # hub by node: no tractor gets there, or back, with less driving
+    outbound: Floats  # fleet by node: no tractor gets there, or back, with less driving
     inbound: Floats
     origin: Ints  # by lane, in ascending order
     destination: Ints
     ready: Floats
+    pickup_by: Floats
+    deliver_from: Floats
     loaded_hours: Floats
-    loaded_cost: Floats
+    haul_cost: Floats  # fleet by lane; infinite where it does not offer what is needed
+    loaded_cost: Floats  # by lane: the least of those
     first_slot: Ints  # lane l has the slots first_slot[l]:first_slot[l + 1], earliest first
     lane: Ints  # by slot
     deadline: Floats
 
+    def least_empty_cost(self) -> Floats:
+        """Node by node, at whichever tariff."""
+        cost = self.empty_cost
+        return np.asarray(cost[0] if len(cost) == 1 else cost.min(axis=0))
+
+    def with_fleets(self, **fields: Floats | float) -> "Roads":
+        fleets = self.fleets.copy()
+        for name, values in fields.items():
+            fleets[name] = values
+        return self._replace(fleets=fleets)
+
 
 class Tour(NamedTuple):
-    """A tractor's day: its home hub, and for each delivery the first slot that it meets."""
+    """A tractor's day: its fleet, and for each delivery a slot that it meets, mostly the first."""
 
-    hub: int
+    fleet: int
     slots: tuple[int, ...]
 
 
 class Prices(NamedTuple):
-    """What a delivery in each slot is worth, and what a tractor from each hub costs."""
+    """What a delivery in each slot is worth, and what a tractor of each fleet costs."""
 
     slots: Floats
     tractors: Floats
@@ -74,6 +107,7 @@ class Options(NamedTuple):
 class Network:
     day: Day
     nodes: list[str]
+    fleets: list[Fleet]
     roads: Roads
     orders: list[Order]
     lot: Ints  # by order: containers in a lot
@@ -107,23 +141,28 @@ class Network:
         return self.lots - tally(self.options.order, rides, len(self.orders))
 
     def tour_cost(self, tour: Tour) -> float:
-        origin, destination, loaded, empty = self._cost_lists
-        cost, at = self.roads.tractor_day, tour.hub
+        lanes, fleets = self._lists
+        at, home, cost, empty, hauls = fleets[tour.fleet]
         for slot in tour.slots:
-            cost += empty[at][origin[slot]] + loaded[slot]
-            at = destination[slot]
-        return cost + empty[at][tour.hub]
+            lane, origin, destination = lanes[slot]
+            cost += empty[at][origin] + hauls[lane]
+            at = destination
+        return float(cost + empty[at][home])
 
     @cached_property
-    def _cost_lists(self) -> tuple[list[int], list[int], list[float], list[list[float]]]:
+    def _lists(self) -> tuple[list[list[int]], list[tuple[Any, ...]]]:
         # Indexing lists one item at a time is several times faster than indexing arrays.
-        roads = self.roads
-        return (
-            roads.origin[roads.lane].tolist(),
-            roads.destination[roads.lane].tolist(),
-            roads.loaded_cost[roads.lane].tolist(),
-            roads.empty_cost.tolist(),
+        roads, empty = self.roads, self.roads.empty_cost.tolist()
+        lanes = np.column_stack(
+            [roads.lane, roads.origin[roads.lane], roads.destination[roads.lane]]
         )
+        fleets = roads.fleets[["outset", "home", "tariff", "tractor_day"]].tolist()
+        return lanes.tolist(), [
+            (outset, home, fixed, empty[tariff], hauls)
+            for (outset, home, tariff, fixed), hauls in zip(
+                fleets, roads.haul_cost.tolist(), strict=True
+            )
+        ]
 
 
 def tally(index: Ints, amounts: Ints, length: int) -> Ints:

@@ -69,7 +69,7 @@ class Draft:
         )
 
     def matched(self) -> list[tuple[int, list[int]]]:
-        """Each tractor's hub, and the option that each of its deliveries serves.
+        """Each tractor's fleet, and the option that each of its deliveries serves.
 
         On each lane the earliest arrival goes to the earliest deadline.
         """
@@ -81,16 +81,16 @@ class Draft:
         served = np.empty_like(slots)
         served[np.argsort(slots, kind="stable")] = np.repeat(taken, (self.rides * size)[taken])
         stream = iter(served.tolist())
-        return [(tour.hub, [next(stream) for _ in tour.slots]) for tour in tours]
+        return [(tour.fleet, [next(stream) for _ in tour.slots]) for tour in tours]
 
     def plan(self) -> Plan:
         network, options = self.network, self.network.options
         tractors = defaultdict(list)
-        for hub, served in self.matched():
-            tractors[network.nodes[hub]].append(list(map(self._loaded_leg, served)))
+        for fleet, served in self.matched():
+            tractors[network.fleets[fleet]].append(list(map(self._loaded_leg, served)))
         routes = (
-            Route.through(f"{hub}-{number:0{max(3, len(str(len(days))))}}", hub, legs)
-            for hub, days in tractors.items()
+            Route.through(f"{of.id}-{number:0{max(3, len(str(len(days))))}}", of.hub, legs, of.id)
+            for of, days in tractors.items()
             for number, legs in enumerate(days, 1)
         )
         taken = np.flatnonzero((self.rides > 0) & (options.train != NONE))
@@ -114,11 +114,11 @@ class Draft:
 
 
 def usage(network: Network, tours: Counter[Tour]) -> tuple[Ints, Ints]:
-    """The deliveries that `tours` make in each slot, and the tractors they take from each hub."""
+    """The deliveries that `tours` make in each slot, and the tractors they take from each fleet."""
     every = list(tours.elements())
     slots = np.array([slot for tour in every for slot in tour.slots], np.int64)
-    hubs = np.array([tour.hub for tour in every], np.int64)
+    fleets = np.array([tour.fleet for tour in every], np.int64)
     return (
         np.bincount(slots, minlength=len(network.roads.lane)),
-        np.bincount(hubs, minlength=len(network.roads.fleet)),
+        np.bincount(fleets, minlength=len(network.roads.fleet)),
     )

@@ -14,7 +14,7 @@ from landbridge.models.search.lp.program import to_matrix
 from landbridge.models.search.plans.greedy import first_plan
 from landbridge.models.search.pricing.pricer import Pricer
 
-MAX_TOURS_PER_HUB = 25_000
+MAX_TOURS_PER_FLEET = 25_000
 
 
 def full_model(day: Day) -> tuple[Model, bool]:
@@ -28,8 +28,8 @@ def full_model(day: Day) -> tuple[Model, bool]:
     problem = Problem(network, *to_matrix(routes_model(network)), Counter())
     room, roads = problem.whole_room(), network.roads
     free = Prices(np.zeros(len(room)), np.zeros(len(roads.fleet)))
-    hubs = np.flatnonzero(roads.fleet)
-    listed = Pricer(roads).below(free, room, hubs, np.inf, MAX_TOURS_PER_HUB)
+    fleets = np.flatnonzero(roads.fleet)
+    listed = Pricer(roads).below(free, room, fleets, np.inf, MAX_TOURS_PER_FLEET)
     if listed.exhaustive and not network.thinned:
         return routes_model(network, listed.tours), True
     first = first_plan(network)

@@ -1,4 +1,4 @@
-"""Tours from sequences of lanes, by the clock."""
+"""Tours from sequences of deliveries, by the clock."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -10,34 +10,46 @@ from landbridge.models.search import clock as clocks
 from landbridge.models.search.compiled import compiled
 
 
-def timed(roads: Roads, hubs: Ints, lanes: Ints, ends: Ints) -> list[Tour | None]:
-    """The tour from each of `hubs`, or None where it breaks a rule.
+def timed(roads: Roads, fleets: Ints, slots: Ints, ends: Ints) -> list[Tour | None]:
+    """A tour for each of `fleets` that meets its slots or earlier ones; None if there is none.
 
-    Their `lanes` are given end to end, and `ends` says where each tour's stop.
+    Their `slots` are given end to end, and `ends` says where each tour's stop.
     """
-    slots = _slots_met(roads, hubs, lanes, ends)
-    return [None if NONE in tour.slots else tour for tour in unpacked(hubs.tolist(), slots, ends)]
+    met = _slots_met(roads, fleets, slots, ends)
+    return [None if NONE in tour.slots else tour for tour in unpacked(fleets.tolist(), met, ends)]
 
 
 def retimed(roads: Roads, tours: list[Tour]) -> list[Tour | None]:
-    hubs = np.array([tour.hub for tour in tours], np.int64)
-    lanes = roads.lane[[slot for tour in tours for slot in tour.slots]]
-    return timed(roads, hubs, lanes, np.cumsum([len(tour.slots) for tour in tours], dtype=np.int64))
+    fleets = np.array([tour.fleet for tour in tours], np.int64)
+    slots = np.array([slot for tour in tours for slot in tour.slots], np.int64)
+    return timed(roads, fleets, slots, np.cumsum([len(t.slots) for t in tours], dtype=np.int64))
 
 
-def unpacked(hubs: Sequence[int], slots: Ints, ends: Ints) -> list[Tour]:
+def unpacked(fleets: Sequence[int], slots: Ints, ends: Ints) -> list[Tour]:
     stream, spans = slots.tolist(), pairwise([0, *ends.tolist()])
-    return [Tour(hub, tuple(stream[a:b])) for hub, (a, b) in zip(hubs, spans, strict=True)]
+    return [Tour(fleet, tuple(stream[a:b])) for fleet, (a, b) in zip(fleets, spans, strict=True)]
 
 
 @compiled
-def _slots_met(roads: Roads, hubs: Ints, lanes: Ints, ends: Ints) -> Ints:
-    slots = np.empty_like(lanes)
-    for tour in range(len(hubs)):
-        clock, at = clocks.set_out(roads), hubs[tour]
-        for k in range(ends[tour - 1] if tour else 0, ends[tour]):
-            slots[k], clock = clocks.serve(roads, clock, at, lanes[k])
-            at = roads.destination[lanes[k]]
-        if not clocks.gets_home(roads, clock, at, hubs[tour]):
-            slots[ends[tour] - 1] = NONE
-    return slots
+def _slots_met(roads: Roads, fleets: Ints, slots: Ints, ends: Ints) -> Ints:
+    met, readings = slots.copy(), np.empty((2, clocks.MOST_READINGS, clocks.FIELDS))
+    for tour, fleet in enumerate(fleets):
+        # To deliver as early as can be may cost a break that a later delivery has no time for.
+        for eager in (True, False):
+            clocks.write(readings[0], 0, clocks.set_out(roads, fleet))
+            at, count, side = roads.fleets[fleet]["outset"], 1, 0
+            for k in range(ends[tour - 1] if tour else 0, ends[tour]):
+                lane, met[k] = roads.lane[slots[k]], slots[k]
+                while True:
+                    before, after = readings[side], readings[1 - side]
+                    found, first = clocks.advance(roads, fleet, before, count, at, met[k], after)
+                    if first == met[k] or not eager:
+                        break
+                    met[k] = first
+                cost = roads.empty_cost[roads.fleets[fleet]["tariff"], at, roads.origin[lane]]
+                count = found if cost + roads.haul_cost[fleet, lane] < np.inf else 0
+                at, side = roads.destination[lane], 1 - side
+            if clocks.any_gets_home(roads, fleet, readings[side], count, at):
+                break
+            met[ends[tour] - 1] = NONE
+    return met

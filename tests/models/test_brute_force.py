@@ -23,22 +23,23 @@ from landbridge.models.search.pricing import pricer
 from landbridge.models.search.steps import search
 from landbridge.models.solve import solve
 from support import brute_force
-from support.days import haulier_day, random_day
+from support.days import driver_day, haulier_day, random_day
 
 pytestmark = pytest.mark.xdist_group("brute force")
 
 
 @functools.cache
-def optimum(seed, make=random_day):
+def optimum(seed, make):
     return brute_force.optimum(make(seed))
 
 
-@pytest.mark.parametrize("seed", range(120))
-def test_the_proven_optimum_is_the_true_one(seed):
-    day = random_day(seed)
+@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("make", [random_day, driver_day])
+def test_the_proven_optimum_is_the_true_one(make, seed):
+    day = make(seed)
     solution = solve(day)
     confirm(day, solution)
-    assert solution.objective == pytest.approx(optimum(seed), abs=0.01)
+    assert solution.objective == pytest.approx(optimum(seed, make), abs=0.01)
     assert (solution.lower_bound, solution.ending) == (solution.objective, "optimal")
 
 
@@ -75,8 +76,8 @@ SHORT_CUTS = {
 def test_whenever_the_search_stops_the_optimum_lies_between_bound_and_plan(short_cut, monkeypatch):
     for patch in SHORT_CUTS[short_cut]:
         monkeypatch.setattr(*patch)
-    for seed in range(60):
-        assert_bracketed(random_day(seed), optimum(seed), patience=150)
+    for make, seed in itertools.product([random_day, driver_day], range(30)):
+        assert_bracketed(make(seed), optimum(seed, make), patience=150)
 
 
 def assert_bracketed(day, least, patience):
@@ -118,7 +119,7 @@ LANE_SHORT_CUTS = {
 
 
 @pytest.mark.parametrize("short_cut", LANE_SHORT_CUTS)
-@pytest.mark.parametrize("make", [random_day, haulier_day])
+@pytest.mark.parametrize("make", [random_day, haulier_day, driver_day])
 def test_so_it_does_when_days_are_priced_by_lane(make, short_cut, monkeypatch):
     monkeypatch.setattr(shape, "goes_by_lane", lambda first: bool(first.tours))
     monkeypatch.setattr(scout, "FIRST_STEPS", 50)
@@ -129,7 +130,7 @@ def test_so_it_does_when_days_are_priced_by_lane(make, short_cut, monkeypatch):
         assert_safe(control.best.network, control.prices)
 
 
-@pytest.mark.parametrize("make", [random_day, haulier_day])
+@pytest.mark.parametrize("make", [random_day, haulier_day, driver_day])
 def test_no_tour_gains_at_the_successors_prices(make):
     for seed in range(60):
         first = first_plan(defuzzify(make(seed, containers=8)))

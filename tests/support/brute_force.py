@@ -12,14 +12,14 @@ LEFT = "left"
 
 
 def optimum(day):
-    hubs = [s for s in day.stations.values() if s.kind == "hub"]
+    kinds = list(day.fleets.values())
 
     @cache
-    def one_tractor(hub, jobs):
+    def one_tractor(fleet, jobs):
         """The cheapest valid route that drives all of `jobs`, as (cost, legs)."""
         best = (math.inf, ())
         for sequence in set(permutations(jobs)):
-            route = Route.through("t", hub, sequence)
+            route = Route.through("t", fleet.hub, sequence, fleet.id)
             verdict = check(day, Plan((route,)))
             if not any(v.leg for v in verdict.violations) and verdict.total_cost < best[0]:
                 best = (verdict.total_cost, route.legs)
@@ -30,18 +30,18 @@ def optimum(day):
         if not jobs:
             return 0.0, ()
         best = (math.inf, ())
-        for count, (h, hub) in product(range(len(jobs)), enumerate(hubs)):
+        for count, (h, fleet) in product(range(len(jobs)), enumerate(kinds)):
             for mates in set(combinations(jobs[1:], count)) if fleets[h] else ():
-                cost, legs = one_tractor(hub.id, (jobs[0], *mates))
+                cost, legs = one_tractor(fleet, (jobs[0], *mates))
                 if cost < best[0]:
                     others = tuple((Counter(jobs[1:]) - Counter(mates)).elements())
                     rest = all_tractors(others, (*fleets[:h], fleets[h] - 1, *fleets[h + 1 :]))
                     if cost + rest[0] < best[0]:
-                        best = (cost + rest[0], ((hub.id, legs), *rest[1]))
+                        best = (cost + rest[0], ((fleet.hub, legs, fleet.id), *rest[1]))
         return best
 
     least = math.inf
-    fleets = tuple(99 if hub.tractors is None else hub.tractors for hub in hubs)
+    fleets = tuple(99 if fleet.tractors is None else fleet.tractors for fleet in kinds)
     for fates in product(*(_fates(day, order) for order in day.orders.values())):
         loads, jobs = [], []
         for order, fate in zip(day.orders.values(), fates, strict=True):

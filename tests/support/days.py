@@ -3,10 +3,11 @@
 import datetime as dt
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 
-from landbridge.models.day import Day, Departure, DepartureId, Order, Station
+from landbridge.models.day import Day, Departure, DepartureId, FleetRow, Order, Station
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.parameters import Parameters
 
@@ -157,4 +158,70 @@ def haulier_day(seed, containers=6, **solver):
         },
         costs={"tractor_day": rng.choice([0, 600]), "waiting_per_hour": rng.choice([0, 20])},
         solver={"gap": 0, **solver},
+    )
+
+
+def driver_day(seed, containers=5, **solver):
+    """One of the above, with any of opening hours, appointments, breaks, fleets and needs."""
+    rng = random.Random(f"driver {seed}")
+    day = rng.choice([random_day, random_day, haulier_day])(seed, containers, **solver)
+
+    def maybe(value, otherwise=None, chance=0.3):
+        return value if rng.random() < chance else otherwise
+
+    def opening():
+        marks = sorted(rng.uniform(0, 30) for _ in range(2 * rng.randint(2, 5)))
+        gaps = [
+            (a, min(b, a + rng.choice([0.5, 6])))
+            for a, b in zip(marks[::2], marks[1::2], strict=True)
+        ]
+        edges = [0.0, *(edge for gap in gaps for edge in gap), 40.0]
+        return tuple(zip(edges[::2], edges[1::2], strict=True))
+
+    def words(chance):
+        return frozenset(word for word in ("adr", "reefer") if rng.random() < chance)
+
+    def fleet(number):
+        start = maybe(rng.uniform(0, 14), None, 0.6)
+        return FleetRow(
+            f"F{number}",
+            maybe(None, rng.choice(hubs), 0.25),
+            rng.choice([1, 1, 2, None]),
+            start,
+            start and (start + rng.uniform(6, 16)) % 24,
+            maybe(rng.uniform(3, 12)),
+            *(maybe(rng.uniform(0, 900), None, 0.5) for _ in range(3)),
+            words(0.6),
+        )
+
+    hubs = [s.id for s in day.stations.values() if s.kind == "hub"]
+    orders = (
+        replace(
+            order,
+            pickup_by=maybe(order.ready + rng.uniform(0, 10), math.inf),
+            deliver_from=maybe(order.ready + rng.uniform(0, 5), 0.0),
+            needs=words(0.12),
+            pin_hub=maybe(rng.choice(hubs), None, 0.1 * day.is_export(order)),
+        )
+        for order in day.orders.values()
+    )
+    breaks = {
+        "break_after_hours": maybe(rng.choice([0.7, 1.5, 2.5, 4]), 0, 0.85),
+        "break_minutes": rng.choice([20, 45, 90]),
+        "handling_is_rest": rng.random() < 0.5,
+    }
+    tractors = day.parameters.tractors.model_copy(update=breaks)
+    roads = [(a, b) for a in day.stations for b in day.stations if 0 < day.km(a, b) < math.inf]
+    return replace(
+        day,
+        parameters=day.parameters.model_copy(update={"tractors": tractors}),
+        stations={
+            id: replace(s, opening=maybe(opening(), None, 0.5)) for id, s in day.stations.items()
+        },
+        departures={id: replace(t, offers=words(0.7)) for id, t in day.departures.items()},
+        orders={order.id: order for order in orders},
+        fleet_rows=maybe(tuple(map(fleet, range(rng.randint(1, 3)))), None, 0.75),
+        listed_hours={
+            way: day.km(*way) / rng.uniform(40, 90) for way in roads if rng.random() < 0.2
+        },
     )

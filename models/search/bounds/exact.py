@@ -25,7 +25,7 @@ def prove(problem: Problem, control: Control, bound: float, prices: Prices, effo
     best, max_tours = control.best, TOURS * effort
     master = Master(problem, control, ())
     limit = best.objective - bound + 0.01
-    listed = master.pricer.below(prices, master.room, master.hubs, limit, max_tours)
+    listed = master.pricer.below(prices, master.room, master.fleets, limit, max_tours)
     if not listed.exhaustive or len(listed.tours) > max_tours:
         return
     tolerance = max(0.001, 0.9 * control.target_gap * best.collection_cost)
@@ -66,7 +66,7 @@ def solve_over(
 
 
 def _undominated(problem: Problem, tours: list[Tour], keep: Counter[Tour]) -> list[Tour]:
-    """Of tours that make the same deliveries from the same hub, only the cheapest matters."""
+    """Of tours that make the same deliveries for the same fleet, only the cheapest matters."""
     # A delivery in a slot that nothing needs is as good as one in the next that something does.
     slot, roads = problem.network.options.slot, problem.network.roads
     needed = np.union1d(
@@ -75,5 +75,5 @@ def _undominated(problem: Problem, tours: list[Tour], keep: Counter[Tour]) -> li
     same_as = needed[np.searchsorted(needed, np.arange(len(roads.lane)))].tolist()
     cheapest: dict[tuple[int, ...], Tour] = {}
     for tour in sorted(tours, key=problem.network.tour_cost):
-        cheapest.setdefault((tour.hub, *sorted(same_as[s] for s in tour.slots)), tour)
+        cheapest.setdefault((tour.fleet, *sorted(same_as[s] for s in tour.slots)), tour)
     return list(dict.fromkeys([*keep, *cheapest.values()]))

@@ -67,7 +67,7 @@ class PriceBook:
 def _made_safe(master: Master, steps: int) -> Prices:
     """The LP's prices, lowered until no tour has a negative reduced cost.
 
-    Where pricing cannot prove that none has, it still gives each hub a floor. Either the hub's
+    Where pricing cannot prove that none has, it still gives each fleet a floor. Either the fleet's
     tractors become dearer by that much, or, as a tour has many deliveries, every slot a little
     cheaper. The mix that costs the bound least wins.
     """
@@ -78,7 +78,7 @@ def _made_safe(master: Master, steps: int) -> Prices:
     while True:
         master.control.checkpoint()
         lower = Prices(prices.slots - shave, prices.tractors)
-        floors = master.pricer.improving(lower, master.room, master.hubs, steps, 1).floors
+        floors = master.pricer.improving(lower, master.room, master.fleets, steps, 1).floors
         loss = shave * containers - float((floors * network.roads.fleet).sum())
         if loss < least_loss:
             best, least_loss = Prices(lower.slots, lower.tractors - floors), loss

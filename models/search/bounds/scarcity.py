@@ -28,7 +28,9 @@ TOURS, NODES = 15_000, 200  # in a MILP, at the least effort
 
 def is_scarce(network: Network, prices: Prices) -> bool:
     """Whether one more tractor is worth far more than any of its legs costs."""
-    dearest = network.roads.loaded_cost.max(initial=0) + network.roads.tractor_day
+    dearest = network.roads.loaded_cost.max(initial=0) + network.roads.fleets["tractor_day"].max(
+        initial=0
+    )
     # A count proven on thinned slots would not hold for the day itself.
     return bool(prices.tractors.max(initial=0) > 10 * dearest + 1) and not network.thinned
 
@@ -65,8 +67,8 @@ class Count:
         self.weight, self._penalty = network.lot * dear, float(network.penalty[dear].min())
         self._count = np.zeros(len(problem.program.cost))
         self._count[problem.layout.left] = self.weight
-        free_roads = roads._replace(
-            tractor_day=0.0,
+        free_roads = roads.with_fleets(tractor_day=0.0)._replace(
+            haul_cost=np.where(np.isinf(roads.haul_cost), np.inf, 0.0),
             loaded_cost=np.zeros_like(roads.loaded_cost),
             empty_cost=np.where(np.isinf(roads.empty_cost), np.inf, 0.0),
         )
@@ -140,7 +142,7 @@ class Headcount(Count):
         least = _least_count(master)
         if least > most + SLIVER:
             return Attempt(None, impossible=True)
-        search = (master.prices(), master.room, master.hubs)
+        search = (master.prices(), master.room, master.fleets)
         listed = master.pricer.below(*search, UNIT * (most - least + SLIVER), TOURS * effort)
         complete = listed.exhaustive and len(listed.tours) <= TOURS * effort
         if not complete:
@@ -167,6 +169,6 @@ def _least_count(master: Master) -> float:
     if math.isinf(value := master.generate(rounds=200, prune=False, steps=steps)):
         return value
     floors = master.pricer.improving(
-        master.prices(), master.room, master.hubs, 10 * steps, 1
+        master.prices(), master.room, master.fleets, 10 * steps, 1
     ).floors
     return (value + float((floors * master.problem.network.roads.fleet).sum())) / UNIT

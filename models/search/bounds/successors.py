@@ -33,7 +33,7 @@ def successor_prices(draft: Draft, control: Control) -> Prices:
     leaving = cost.min(axis=1)
     entering = (cost - leaving[:, None]).min(axis=0)
     # Sinkhorn's scaling solves the transport problem blurred by `heat`, which falls to nearly none.
-    for heat in (cost.mean() + 1e-6) * np.geomspace(0.1, 0.001, COOLINGS):
+    for heat in (np.abs(cost).mean() + 1e-6) * np.geomspace(0.1, 0.001, COOLINGS):
         control.checkpoint()
         flow = np.exp(((leaving[:, None] + entering - cost) / heat).clip(-200, 200))
         out, into = np.ones(len(demand)), np.ones(len(demand))
@@ -50,10 +50,12 @@ def _link_costs(roads: Roads) -> Floats:
     """Lane by lane: costs that add up, around any tour's ring, to no more than its unloaded part.
 
     Where windows are wide, rings need never pass a hub. So a tractor is paid by the hour of its
-    shift, for each haul and the least time between two, and by the day only through that.
+    shift, for each haul and the least time between two. The rate is the cheapest fleet's, and a
+    ring that passes a hub pays the rest of its own fleet's day there.
     """
-    shift = roads.end - roads.start + 2 * SLACK_HOURS
-    rate = roads.tractor_day / shift
+    fleets = roads.fleets[roads.fleet > 0]
+    shifts = fleets["end"] - fleets["start"] + 2 * SLACK_HOURS
+    rate, longest = max(0.0, (fleets["tractor_day"] / shifts).min()), shifts.max()
     pairs = np.ix_(roads.destination, roads.origin)
     hauling = roads.load_hours[roads.origin] + roads.loaded_hours
     unloading = roads.unload_hours[roads.destination]
@@ -61,11 +63,13 @@ def _link_costs(roads: Roads) -> Floats:
 
     possible = np.isfinite(latest_departures(roads))
     between = np.maximum(roads.empty_hours[pairs], roads.ready - last_free[:, None])
-    cost = np.where(possible, roads.empty_cost[pairs] + rate * between.clip(max=shift), np.inf)
-    for hub in np.flatnonzero(roads.fleet):
-        out = np.maximum(roads.empty_hours[hub, roads.origin], roads.ready - roads.start)
-        back = np.maximum(roads.empty_hours[roads.destination, hub], roads.end - last_free)
-        out = roads.empty_cost[hub, roads.origin] + rate * out.clip(max=shift)
-        back = roads.empty_cost[roads.destination, hub] + rate * back.clip(max=shift)
-        cost = np.minimum(cost, back[:, None] + out)
+    direct = roads.least_empty_cost()[pairs] + rate * between.clip(max=longest)
+    cost = np.where(possible, direct, np.inf)
+    for fleet, shift in zip(fleets, shifts, strict=True):
+        away, home = (fleet["outset"], roads.origin), (roads.destination, fleet["home"])
+        out = np.maximum(roads.empty_hours[away], roads.ready - fleet["start"])
+        back = np.maximum(roads.empty_hours[home], fleet["end"] - last_free)
+        out = roads.empty_cost[fleet["tariff"]][away] + rate * out.clip(max=shift)
+        back = roads.empty_cost[fleet["tariff"]][home] + rate * back.clip(max=shift)
+        cost = np.minimum(cost, back[:, None] + (out + fleet["tractor_day"] - rate * shift))
     return cost + rate * (hauling + unloading)

@@ -122,7 +122,7 @@ class Ascent:
     def add(self, tours: list[Tour]) -> None:
         new = [tour for tour in dict.fromkeys(tours) if tour not in self._known]
         slots, count = self._slots, self._count
-        rows = [row for tour in new for row in (*tour.slots, slots + tour.hub, count)]
+        rows = [row for tour in new for row in (*tour.slots, slots + tour.fleet, count)]
         first = np.cumsum([0, *(len(tour.slots) + 2 for tour in new)])
         block = sparse.csr_array((np.ones(len(rows)), rows, first), shape=(len(new), count + 1))
         block.sum_duplicates()
@@ -149,11 +149,13 @@ class Ascent:
 
     def settle(self, rounds: int = ROUNDS) -> None:
         """Price and balance until the prices stand and no new tour gains much, or for `rounds`."""
-        hubs, calm = np.flatnonzero(self.spare), False
+        fleets, calm = np.flatnonzero(self.spare), False
         for turn in range(rounds):
             # Most rounds follow only the likeliest links, but the last word is for all of them.
             widely, known = calm or turn % 8 == 7, len(self.tours)
-            self.add(self._pricer.likely(self.prices, self.room, hubs, WANTED * self.heat, widely))
+            self.add(
+                self._pricer.likely(self.prices, self.room, fleets, WANTED * self.heat, widely)
+            )
             calm = self.reduced_costs()[known:].min(initial=0) > -0.5 * self.heat
             calm &= self._balance() < CALM
             if calm and widely:

@@ -141,7 +141,7 @@ class Master:
         lp.bound(full, lp.lower[full], lp.lower[full])
 
     @cached_property
-    def hubs(self) -> Ints:
+    def fleets(self) -> Ints:
         return np.flatnonzero(self.problem.network.roads.fleet > self._out)
 
     def generate(
@@ -160,8 +160,8 @@ class Master:
             prices = self.prices()
             if prune:
                 self._prune()
-            most = 20 + len(self.slot_rows) // (2 * max(1, len(self.hubs)))
-            priced = self.pricer.improving(prices, self.room, self.hubs, steps, most)
+            most = 20 + len(self.slot_rows) // (2 * max(1, len(self.fleets)))
+            priced = self.pricer.improving(prices, self.room, self.fleets, steps, most)
             added = self.add(priced.tours)
             history.append(self.lp.solve())
             if not added:

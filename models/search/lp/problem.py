@@ -62,8 +62,8 @@ class Problem:
         """The costs and matrix columns that `model.drive` would have for these tours."""
         lengths = [len(tour.slots) for tour in tours]
         slots = [slot for tour in tours for slot in tour.slots]
-        hubs = [tour.hub for tour in tours]
-        rows = np.concatenate([self.layout.slot_served[slots], self.layout.fleet[hubs]])
+        fleets = [tour.fleet for tour in tours]
+        rows = np.concatenate([self.layout.slot_served[slots], self.layout.fleet[fleets]])
         columns = np.concatenate([np.repeat(np.arange(len(tours)), lengths), np.arange(len(tours))])
         shape = (len(self.program.row_lower), len(tours))
         matrix = sparse.csc_array((np.ones(len(rows)), (rows, columns)), shape=shape)

@@ -12,17 +12,8 @@ from landbridge.models.network import NONE, Floats, Ints, Roads
 from landbridge.models.search import clock as clocks
 from landbridge.models.search.compiled import compiled, inlined, kernel
 from landbridge.models.search.plans.manifest import Manifest, any_option, assign
-from landbridge.models.search.plans.rota import (
-    Rota,
-    base,
-    best_crossing,
-    best_place,
-    cross,
-    put,
-    rehome,
-    retime,
-    take,
-)
+from landbridge.models.search.plans.moves import best_crossing, best_place, rehome
+from landbridge.models.search.plans.rota import Rota, base, cross, put, retime, take
 
 MEAN_REMOVED, LONGEST_STRING = 10, 10
 # The chances that a place is overlooked, that a step swaps two days' ends, that a job taken out
@@ -37,7 +28,7 @@ class Snapshot(NamedTuple):
     """Enough of a rota and a manifest to restore them."""
 
     after: Ints
-    start: Ints
+    fleet: Ints
     option: Ints
 
 
@@ -57,7 +48,7 @@ def empty_journal(rota: Rota, manifest: Manifest) -> Journal:
 
 
 def snapshot(rota: Rota, manifest: Manifest) -> Snapshot:
-    return Snapshot(rota.after.copy(), rota.start.copy(), manifest.option.copy())
+    return Snapshot(rota.after.copy(), rota.fleet.copy(), manifest.option.copy())
 
 
 @inlined
@@ -84,12 +75,12 @@ def _close(roads: Roads, rota: Rota, manifest: Manifest, journal: Journal, keep:
     for k in range(journal.length[_TRACTORS]):
         home = journal.items[_TRACTORS, k]
         if keep:
-            kept.start[home], kept.after[home] = rota.start[home], rota.after[home]
+            kept.fleet[home], kept.after[home] = rota.fleet[home], rota.after[home]
             job = rota.after[home]
             while job != home:
                 kept.after[job], job = rota.after[job], rota.after[job]
         else:
-            base(rota, home, kept.start[home])
+            base(roads, rota, home, kept.fleet[home])
             job = kept.after[home]
             while job != home:
                 put(rota, job, rota.before[home])
@@ -131,13 +122,13 @@ def _recreate(
         option = manifest.option[lot]
         if option == NONE:
             continue
-        behind, hub = best_place(roads, rota, job, -manifest.cost[option], blink)
+        behind, fleet = best_place(roads, rota, job, -manifest.cost[option], blink)
         if behind == NONE:
             change += _rebook(roads, rota, manifest, journal, lot, _WAIT)
         else:
             home = rota.home[behind]
             _note(journal, _TRACTORS, home)
-            base(rota, home, hub)
+            base(roads, rota, home, fleet)
             put(rota, job, behind)
             change += retime(roads, rota, home)
         if change >= budget:
@@ -308,7 +299,7 @@ def anneal(
         if above_best < -1e-6:
             above_best = 0.0
             for stop in range(rota.top[0]):
-                best.after[stop], best.start[stop] = rota.after[stop], rota.start[stop]
+                best.after[stop], best.fleet[stop] = rota.after[stop], rota.fleet[stop]
             for lot in range(len(waiting)):
                 best.option[lot] = manifest.option[lot]
     return above_best

@@ -18,12 +18,12 @@ def single_trips(network: Network) -> list[Tour]:
 def _cheapest_trips(network: Network) -> list[Tour | None]:
     """By slot: the cheapest tour that makes only that delivery, if there is one."""
     roads = network.roads
-    lanes = np.arange(len(roads.origin))
+    ends, last = 1 + np.arange(len(roads.origin)), roads.first_slot[1:] - 1
     cheapest: list[Tour | None] = [None] * len(roads.lane)
     trips = (
         trip
-        for hub in np.flatnonzero(roads.fleet)
-        for trip in timed(roads, np.full(len(lanes), hub), lanes, lanes + 1)
+        for fleet in np.flatnonzero(roads.fleet)
+        for trip in timed(roads, np.full(len(last), fleet), last, ends)
         if trip
     )
     for trip in sorted(trips, key=network.tour_cost, reverse=True):

@@ -56,7 +56,7 @@ class LocalSearch:
         stream = iter(served.tolist())
         days = [[next(stream) for _ in tour.slots] for tour in tours]
         for home, (tour, day) in enumerate(zip(tours, days, strict=True), self.jobs):
-            kept.start[home], kept.after[[home, *day]] = tour.hub, [*day, home]
+            kept.fleet[home], kept.after[[home, *day]] = tour.fleet, [*day, home]
         return days
 
     @property
@@ -94,8 +94,7 @@ class LocalSearch:
                 jobs.append(stop)
             ends.append(len(jobs))
         slots = network.options.slot[state.option[self._manifest.lot[jobs]]]
-        lanes = network.roads.lane[slots]
-        tours = timed(network.roads, state.start[homes], lanes, np.array(ends, np.int64))
+        tours = timed(network.roads, state.fleet[homes], slots, np.array(ends, np.int64))
         rides = tally(state.option, state.option != NONE, len(network.size))
         return Draft(network, rides, Counter(filter(None, tours)))
 
@@ -104,6 +103,8 @@ def typical_leg(draft: Draft) -> float:
     """The scale of what a change of routes gains or loses: the empty cost for each delivery."""
     network, roads = draft.network, draft.network.roads
     tours = list(draft.tours.elements())
-    slots = [slot for tour in tours for slot in tour.slots]
-    empty = sum(map(network.tour_cost, tours)) - roads.loaded_cost[roads.lane[slots]].sum()
-    return float(empty - roads.tractor_day * len(tours)) / max(1, len(slots)) + 1e-3
+    fleets = [tour.fleet for tour in tours for _ in tour.slots]
+    lanes = roads.lane[[slot for tour in tours for slot in tour.slots]]
+    fixed = roads.fleets["tractor_day"][[tour.fleet for tour in tours]].sum()
+    empty = sum(map(network.tour_cost, tours)) - roads.haul_cost[fleets, lanes].sum() - fixed
+    return max(0.0, float(empty)) / max(1, len(lanes)) + 1e-3

@@ -45,8 +45,8 @@ def _likeliest(
     ):
         lanes = set(roads.lane[list(tour.slots)].tolist())
         wanted = len(picks) <= haste * tractors or often > SURE
-        if wanted and fits and spare[tour.hub] and not lanes & taken:
+        if wanted and fits and spare[tour.fleet] and not lanes & taken:
             picks.append(tour)
             taken |= lanes
-            spare[tour.hub] -= 1
+            spare[tour.fleet] -= 1
     return picks

@@ -43,12 +43,12 @@ class LanePricer:
         return True
 
     def likely(
-        self, prices: Prices, room: Ints, hubs: Ints, limit: float, widely: bool
+        self, prices: Prices, room: Ints, fleets: Ints, limit: float, widely: bool
     ) -> list[Tour]:
         """Good tours with a reduced cost below `limit`, quickly, but perhaps not the best."""
         rigour = Rigour(True, self._repeats, self._neighbours, 0.0, MAX_LABELS, 2**62)
         links = self._every if widely else self._likeliest
-        return self._search(self._roads, links, prices, room, hubs, limit, rigour).tours
+        return self._search(self._roads, links, prices, room, fleets, limit, rigour).tours
 
     def proven(
         self, prices: Prices, room: Ints, limit: float, tolerance: float, deliveries: float
@@ -61,7 +61,8 @@ class LanePricer:
         # The driving limit multiplies the labels, and on many days no tour that gains is near it.
         priced = None
         if not self._driving_binds:
-            unlimited = self._roads._replace(max_driving=2 * (self._roads.end - self._roads.start))
+            shifts = self._roads.fleets["end"] - self._roads.fleets["start"]
+            unlimited = self._roads.with_fleets(max_driving=2 * shifts)
             priced, used = self._exactly(unlimited, prices, room, limit, tolerance)
             valid = retimed(self._roads, priced.tours)
             self._driving_binds = any(
@@ -80,18 +81,18 @@ class LanePricer:
         return Proof(Prices(slots, prices.tractors - priced.floors), on_tractors, priced.tours)
 
     def _gain(self, tour: Tour, prices: Prices) -> float:
-        worth = prices.slots[list(tour.slots)].sum() - prices.tractors[tour.hub]
+        worth = prices.slots[list(tour.slots)].sum() - prices.tractors[tour.fleet]
         return float(worth) - self._network.tour_cost(tour)
 
     def _exactly(
         self, roads: Roads, prices: Prices, room: Ints, limit: float, wanted: float
     ) -> tuple[Priced, float]:
         """A search at the least tolerance that keeps the labels few enough, and that tolerance."""
-        hubs, steps = np.flatnonzero(roads.fleet), self._steps
+        fleets, steps = np.flatnonzero(roads.fleet), self._steps
         for _ in range(COARSENINGS):
             tolerance = max(wanted, self.coarsest)
             rigour = Rigour(False, True, self._neighbours, tolerance, MAX_LABELS, steps)
-            priced = self._search(roads, self._every, prices, room, hubs, limit, rigour)
+            priced = self._search(roads, self._every, prices, room, fleets, limit, rigour)
             if priced.exhaustive:
                 break
             if self.coarsest and self._neighbours > 4:
@@ -105,17 +106,17 @@ class LanePricer:
         links: Links,
         prices: Prices,
         room: Ints,
-        hubs: Ints,
+        fleets: Ints,
         limit: float,
         rigour: Rigour,
     ) -> Priced:
         results = []
-        for hub in hubs.tolist():
+        for fleet in fleets.tolist():
             self._control.checkpoint()
-            base = roads.tractor_day + float(prices.tractors[hub])
-            found, steps = set_labels(roads, links, hub, prices.slots, room, base, limit, rigour)
+            base = float(roads.fleets["tractor_day"][fleet] + prices.tractors[fleet])
+            found, steps = set_labels(roads, links, fleet, prices.slots, room, base, limit, rigour)
             self._control.spend(steps // STEPS_A_WORK)
             results.append(found)
             if not (rigour.quick or found.exhaustive):
                 break
-        return gathered(roads, hubs.tolist()[: len(results)], results)
+        return gathered(roads, fleets.tolist()[: len(results)], results)

@@ -1,7 +1,8 @@
 """Backward label setting: the least reduced cost with which a tractor can finish its day.
 
-Times and driving are rounded onto a grid, always in the tractor's favour, and a lane may repeat
-freely. So the answers are lower bounds, and `branches` can prune with them and stay exact.
+Times and driving are rounded onto a grid, always in the tractor's favour, a lane may repeat freely,
+and only those breaks count that a leg needs by itself. So the answers are lower bounds, and
+`branches` can prune with them and stay exact.
 """
 
 from typing import NamedTuple
@@ -30,7 +31,7 @@ class Completions(NamedTuple):
 @compiled
 def complete(
     roads: Roads,
-    hub: int,
+    fleet: int,
     lanes: Ints,
     prize: Floats,
     room: Ints,
@@ -39,11 +40,11 @@ def complete(
     max_labels: int,
 ) -> Completions:
     """Label every state from the end of the shift back to its start."""
-    end, empty_hours, empty_cost = roads.end + SLACK_HOURS, roads.empty_hours, roads.empty_cost
-    max_driving = roads.max_driving + SLACK_HOURS
-    tick, stretch = (end - roads.start) / time_cells, max_driving / driving_cells
-    nodes = len(roads.load_hours)
-    outbound = roads.outbound[hub]
+    own, empty_hours = roads.fleets[fleet], roads.empty_hours
+    hub, begin, end = own["home"], own["start"], own["end"] + SLACK_HOURS
+    max_driving, empty_cost = own["max_driving"] + SLACK_HOURS, roads.empty_cost[own["tariff"]]
+    tick, stretch = (end - begin) / time_cells, max_driving / driving_cells
+    nodes, outbound = len(roads.load_hours), roads.outbound[fleet]
 
     into = lanes[np.argsort(roads.destination[lanes], kind="mergesort")]
     first_into = np.searchsorted(roads.destination[into], np.arange(nodes + 1))
@@ -63,7 +64,7 @@ def complete(
 
     def offer(to: int, time: float, driving: float, value: float) -> None:
         # The way there can take no less than `outbound`, and hold no more driving than time.
-        reach, elapsed = outbound[to // 2], time - roads.start
+        reach, elapsed = outbound[to // 2], time - begin
         if elapsed < reach or driving + reach > max_driving or used[0] == capacity:
             return
         d = int(max(driving, max_driving - elapsed) / stretch + 1e-9)
@@ -75,7 +76,7 @@ def complete(
 
     for node in stops:
         hours = float(empty_hours[node, hub])
-        offer(2 * node, end - hours, hours, empty_cost[node, hub])
+        offer(2 * node, end - clocks.least_on_road(roads, hours), hours, empty_cost[node, hub])
 
     settled, ticks = np.empty(max_labels, np.int64), np.empty(max_labels, np.int64)
     count, t = 0, 0
@@ -99,7 +100,8 @@ def complete(
         if here % 2:
             for stop in stops:
                 hours = float(empty_hours[stop, node])
-                offer(2 * stop, time - hours, driving + hours, value + empty_cost[stop, node])
+                leave = time - clocks.least_on_road(roads, hours)
+                offer(2 * stop, leave, driving + hours, value + empty_cost[stop, node])
             continue
         arrive_by = time - roads.unload_hours[node]
         for lane in into[first_into[node] : first_into[node + 1]]:
@@ -110,7 +112,7 @@ def complete(
                 final = slot == last or deadline >= arrive_by or room[slot + 1] == 0
                 start = clocks.latest_start(roads, slot, time)
                 if start > -np.inf and (final or prize[slot] > prize[slot + 1]):
-                    gain = prize[slot] - roads.loaded_cost[lane]
+                    gain = prize[slot] - roads.haul_cost[fleet, lane]
                     offer(2 * origin + 1, start, driving + hours, value - gain)
                 if final:
                     break

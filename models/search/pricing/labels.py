@@ -47,16 +47,23 @@ def _has_room(roads: Roads, labels: Ints, label: int, slot: int, room: Ints) -> 
 
 @inlined
 def _join(
-    roads: Roads, labels: Ints, cost: Floats, times: Floats, front: Ints, group: int, label: int
+    roads: Roads,
+    fleet: int,
+    labels: Ints,
+    cost: Floats,
+    times: Floats,
+    front: Ints,
+    group: int,
+    label: int,
 ) -> None:
     """Put a settled label in its group's front, and take out those that it makes needless."""
     clock, memory = clocks.read(times, label), labels[label, _MEMORY]
     last, rival, front[group] = label, front[group], label
     while rival != NONE:
         # All labels to come are later, so among the settled ones time no longer counts.
-        older = clocks.postponed(clocks.read(times, rival), clock.time)
+        older = clocks.wait(roads, clocks.read(times, rival), clock.time)
         outdone = cost[label] <= cost[rival] and not memory & ~labels[rival, _MEMORY]
-        if not (outdone and clocks.dominates(roads, clock, older)):
+        if not (outdone and clocks.dominates(roads, fleet, clock, older)):
             labels[last, _NEXT], last = rival, rival
         rival = labels[rival, _NEXT]
     labels[last, _NEXT] = NONE
@@ -66,7 +73,7 @@ def _join(
 def set_labels(
     roads: Roads,
     links: Links,
-    hub: int,
+    fleet: int,
     prize: Floats,
     room: Ints,
     base: float,
@@ -80,8 +87,9 @@ def set_labels(
     quick, repeats, neighbours, tolerance, max_labels, max_steps = rigour
     margin = tolerance / 2  # a label can lose to one that waits, and that one to a settled one
     lanes, near = len(roads.origin), links.near[:, :neighbours]
-    per_hour = TICKS / (roads.end - roads.start + 1e-3)
-    per_driven = RUNGS / (roads.max_driving + 1e-3)
+    own, haul_cost, ways = roads.fleets[fleet], roads.haul_cost[fleet], clocks.ways(roads)
+    begin, empty_cost = own["start"], roads.empty_cost[own["tariff"]]
+    per_hour, per_driven = TICKS / (own["end"] - begin + 1e-3), RUNGS / (own["max_driving"] + 1e-3)
     bit = np.zeros((lanes, lanes), np.int16)  # of the first lane in the second's memory
     # A lane of several containers wipes the memory, so its labels vie with all such at its end.
     group, groups = lanes + roads.destination, lanes + len(roads.load_hours)
@@ -113,30 +121,33 @@ def set_labels(
             rival = following
         while rival != NONE:
             cheap = cost[rival] <= value + margin and not labels[rival, _MEMORY] & ~memory
-            if cheap and clocks.dominates(roads, clocks.read(times, rival), clock):
+            if cheap and clocks.dominates(roads, fleet, clocks.read(times, rival), clock):
                 return True
             rival, following = following, NONE if following == NONE else labels[following, _NEXT]
             steps[0] += 1
         return False
 
     label, tick = NONE, 0
-    clock, at, value, first, beyond, count = clocks.set_out(roads), hub, base, 0, lanes, 0
+    clock, at, value = clocks.set_out(roads, fleet), own["outset"], base
+    first, beyond, count = 0, lanes, 0
     while True:
-        # Extend `label`, which at first is the tractor at home.
-        for link in range(first, beyond):
-            if label != NONE and clock.time > links.leave_by[link]:
+        # Extend `label`, which at first is the tractor at home, along each link in each way.
+        link, way = first, -1
+        while True:
+            link, way = (link, way + 1) if way + 1 < ways else (link + 1, 0)
+            if link >= beyond or (label != NONE and clock.time > links.leave_by[link]):
                 break
             lane = link if label == NONE else links.lane[link]
-            if room[roads.first_slot[lane]] == 0:
+            total = value + empty_cost[at, roads.origin[lane]] + haul_cost[lane]
+            if room[roads.first_slot[lane]] == 0 or total == np.inf:
                 continue
             steps[0] += 2
-            slot, then = clocks.serve(roads, clock, at, lane)
-            back = roads.inbound[hub, roads.destination[lane]]
-            if slot == NONE or not clocks.in_shift(roads, clocks.drive(then, back)):
+            slot, then = clocks.serve(roads, clock, at, lane, way)
+            back = roads.inbound[fleet, roads.destination[lane]]
+            if slot == NONE or not clocks.in_shift(roads, fleet, then, back):
                 continue
-            total = value + roads.empty_cost[at, roads.origin[lane]] + roads.loaded_cost[lane]
             total -= prize[slot]
-            due = int((then.time - roads.start) * per_hour)
+            due = int((then.time - begin) * per_hour)
             lead = lane * SPANS + due * SPANS // TICKS
             if room[slot] == 0 or (quick and total >= lead_cost[lead]):
                 continue
@@ -146,7 +157,7 @@ def set_labels(
                 seen |= remembered[k] == lane
             for rival in range(max(lead - 1, lane * SPANS), lead + 1):
                 if lead_cost[rival] <= total + margin and not lead_memory[rival] & ~memory:
-                    seen |= clocks.dominates(roads, clocks.read(lead_times, rival), then)
+                    seen |= clocks.dominates(roads, fleet, clocks.read(lead_times, rival), then)
             if seen or not (repeats or _has_room(roads, labels, label, slot, room)):
                 continue
             if not quick and beaten(group[lane], total, then, memory):
@@ -183,7 +194,7 @@ def set_labels(
             labels[label, _NEXT], unused = unused, label
 
         if not quick:
-            _join(roads, labels, cost, times, front, group[lane], label)
+            _join(roads, fleet, labels, cost, times, front, group[lane], label)
             rungs = ladder[group[lane]]
             for rung in range(int(clock.driving * per_driven), RUNGS):
                 if rungs[rung] != NONE and cost[rungs[rung]] <= value:
@@ -199,8 +210,8 @@ def set_labels(
         for k in range(near.shape[1]):
             if memory >> k & 1:
                 remembered[count], count = near[lane, k], count + 1
-        total = value + roads.empty_cost[at, hub]
-        step = label if total < threshold and clocks.gets_home(roads, clock, at, hub) else NONE
+        total = value + empty_cost[at, own["home"]]
+        step = label if total < threshold and clocks.gets_home(roads, fleet, clock, at) else NONE
         while step != NONE:
             lane = roads.lane[labels[step, _SLOT]]
             if total < through_cost[lane]:

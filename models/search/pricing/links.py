@@ -30,7 +30,8 @@ def links_of(network: Network) -> tuple[Links, Links]:
         roads = network.roads
         leave_by = latest_departures(roads)
         possible = np.isfinite(leave_by)
-        cost = np.where(possible, roads.empty_cost[np.ix_(roads.destination, roads.origin)], np.inf)
+        empty = roads.least_empty_cost()[np.ix_(roads.destination, roads.origin)]
+        cost = np.where(possible, empty, np.inf)
         round_trip = cost + cost.T
         np.fill_diagonal(round_trip, -np.inf)
         near = np.argsort(round_trip, axis=1, kind="stable")[:, :NEIGHBOURS]
@@ -48,9 +49,8 @@ def links_of(network: Network) -> tuple[Links, Links]:
 
 def _likeliest(roads: Roads, cost: Floats) -> NDArray[np.bool_]:
     """Links that are cheap and need little waiting. Noise spreads the many that tie at a hub."""
-    hourly = roads.empty_cost[finite := np.isfinite(roads.empty_cost)].sum() / (
-        roads.empty_hours[finite].sum() + 1e-9
-    )
+    finite = np.isfinite(empty_cost := roads.least_empty_cost())
+    hourly = empty_cost[finite].sum() / (roads.empty_hours[finite].sum() + 1e-9)
     last_arrival = roads.deadline[roads.first_slot[1:] - 1]
     idle = (roads.ready - (roads.ready + last_arrival)[:, None] / 2).clip(min=0)
     noise = np.random.default_rng(0).random(cost.shape)
@@ -67,11 +67,12 @@ def _likeliest(roads: Roads, cost: Floats) -> NDArray[np.bool_]:
 def latest_departures(roads: Roads) -> Floats:
     """Lane by lane: when a tractor must be free after the one to serve the other; -inf if never."""
     lanes = len(roads.origin)
-    leave_by = np.empty((lanes, lanes))
+    leave_by, starts = np.empty((lanes, lanes)), np.empty(lanes)
+    for lane in range(lanes):
+        starts[lane] = clocks.latest_start(roads, roads.first_slot[lane + 1] - 1, np.inf) + 1e-9
     for one in range(lanes):
         free = roads.ready[one] + clocks.least_hours(roads, one)
         for other in range(lanes):
-            by = clocks.latest_start(roads, roads.first_slot[other + 1] - 1, np.inf) + 1e-9
-            by -= roads.empty_hours[roads.destination[one], roads.origin[other]]
+            by = starts[other] - roads.empty_hours[roads.destination[one], roads.origin[other]]
             leave_by[one, other] = by if free <= by else -np.inf
     return leave_by

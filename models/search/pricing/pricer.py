@@ -19,7 +19,7 @@ NEGLIGIBLE = 1e-4  # a reduced cost nearer to zero than this is rounding
 class Priced(NamedTuple):
     tours: list[Tour]
     exhaustive: bool
-    floors: Floats  # by hub: no tour has a lower reduced cost
+    floors: Floats  # by fleet: no tour has a lower reduced cost
 
 
 def thorough_steps(roads: Roads) -> int:
@@ -32,21 +32,22 @@ class Pricer:
         self._roads = roads
         self._grid = [0] * len(roads.fleet)
         driving = roads.outbound[:, roads.origin] + roads.inbound[:, roads.destination]
-        self._in_reach = driving + roads.loaded_hours <= roads.max_driving + SLACK_HOURS
+        spare = roads.fleets["max_driving"][:, None] + SLACK_HOURS - roads.loaded_hours
+        self._in_reach = (driving <= spare) & np.isfinite(roads.haul_cost)
 
-    def improving(self, prices: Prices, room: Ints, hubs: Ints, steps: int, most: int) -> Priced:
-        """For each hub, up to `most` different tours with a negative reduced cost."""
-        return self._search(prices, room, hubs, -NEGLIGIBLE, False, steps, most)
+    def improving(self, prices: Prices, room: Ints, fleets: Ints, steps: int, most: int) -> Priced:
+        """For each fleet, up to `most` different tours with a negative reduced cost."""
+        return self._search(prices, room, fleets, -NEGLIGIBLE, False, steps, most)
 
-    def below(self, prices: Prices, room: Ints, hubs: Ints, limit: float, most: int) -> Priced:
-        """Every tour with a reduced cost below `limit`, unless a hub has more than `most`."""
-        return self._search(prices, room, hubs, limit, True, 20 * most, most)
+    def below(self, prices: Prices, room: Ints, fleets: Ints, limit: float, most: int) -> Priced:
+        """Every tour with a reduced cost below `limit`, unless a fleet has more than `most`."""
+        return self._search(prices, room, fleets, limit, True, 20 * most, most)
 
     def _search(
         self,
         prices: Prices,
         room: Ints,
-        hubs: Ints,
+        fleets: Ints,
         limit: float,
         every: bool,
         steps: int,
@@ -55,32 +56,32 @@ class Pricer:
         roads = self._roads
         wanted = room[roads.first_slot[:-1]] > 0
 
-        def search(hub: int) -> Found:
-            lanes = np.flatnonzero(wanted & self._in_reach[hub])
-            labels = self._completions(hub, lanes, prices.slots, room)
-            base = roads.tractor_day + float(prices.tractors[hub])
+        def search(fleet: int) -> Found:
+            lanes = np.flatnonzero(wanted & self._in_reach[fleet])
+            labels = self._completions(fleet, lanes, prices.slots, room)
+            base = float(roads.fleets["tractor_day"][fleet] + prices.tractors[fleet])
             return explore(
-                roads, hub, lanes, prices.slots, room, labels, base, limit, every, steps, most
+                roads, fleet, lanes, prices.slots, room, labels, base, limit, every, steps, most
             )
 
-        busy = [hub for hub in hubs.tolist() if (wanted & self._in_reach[hub]).any()]
+        busy = [fleet for fleet in fleets.tolist() if (wanted & self._in_reach[fleet]).any()]
         return gathered(roads, busy, in_parallel(search, busy))
 
-    def _completions(self, hub: int, lanes: Ints, prize: Floats, room: Ints) -> Completions:
+    def _completions(self, fleet: int, lanes: Ints, prize: Floats, room: Ints) -> Completions:
         while True:
-            grid = GRIDS[self._grid[hub]]
-            labels = complete(self._roads, hub, lanes, prize, room, *grid, MAX_LABELS)
-            if labels.finished or self._grid[hub] == len(GRIDS) - 1:
+            grid = GRIDS[self._grid[fleet]]
+            labels = complete(self._roads, fleet, lanes, prize, room, *grid, MAX_LABELS)
+            if labels.finished or self._grid[fleet] == len(GRIDS) - 1:
                 break
-            self._grid[hub] += 1
+            self._grid[fleet] += 1
         if labels.finished and len(labels.cost) < MAX_LABELS // 10:
-            self._grid[hub] = max(0, self._grid[hub] - 1)
+            self._grid[fleet] = max(0, self._grid[fleet] - 1)
         return labels
 
 
-def gathered(roads: Roads, hubs: list[int], results: list[Found]) -> Priced:
+def gathered(roads: Roads, fleets: list[int], results: list[Found]) -> Priced:
     tours, floors = [], np.zeros(len(roads.fleet))
-    for hub, found in zip(hubs, results, strict=True):
-        tours += unpacked([hub] * len(found.ends), found.slots, found.ends)
-        floors[hub] = min(0.0, found.floor)
+    for fleet, found in zip(fleets, results, strict=True):
+        tours += unpacked([fleet] * len(found.ends), found.slots, found.ends)
+        floors[fleet] = min(0.0, found.floor)
     return Priced(tours, all(found.exhaustive for found in results), floors)
