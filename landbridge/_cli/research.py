@@ -21,23 +21,44 @@ def generate(
         typer.Argument(
             metavar="FAMILY",
             help="One of the paper's: a1, b1 to b5, c1 to c5, d1 to d5. Or a network: region, "
-            "roads, nation, metro, tight, tenfold. Or a haulier: doors, manydoors, carrier. "
-            "Or random, for a shape that the seed draws. Or a number of orders.",
+            "roads, nation, metro, tight, tenfold. Or two weeks of one: thin, busy. Or a haulier: "
+            "doors, manydoors, carrier. Or random, for a shape that the seed draws. Or a number of orders.",
         ),
     ],
     seed: InstanceSeed = 1,
     date: Annotated[
-        dt.date | None, date_option("The date on which the orders are ready.", "2027-01-04")
+        dt.date | None, date_option("The date on which the first orders are ready.", "2027-01-04")
+    ] = None,
+    days: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=360, help="Days of orders, for a network.", show_default="the family's"
+        ),
+    ] = None,
+    notice: Annotated[
+        int | None,
+        typer.Option(
+            min=0,
+            max=60,
+            metavar="DAYS",
+            help="Book each order at most so long before it is ready.",
+            show_default="all are known from the start",
+        ),
     ] = None,
 ) -> None:
     """Write a seeded, synthetic workspace."""
     from landbridge._research.generate import PLAN_DATE, generate, new_folder
 
     date = date or PLAN_DATE
+    if not 1970 <= date.year <= 2200:
+        remedy = "Give a date from 1970 to 2200"
+        raise InputError([Problem("--date", "is out of range", remedy, value=str(date))])
     with new_folder(directory):
-        generate(directory, family, seed, date)
+        days = generate(directory, family, seed, date, days, notice)
+    # The last orders may be held for two days.
+    until = f" --until {date + dt.timedelta(days + 1)}" * (days > 1)
     print(f"The synthetic workspace is in {directory}. Plan it with:")
-    print(f"  landbridge plan {shlex.quote(str(directory))} --date {date}")
+    print(f"  landbridge plan {shlex.quote(str(directory))} --date {date}{until}")
 
 
 def study(

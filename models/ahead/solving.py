@@ -14,6 +14,18 @@ from landbridge.models.ahead.model import Cargo, Model, Problem, Way, pooled, tr
 from landbridge.models.day import DepartureId
 
 
+# These models are small, and HiGHS's sub-MIPs and restarts would take two thirds of its time.
+_OPTIONS = {
+    "output_flag": False,
+    "parallel": "off",
+    "mip_rel_gap": 0.0,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
 class Effort(NamedTuple):
     """Nodes end a search the same way on every machine. Seconds are the last resort."""
 
@@ -59,7 +71,6 @@ def solve(problem: Problem, effort: Effort) -> Answer:
     """The best answer found, which has no rides if none was."""
     model = trains_model(problem)
     highs, variables, offset = _loaded(model)
-    highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setOptionValue("mip_abs_gap", effort.tolerance)
     highs.setOptionValue("mip_max_nodes", effort.nodes)
     highs.setOptionValue("time_limit", effort.seconds)
@@ -84,8 +95,8 @@ def _loaded(model: Model) -> tuple[Any, list[Any], float]:
     matrix = sparse.csc_array(form.A, dtype=np.float64)
     sense = np.array([row.bound_type for row in form.rows])
     highs: Any = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("parallel", "off")
+    for name, value in _OPTIONS.items():
+        highs.setOptionValue(name, value)
     highs.passModel(
         *(matrix.shape[1], matrix.shape[0], matrix.nnz),
         *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),

@@ -4,6 +4,7 @@ import datetime as dt
 import random
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from landbridge._messages.problems import InputError, Problem
@@ -16,10 +17,27 @@ Shape = paper.PaperShape | networks.NetworkShape | doors.DoorsShape | doors.AnyS
 FAMILIES: dict[str, Shape] = {**paper.FAMILIES, **networks.FAMILIES, **doors.FAMILIES}
 
 
-def generate(directory: Path, family: str, seed: int = 1, date: dt.date = PLAN_DATE) -> None:
-    """Write a workspace. `family` is a name in `FAMILIES`, or a number of orders."""
+def generate(
+    directory: Path,
+    family: str,
+    seed: int = 1,
+    date: dt.date = PLAN_DATE,
+    days: int | None = None,
+    notice_days: int | None = None,
+) -> int:
+    """Write a workspace, and give its days of orders. `family` is in `FAMILIES`, or a number."""
     family = family.lower()
-    write_shape(directory, shape_of(family), family, seed, date)
+    shape = shape_of(family)
+    if isinstance(shape, networks.NetworkShape):
+        shape = replace(shape, days=days or shape.days, notice_days=notice_days)
+        if (orders := shape.days * (shape.exports + shape.road_orders)) > MOST_ORDERS:
+            cause = f"would make about {orders:,} orders, and the most is {MOST_ORDERS:,}"
+            raise InputError([Problem("--days", cause, "Take fewer days, or a smaller family")])
+    elif days or notice_days is not None:
+        remedy = f"Leave out --days and --notice, or take one of {', '.join(networks.FAMILIES)}"
+        raise InputError([Problem("FAMILY", "is of a single day", remedy, value=family)])
+    write_shape(directory, shape, family, seed, date)
+    return shape.days if isinstance(shape, networks.NetworkShape) else 1
 
 
 def write_shape(

@@ -1,4 +1,4 @@
-"""Days of an operator's size, with imports, ready and due times, and two kinds of train."""
+"""Days and weeks of an operator's size, with imports, ready and due times, and two train sizes."""
 
 import datetime as dt
 import math
@@ -30,6 +30,11 @@ _TRANSIT_DAYS = (12, 16)
 # Every hub serves the first few terminals, and some of the others.
 _MAIN_TERMINALS, _TERMINALS_A_HUB = 2, 5
 
+# Over several days: a weekend's orders against a weekday's, how much days differ besides, and the
+# exports that are due so many days after they are ready.
+_WEEKEND, _UNEVEN = 0.55, 0.25
+_EXPORT_DUE_SHARE, _EXPORT_DUE_DAYS = 0.08, (17, 20)
+
 _SETTINGS = """\
 horizon_days = 2
 
@@ -44,7 +49,12 @@ max_driving_hours = {driving}
 
 [costs]
 tractor_day = 600
-waiting_per_hour = 3
+waiting_per_hour = {waiting}
+"""
+_LOOKAHEAD = """
+[lookahead]
+days = 2
+max_wait_days = 2
 """
 
 
@@ -61,6 +71,9 @@ class NetworkShape:
     max_driving_hours: int = 12
     due_hours: tuple[int, ...] = (14, 16, 18)
     hauls_a_tractor: float | None = None  # sizes the fleets; None is no limit
+    waiting_per_hour: int = 3
+    days: int = 1  # of orders; `exports` and `road_orders` are a weekday's
+    notice_days: int | None = None  # orders are booked at most so long before they are ready
 
     def build(self, date: dt.date, draw: random.Random) -> Workspace:
         hubs = places.real("hub")[: self.hubs]
@@ -77,25 +90,53 @@ class NetworkShape:
             "rail": [(city, city.nearest(hubs)) for city in cities],
             "hub": [(hub, hub) for hub in hubs],
         }
-        exports = [_export(origins, served, date, draw) for _ in range(self.exports)]
-        road_orders = [self._road_order(towns, date, draw) for _ in range(self.road_orders)]
+        orders: list[Row] = []
+        for ready in (date + dt.timedelta(n) for n in range(self.days)):
+            volume = self._volume(ready, draw)
+            exports = range(round(volume * self.exports))
+            rows = [self._due(_export(origins, served, ready, draw), ready, draw) for _ in exports]
+            rows += [
+                self._road_order(towns, ready, draw)
+                for _ in range(round(volume * self.road_orders))
+            ]
+            orders += (self._booked(row, ready) for row in rows)
 
         by_road = {town.station_id for town, _ in origins["road"]}
-        fleet = self._fleet([*road_orders, *(row for row in exports if row["origin"] in by_road)])
+        fleet = self._fleet(
+            [row for row in orders if by_road & {row["origin"], row["destination"]}]
+        )
         others = [*(town for town, _ in origins["road"]), *cities, *terminals]
         return Workspace(
             [*(hub._asdict() | fleet for hub in hubs), *(place._asdict() for place in others)],
             list(self._trains(lanes, draw)),
-            numbered([*exports, *road_orders]),
+            numbered(orders),
             trunk_distances(lanes, draw),
-            _SETTINGS.format(driving=self.max_driving_hours),
+            _SETTINGS.format(driving=self.max_driving_hours, waiting=self.waiting_per_hour)
+            + _LOOKAHEAD * (self.days > 1),
         )
+
+    def _volume(self, date: dt.date, draw: random.Random) -> float:
+        if self.days == 1:
+            return 1.0
+        return (_WEEKEND if date.isoweekday() > 5 else 1) * draw.uniform(1 - _UNEVEN, 1 + _UNEVEN)
+
+    def _due(self, export: Row, ready: dt.date, draw: random.Random) -> Row:
+        if self.days == 1 or draw.random() >= _EXPORT_DUE_SHARE:
+            return export
+        return {**export, "due": ready + dt.timedelta(draw.randint(*_EXPORT_DUE_DAYS))}
+
+    def _booked(self, row: Row, ready: dt.date) -> Row:
+        if self.notice_days is None:
+            return row
+        # From a stream of its own, so that the orders are the same at any notice.
+        notice = random.Random(str(row)).randint(0, self.notice_days)
+        return {**row, "booked": ready - dt.timedelta(notice)}
 
     def _fleet(self, hauled: Sequence[Row]) -> dict[str, int]:
         if self.hauls_a_tractor is None:
             return {}
         hauls = sum(int(str(row["containers"])) for row in hauled)
-        return {"tractors": round(hauls / self.hauls_a_tractor / self.hubs)}
+        return {"tractors": round(hauls / self.days / self.hauls_a_tractor / self.hubs)}
 
     def _road_order(
         self, towns: Mapping[Place, Sequence[Place]], date: dt.date, draw: random.Random
@@ -168,6 +209,8 @@ FAMILIES = {
     ),
     "tight": replace(_REGION, hauls_a_tractor=3.2),
     "tenfold": replace(_NATION, trains_per_day=20, exports=6200, road_orders=3300),
+    "thin": replace(_REGION, exports=28, road_orders=18, waiting_per_hour=10, days=14),
+    "busy": replace(_REGION, exports=95, road_orders=62, waiting_per_hour=10, days=14),
 }  # fmt: skip
 
 
