@@ -39,6 +39,8 @@ def results(run: Run) -> None:
     _publish("trains", f"Trains of {date}", _frame(trains.drop("train_date", "closes_at")))
     _publish("train-loads", f"Train loads of {date}", _frame(result.train_loads))
     _publish("unplanned", f"Unplanned orders of {date}", _frame(result.unplanned))
+    if result.held.height:
+        _publish("held", f"Orders held on {date}", _frame(result.held))
     if run.case.notices:
         notices = [(notice.code, notice.detail) for notice in run.case.notices]
         _publish("notices", f"Notices of {date}", table(("code", "detail"), notices))

@@ -50,9 +50,12 @@ def publish_edit(
 ) -> list[Run]:
     """Store an edit of a date's current plan in its place, or raise `InvalidPlan`."""
     case, date = original.case, original.case.day.date
-    # A bound holds for every plan of the day, so it holds for this one.
+    solved, objective = original.solution, check(case.day, edited).objective
+    # A bound holds for every plan of the day that keeps to the look-ahead's trains.
+    departs = case.day.ahead and objective < (solved.lower_bound or 0.0)
+    bound = None if departs else solved.lower_bound
     solution = dataclasses.replace(
-        original.solution, plan=edited, objective=check(case.day, edited).objective, ending="edited"
+        solved, plan=edited, objective=objective, lower_bound=bound, ending="edited"
     )
     result = checked(case.day, solution)
     request = Request(

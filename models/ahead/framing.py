@@ -17,11 +17,12 @@ from landbridge.models.ahead.reach import Connection, Reach
 from landbridge.models.check.costs import penalty_each, train_cost
 from landbridge.models.day import Day, Departure, DepartureId, Order
 
-LATER_PLACE = 1.08  # on a train beyond sight, which will not be quite full
-MARGIN = 0.04  # for leaving on the last day; half as much with a day in hand, and so on
+LATER_PLACE = 1.03  # on a train beyond sight, which will not be quite full
+MARGIN = 0.01  # for leaving on the last day; half as much with a day in hand, and so on
 OPEN_OPTION = 1.0  # for not yet having booked a later train
 CROWDING = 2.0  # for each container that the trains beyond sight may have no room for
 FORECAST_STEPS = 4
+SUREST = 0.95  # of a forecast, which must never push a known order off a train
 
 
 class Terminal:
@@ -126,7 +127,7 @@ class Terminal:
                         cargo.ways,
                         self._later(cargo, last_day),
                         deferred=True,
-                        chance=1 - step / FORECAST_STEPS,
+                        chance=min(SUREST, 1 - step / FORECAST_STEPS),
                         forecast=True,
                     )
 

@@ -29,9 +29,9 @@ def late_bookings(history: History, terminal: str, date: dt.date, notice: int) -
     for days in range(notice, 0, -1):
         if samples := tuple(_samples(history, terminal, days)):
             return samples
-    # With no evidence at all, a date that nobody has booked for is taken to be like today.
+    # With no evidence at all, a date beyond all bookings is taken to be like today.
     today = history.get(date, {})
-    if terminal not in today or any(known[notice] for known in today.values()):
+    if terminal not in today or any(sum(known[notice:]) for known in today.values()):
         return ()
     return (today[terminal][0],)
 

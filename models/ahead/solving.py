@@ -13,7 +13,6 @@ from scipy import sparse
 from landbridge.models.ahead.model import Cargo, Model, Problem, Way, pooled, trains_model
 from landbridge.models.day import DepartureId
 
-
 # These models are small, and HiGHS's sub-MIPs and restarts would take two thirds of its time.
 _OPTIONS = {
     "output_flag": False,

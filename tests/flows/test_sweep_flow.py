@@ -1,4 +1,4 @@
-"""The sweep flow, against a real Prefect server and a real Dask scheduler with two workers."""
+"""The sweep and backtest flows, against a real Prefect server and a real Dask cluster."""
 
 import os
 import socket
@@ -12,7 +12,7 @@ from landbridge._messages.problems import InputError
 from landbridge._messages.progress import listening
 from landbridge._research.sweep.grid import Solved
 from support.processes import eventually, running
-from support.workspaces import MONDAY, rows
+from support.workspaces import MONDAY, day, rows
 
 pytestmark = [
     pytest.mark.xdist_group("prefect"),
@@ -31,11 +31,12 @@ def sweep_day(served):
         yield sweep_day
 
 
-@pytest.fixture
-def cluster(tmp_path):
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
     """A scheduler's client, and its two workers' processes, which nothing restarts."""
     from distributed import Client, LocalCluster
 
+    tmp_path = tmp_path_factory.mktemp("dask")
     options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
     quiet = {"processes": False, "scheduler_kwargs": {"dashboard": False}}
     with ExitStack() as stack:
@@ -59,6 +60,19 @@ def results(workspace, sweep_id):
     return rows(
         workspace, f"SELECT {columns} FROM sweep_points WHERE sweep_id = {sweep_id} ORDER BY point"
     )
+
+
+def test_a_backtest_runs_its_days_as_tasks_on_dask(served, cluster, depot):
+    from landbridge.flows._server import using
+    from landbridge.flows.backtest import backtest_weeks
+
+    depot.order("B", 6, ready=day(1))
+    address = cluster[0].scheduler.address
+    with using(served.url):
+        backtest_weeks(str(depot.path), MONDAY, day(1), ["lookahead.days=0,1"], scheduler=address)
+    assert depot.rows("SELECT trains FROM backtest_policies ORDER BY policy") == [(2,), (1,)]
+    named = {"name": {"like_": "Plan a day"}, "state": {"type": {"any_": ["COMPLETED"]}}}
+    eventually(lambda: served.post("/task_runs/count", task_runs=named) == 4)
 
 
 def test_dask_gives_what_local_processes_give_though_a_worker_is_killed(

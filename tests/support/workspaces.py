@@ -97,8 +97,9 @@ class Depot:
             ("demand", _ORDER, self.orders),
             ("timetable", _TRAIN, self.trains),
         ):
+            more = sorted({name for row in records.values() for name in row} - set(columns))
             with (self.path / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
-                writer = csv.DictWriter(file, columns)
+                writer = csv.DictWriter(file, [*columns, *more])
                 writer.writeheader()
                 writer.writerows(records.values())
 
