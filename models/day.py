@@ -3,9 +3,9 @@
 import datetime as dt
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -14,6 +14,9 @@ from numpy.typing import NDArray
 from landbridge.models.ahead.outlook import Outlook
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.parameters import Parameters, clock_hours
+
+if TYPE_CHECKING:
+    from landbridge.models.underway import Underway
 
 # The paper's DMS, DHS, DRS and FMS.
 Kind = Literal["hub", "road", "rail", "terminal"]
@@ -165,6 +168,8 @@ class Day:
     # The driving hours that the distances list, by origin and destination.
     listed_hours: Mapping[tuple[str, str], float] = field(default_factory=dict, repr=False)
     ahead: Outlook | None = field(default=None, repr=False)  # None where a day is planned alone
+    # What had begun by `not_before`, where the day is planned again from then.
+    underway: "Underway | None" = field(default=None, repr=False)
 
     def __eq__(self, other: object) -> bool:
         plain = (each.name for each in fields(self) if each.name != "distances")
@@ -202,7 +207,11 @@ class Day:
         hubs = (station for station in self.stations.values() if station.kind == "hub")
         own = (FleetRow(hub.id, hub.id, hub.tractors, offers=None) for hub in hubs)
         rows = own if self.fleet_rows is None else self.fleet_rows
-        return {row.id: self.filled(row) for row in rows}
+        # A fleet that has left the table is still there for the work that it had begun.
+        former = {
+            f.id: replace(f, tractors=0) for f in (self.underway.fleets if self.underway else ())
+        }
+        return former | {row.id: self.filled(row) for row in rows}
 
     def filled(self, row: FleetRow) -> Fleet:
         """With the settings in its blanks. A shift keeps to the clock, also when that changes."""

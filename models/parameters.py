@@ -166,6 +166,9 @@ class Costs(Section):
         le=100,
         description="Share added to the penalty for each day an order has waited",
     )
+    change: Money = Field(
+        default=200, description="With plan --from: changing a container's train or tractor"
+    )
 
 
 class DistanceRules(Section):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from landbridge.models.day import Day, DepartureId, Fleet
 
@@ -48,6 +48,23 @@ class Route:
     def fleet(self, day: Day) -> Fleet:
         [fleet] = self.possible_fleets(day)
         return fleet
+
+
+class Rests(NamedTuple):
+    """A leg's breaks. One at a stop began when the driver last worked, and is completed there."""
+
+    before_loading: bool = False
+    before_leaving: bool = False
+    before_unloading: bool = False
+    on_road: tuple[float, ...] = ()  # each after so many hours of the leg's driving
+
+
+class Itinerary(NamedTuple):
+    """What the checker works out for a route, and the plan then states."""
+
+    leaves: float  # its hub; a hired trip is then at its origin
+    rests: tuple[Rests, ...]  # by leg
+    resumes: float = 0.0  # where it was planned again under way: no new leg starts earlier
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,8 +6,9 @@ from concurrent.futures import wait
 
 from landbridge.models.arcs import solve_arcs
 from landbridge.models.day import Day, UnsupportedDay
-from landbridge.models.network import defuzzify
+from landbridge.models.network import Network, defuzzify
 from landbridge.models.plan import Ending, Progress, Solution, relative_gap
+from landbridge.models.replan.remainder import Remainder
 from landbridge.models.search.control import Control, in_background
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.steps import search
@@ -30,9 +31,17 @@ def solve(day: Day, on_progress: Listener | None = None) -> Solution:
         return solve_arcs(day, report)
     warm_up(lambda stage: report(Progress(stage, 0.0)))
 
-    began, solver = time.monotonic(), day.parameters.solver
-    network = defuzzify(day)
-    control = Control(Draft.empty(network), solver.gap)
+    began = time.monotonic()
+    if day.underway is None:
+        return _search(defuzzify(day), 0.0, began, report)
+    rest = Remainder(day, day.underway)
+    network = defuzzify(rest.day, rest.before)
+    return rest.merged(_search(network, rest.sunk, began, report))
+
+
+def _search(network: Network, sunk: float, began: float, report: Listener) -> Solution:
+    solver = network.day.parameters.solver
+    control = Control(Draft.empty(network), solver.gap, sunk)
     running = in_background(lambda: search(network, control), "landbridge-search")
     ending: Ending = "time_limit"
     try:
@@ -59,10 +68,12 @@ def solve(day: Day, on_progress: Listener | None = None) -> Solution:
 def _routes_gap(best: Draft, bound: float | None, control: Control) -> float | None:
     """The gap among the plans that load as `best` does, whatever has to wait."""
     bounds = [best.objective - excess for excess in best.road_excess(list(control.prices))]
-    return relative_gap(best.objective, max([*bounds, bound or 0.0]), best.collection_cost)
+    return relative_gap(
+        best.objective, max([*bounds, bound or 0.0]), best.collection_cost + control.sunk
+    )
 
 
 def _progress(control: Control, seconds: float) -> Progress:
     best, bound = control.result(cut_short=True)
-    gap = relative_gap(best.objective, bound, best.collection_cost)
+    gap = relative_gap(best.objective, bound, best.collection_cost + control.sunk)
     return Progress(control.stage, seconds, best.objective, bound, gap)

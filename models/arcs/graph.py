@@ -111,6 +111,7 @@ def _refuse_drivers_rules(day: Day) -> None:
         "a fleet table": day.fleet_rows is not None,
         "opening hours": any(station.opening is not None for station in day.stations.values()),
         "appointments": any(order.pickup_by < np.inf or order.deliver_from for order in orders),
+        "work that has begun": day.underway is not None,
         "breaks": day.parameters.tractors.takes_breaks,
     }
     if rules := [rule for rule, in_use in used.items() if in_use]:

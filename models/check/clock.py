@@ -1,6 +1,7 @@
 """When things happen in a plan: the one clock of all that judges, explains or replays it."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from landbridge.models.check.itinerary import Itinerary, itinerary
@@ -32,18 +33,32 @@ __all__ = [
 ]
 
 
+@dataclass(frozen=True)
 class Clock(Pace[Time]):
+    case: int = 0  # which of a `Driven` leg's times it shows
+
     def drive(self, route: Route, stated: Itinerary | None = None) -> Iterator[LegTimes[Time]]:
         """The tractor leaves and rests as the plan states, however long its handling takes."""
-        stated = stated or itinerary(self.day, route)
-        when = standing(self.midnight + stated.leaves)
-        for leg, rests in zip(route.legs, stated.rests, strict=True):
-            yield (when := self.after(when, leg, rests))
+        stated, underway = stated or itinerary(self.day, route), self.day.underway
+        duty = underway and underway.duties.get(route.tractor_id)
+        when, facts = standing(self.midnight + stated.leaves), duty.driven if duty else ()
+        for number, (leg, rests) in enumerate(zip(route.legs, stated.rests, strict=True)):
+            if number < len(facts):
+                when = LegTimes(*(self.midnight + time for time in facts[number][self.case]))
+            elif stated.resumes:
+                when = self.after(
+                    when._replace(done=self.later(when.done, stated.resumes)), leg, rests
+                )
+            else:
+                when = self.after(when, leg, rests)
+            yield when
 
 
 def clock_at(day: Day, level: float) -> Clock[float]:
     """With every handling time at one quantile: 0 is its least, 0.5 its likely and 1 its most."""
-    return Clock(day, lambda hours: hours.quantile(level), max, 0.0)
+    planned = level == day.parameters.confidence.time
+    case = 0 if planned else {0: 1, 0.5: 2, 1: 3}.get(level, 0)
+    return Clock(day, lambda hours: hours.quantile(level), max, 0.0, case)
 
 
 def planned_clock(day: Day) -> Clock[float]:

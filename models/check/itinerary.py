@@ -1,18 +1,16 @@
 """What a plan leaves to be worked out for a route: where its driver rests, and when it leaves."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
-from landbridge.models.check.pace import LegTimes, Pace, Rests, driving_hours, standing
+from landbridge.models.check.pace import LegTimes, Pace, driving_hours, standing
 from landbridge.models.day import TOLERANCE_HOURS, Day, Station
-from landbridge.models.plan import Leg, Route
+from landbridge.models.plan import Itinerary, Leg, Rests, Route
+from landbridge.models.underway import Duty
 
-
-class Itinerary(NamedTuple):
-    leaves: float  # its hub; a hired trip is then at its origin
-    rests: tuple[Rests, ...]  # by leg
+__all__ = ["Itinerary", "itinerary", "unrested_after"]
 
 
 class _Placing(NamedTuple):
@@ -26,9 +24,14 @@ class _Placing(NamedTuple):
 def itinerary(day: Day, route: Route) -> Itinerary:
     """Breaks with which the route keeps every rule and ends soonest, if there are any such."""
     planned, worst = _pace(day, day.parameters.confidence.time), _pace(day, 1)
-    fleet, rests = route.fleet(day), (Rests(),) * len(route.legs)
-    if day.parameters.tractors.takes_breaks:
-        rests = _without_needless(day, route.legs, _best_placing(planned, route.legs, fleet.start))
+    fleet, duty = route.fleet(day), day.underway and day.underway.duties.get(route.tractor_id)
+    if duty and _still_holds(planned, duty, route):
+        return duty.stated
+    if duty and (begun := len(duty.driven)):
+        rests = _placed(planned, route.legs[begun:], _resumed(duty, fleet.start), duty.unrested)
+        rests = (*duty.stated.rests[:begun], *rests)[: len(route.legs)]
+        return Itinerary(duty.stated.leaves, rests, fleet.start)
+    rests = _placed(planned, route.legs, standing(fleet.start), 0.0)
     # It leaves later only as far as that ends its day no later, and risks no deadline.
     early = Itinerary(fleet.start, rests)
     leaves = _latest_leaving(planned, route.legs, early, -math.inf)
@@ -41,9 +44,48 @@ def _pace(day: Day, level: float) -> Pace[float]:
     return Pace(day, lambda hours: hours.quantile(level), max, 0.0)
 
 
-def _best_placing(pace: Pace[float], legs: Sequence[Leg], start: float) -> tuple[Rests, ...]:
+def _resumed(duty: Duty, time: float) -> LegTimes[float]:
+    last = LegTimes(*duty.driven[-1][0]) if duty.driven else standing(duty.stated.leaves)
+    return last._replace(done=max(last.done, time))
+
+
+def _still_holds(pace: Pace[float], duty: Duty, route: Route) -> bool:
+    """Whether a driver can keep to the times that the plan before gave for the same legs."""
+    day, begun, fleet = pace.day, len(duty.driven), route.fleet(pace.day)
+    if len(route.legs) != len(duty.route.legs) or route.legs[begun:] != duty.rest:
+        return False
+    when, driven = _resumed(duty, duty.stated.resumes), duty.unrested
+    for leg, rests in zip(duty.rest, duty.stated.rests[begun:], strict=True):
+        when, (needed, driven) = (
+            pace.after(when, leg, rests),
+            _with_road_breaks(day, leg, rests, driven),
+        )
+        same_breaks = len(needed.on_road) == len(rests.on_road) and all(
+            abs(a - b) <= TOLERANCE_HOURS
+            for a, b in zip(needed.on_road, rests.on_road, strict=True)
+        )
+        in_shift = (
+            fleet.start - TOLERANCE_HOURS <= when.loads <= when.done <= fleet.end + TOLERANCE_HOURS
+        )
+        if not (same_breaks and in_shift and _in_time(pace, leg, when)):
+            return False
+    return True
+
+
+def unrested_after(day: Day, legs: Sequence[Leg], rests: Sequence[Rests], driven: float) -> float:
+    """The driving since the last break, after these legs."""
+    for leg, stops in zip(legs, rests, strict=True):
+        driven = _with_road_breaks(day, leg, stops, driven)[1]
+    return driven
+
+
+def _placed(
+    pace: Pace[float], legs: Sequence[Leg], last: LegTimes[float], driven: float
+) -> tuple[Rests, ...]:
     """Try a break at every point of every stop. On the road, the last moment is the best."""
-    placings = [_Placing(standing(start), 0.0, ())]
+    if not pace.day.parameters.tractors.takes_breaks:
+        return (Rests(),) * len(legs)
+    placings = [_Placing(last, driven, ())]
     for leg in legs:
         longer = [
             _Placing(pace.after(placing.last, leg, rests), driven, (*placing.rests, rests))
@@ -54,19 +96,21 @@ def _best_placing(pace: Pace[float], legs: Sequence[Leg], start: float) -> tuple
         # Where none is in time the route is invalid, and is timed to its end all the same.
         timely = [placing for placing in longer if _in_time(pace, leg, placing.last)]
         placings = _undominated(timely or longer)
-    return placings[0].rests
+    return _without_needless(pace.day, legs, placings[0].rests, driven)
 
 
-def _stop_choices(day: Day, leg: Leg) -> Iterator[Rests]:
-    handled = (False,) if leg.order_id is None else (False, True)
-    # Where handling is rest, a break is best completed after it.
-    before_handling = (False,) if day.parameters.tractors.handling_is_rest else handled
-    return (Rests(*stops) for stops in product(before_handling, (False, True), before_handling))
+def _stop_choices(day: Day, leg: Leg) -> tuple[Rests, ...]:
+    """A break next to handling is completed after it if that is rest, and else before it."""
+    if leg.order_id is None or day.parameters.tractors.handling_is_rest:
+        return Rests(), Rests(before_leaving=True)
+    return tuple(Rests(first, False, last) for first, last in product((False, True), repeat=2))
 
 
 def _with_road_breaks(day: Day, leg: Leg, stops: Rests, driven: float) -> tuple[Rests, float]:
     """The leg's breaks, and the driving since the last at its end."""
     limit, hours = day.parameters.tractors.break_after_hours, driving_hours(day, leg)
+    if not day.parameters.tractors.takes_breaks:
+        return stops._replace(on_road=()), driven + hours
     left = limit - (0.0 if stops.before_loading or stops.before_leaving else driven)
     on_road = []
     while hours > left + TOLERANCE_HOURS:
@@ -93,12 +137,14 @@ def _undominated(placings: list[_Placing]) -> list[_Placing]:
     return kept
 
 
-def _without_needless(day: Day, legs: Sequence[Leg], rests: tuple[Rests, ...]) -> tuple[Rests, ...]:
+def _without_needless(
+    day: Day, legs: Sequence[Leg], rests: tuple[Rests, ...], at_first: float
+) -> tuple[Rests, ...]:
     """Without the breaks at stops that save none on the road, though they may cost no time."""
     for i, stop in product(range(len(legs)), Rests._fields[:3]):
         if not getattr(rests[i], stop):
             continue
-        trial, driven = [], 0.0
+        trial, driven = [], at_first
         for k, (leg, each) in enumerate(zip(legs, rests, strict=True)):
             stops = each._replace(**{stop: False}) if k == i else each  # type: ignore[arg-type]
             stops, driven = _with_road_breaks(day, leg, stops, driven)

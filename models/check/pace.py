@@ -19,19 +19,10 @@ from landbridge.models.day import (
     Station,
 )
 from landbridge.models.fuzzy import Triangle
-from landbridge.models.plan import Leg
+from landbridge.models.plan import Leg, Rests
 
 # A time, or that time in each of a simulation's draws.
 Time = TypeVar("Time", float, NDArray[np.float64])
-
-
-class Rests(NamedTuple):
-    """A leg's breaks. One at a stop began when the driver last worked, and is completed there."""
-
-    before_loading: bool = False
-    before_leaving: bool = False
-    before_unloading: bool = False
-    on_road: tuple[float, ...] = ()  # each after so many hours of the leg's driving
 
 
 class LegTimes(NamedTuple, Generic[Time]):
@@ -147,4 +138,11 @@ def _hours(day: Day, origin: str, destination: str, kmh: float) -> float:
 
 def reaches_hub(day: Day, order: Order, hub: str) -> float:
     """When containers that need no tractor are at the hub."""
+    if day.underway and (brought := day.underway.at_hub.get((order.id, hub))):
+        return min(each.arrives for each in brought)
+    return sent_to_hub(day, order, hub)
+
+
+def sent_to_hub(day: Day, order: Order, hub: str) -> float:
+    """The same for those that have not yet set out."""
     return max(order.ready, day.not_before) + hours_to_hub(day, order, hub)

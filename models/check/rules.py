@@ -3,8 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
 from landbridge.models.check.clock import (
     Clock,
@@ -14,34 +13,18 @@ from landbridge.models.check.clock import (
     planned_clock,
 )
 from landbridge.models.check.costs import moved
+from landbridge.models.check.underway import changed_facts
+from landbridge.models.check.violations import Rule, Violation, missed_cutoff, short
 from landbridge.models.day import (
     OPENING_KNOWN_HOURS,
-    TOLERANCE_HOURS,
     Day,
-    Departure,
     DepartureId,
     Fleet,
 )
 from landbridge.models.plan import Leg, Load, Plan, Route
+from landbridge.models.underway import Underway
 
-Rule = Literal[
-    "unknown_station", "unknown_order", "unknown_train", "closed_way", "whole_containers",
-    "continuity", "empty_twice", "wrong_leg", "shift", "driving", "fleet",
-    "wrong_train", "cutoff", "due", "capacity", "min_load", "too_many", "split", "delivery",
-    "unknown_fleet", "hired", "closed", "pickup", "needs",
-]  # fmt: skip
-
-
-@dataclass(frozen=True, slots=True)
-class Violation:
-    """A broken rule: its stable code, a sentence with the figures, and where in the plan it is."""
-
-    rule: Rule
-    message: str
-    order_id: str | None = None
-    departure: DepartureId | None = None
-    tractor_id: str | None = None
-    leg: int | None = None  # from 1
+__all__ = ["Rule", "Violation", "broken_rules", "unknown_references"]
 
 
 def unknown_references(day: Day, plan: Plan) -> tuple[list[Violation], Plan]:
@@ -72,6 +55,13 @@ def broken_rules(day: Day, plan: Plan) -> Iterator[Violation]:
     yield from _trains(day, plan)
     yield from _orders(day, plan)
     yield from _deliveries(day, plan)
+    if day.underway:
+        yield from changed_facts(day, day.underway, plan)
+
+
+def _underway(day: Day) -> Underway:
+    """What had begun is a fact, and is not judged by these rules."""
+    return day.underway or Underway()
 
 
 def _route_references(day: Day, route: Route) -> Iterator[Violation]:
@@ -128,26 +118,11 @@ def _load_reference(day: Day, load: Load) -> tuple[Rule, str] | None:
     return None
 
 
-def _short(slack: float) -> str | None:
-    """By how many minutes a limit is missed, in words; None if it is met."""
-    if slack >= -TOLERANCE_HOURS:
-        return None
-    minutes = math.ceil((-slack - TOLERANCE_HOURS) * 60)
-    return f"{minutes:,} minute{'' if minutes == 1 else 's'}"
-
-
-def _missed_cutoff(day: Day, slack: float, train: Departure) -> str | None:
-    if late := _short(slack):
-        return (
-            f"misses {train.id} by {late}: it closes at {day.local_time(train.closes):%d %b %H:%M}."
-        )
-    return None
-
-
 def _route(day: Day, route: Route) -> Iterator[Violation]:
     clock, fleet = planned_clock(day), route.fleet(day)
     times = list(clock.drive(route))
     at, was_empty = route.home_hub or route.legs[0].origin, False
+    begun = _underway(day).begun(route.tractor_id)
     for number, (leg, when) in enumerate(zip(route.legs, times, strict=True), 1):
         faults = [*_handling(clock, fleet, leg, when), *_cargo(clock, leg, when)]
         if leg.origin != at:
@@ -156,16 +131,20 @@ def _route(day: Day, route: Route) -> Iterator[Violation]:
             faults.append(("empty_twice", f"drives legs {number - 1} and {number} both empty."))
         if fleet.hired and (number > 1 or leg.order_id is None):
             faults.append(("hired", f"is a trip of {fleet.id}, and a trip is one loaded leg."))
-        for rule, text in faults:
+        for rule, text in faults if number > begun else ():
             yield Violation(rule, text, leg.order_id, leg.departure, leg=number)
         at, was_empty = leg.destination, leg.order_id is None
+        # A leg that had begun may be empty because its container stayed behind.
+        was_empty &= number > begun or _underway(day).duties[route.tractor_id].is_over
 
     last, limit = len(route.legs), fleet.max_driving_hours
     if not fleet.hired and at != route.home_hub:
         yield Violation("continuity", f"ends at {at}, not at its hub {route.home_hub}.", leg=last)
-    if late := _short(fleet.end - times[-1].done):
+    if begun and all(leg.order_id is None for leg in route.legs[begun:]):
+        return  # it must get home, however late
+    if late := short(fleet.end - times[-1].done):
         yield Violation("shift", f"finishes {late} after the shift ends.", leg=last)
-    if over := _short(limit - sum(driving_hours(day, leg) for leg in route.legs)):
+    if over := short(limit - sum(driving_hours(day, leg) for leg in route.legs)):
         yield Violation(
             "driving", f"drives {over} more than the {limit:g} hours allowed.", leg=last
         )
@@ -180,7 +159,7 @@ def _handling(
     if not fleet.carries(order):
         needs = " and ".join(sorted(order.needs))
         yield "needs", f"carries order {order.id}, which needs {needs}: {fleet.id} offers less."
-    if late := _short(clock.pickup_slack(leg, when)):
+    if late := short(clock.pickup_slack(leg, when)):
         yield "pickup", f"starts to load order {order.id} {late} after its pickup_by."
     for station, start in ((leg.origin, when.loads), (leg.destination, when.unloads)):
         opening = day.stations[station].opening
@@ -209,16 +188,23 @@ def _cargo(clock: Clock[float], leg: Leg, when: LegTimes[float]) -> Iterator[tup
         driven = f"from {leg.origin} to {leg.destination}"
         yield "wrong_leg", f"takes order {order.id} {driven}, not from {order.origin} to {goal}."
     elif train is None:
-        if late := _short(clock.slack(leg, when)):
+        if late := short(clock.slack(leg, when)):
             yield "due", f"delivers order {order.id} {late} after it is due."
-    elif missed := _missed_cutoff(day, clock.slack(leg, when), train):
+    elif missed := missed_cutoff(day, clock.slack(leg, when), train):
         yield "cutoff", f"with order {order.id} {missed}"
 
 
 def _fleets(day: Day, plan: Plan) -> Iterator[Violation]:
+    underway, driving = _underway(day), {route.tractor_id for route in plan.routes}
+    out = Counter(fleet for tractor, fleet in underway.out.items() if tractor not in driving)
+    begun = Counter(duty.route.fleet_id for duty in underway.duties.values() if duty.driven)
     for fleet, used in Counter(route.fleet(day) for route in plan.routes).items():
-        if fleet.tractors is not None and used > fleet.tractors:
-            message = f"{fleet.id} sends out {used} tractors, but has {fleet.tractors}."
+        if fleet.tractors is not None and used > max(
+            fleet.tractors - out[fleet.id], begun[fleet.id]
+        ):
+            message = (
+                f"{fleet.id} sends out {used} tractors, but has {fleet.tractors - out[fleet.id]}."
+            )
             yield Violation("fleet", message)
     for tractor, shifts in Counter(route.tractor_id for route in plan.routes).items():
         if shifts > 1:
@@ -228,6 +214,8 @@ def _fleets(day: Day, plan: Plan) -> Iterator[Violation]:
 def _load(day: Day, load: Load) -> Iterator[tuple[Rule, str]]:
     order, train = day.orders[load.order_id], day.departures[load.departure]
     kind = day.stations[order.origin].kind
+    if load.containers <= _underway(day).staying[order.id, train.id]:
+        return
     if train.terminal != order.destination:
         yield "wrong_train", f"is for {order.destination}, but {train.id} goes to {train.terminal}."
     if kind == "hub" and order.origin != train.hub:
@@ -239,9 +227,9 @@ def _load(day: Day, load: Load) -> Iterator[tuple[Rule, str]]:
         yield "needs", f"needs {' and '.join(sorted(missing))}, which {train.id} does not offer."
     # A container that comes by road is timed on its tractor's leg.
     slack = planned_clock(day).slack_without_tractor(order, train)
-    if kind != "road" and (missed := _missed_cutoff(day, slack, train)):
+    if kind != "road" and (missed := missed_cutoff(day, slack, train)):
         yield "cutoff", missed
-    if late := _short(order.due - train.arrives):
+    if late := short(order.due - train.arrives):
         yield "due", f"arrives on {train.id} {late} after it is due."
 
 
@@ -249,13 +237,16 @@ def _trains(day: Day, plan: Plan) -> Iterator[Violation]:
     carried: Counter[DepartureId] = Counter()
     for load in plan.loads:
         carried[load.departure] += load.containers
+    staying: Counter[DepartureId] = Counter()
+    for (_, departure), containers in _underway(day).staying.items():
+        staying[departure] += containers
     for departure, containers in carried.items():
         train = day.departures[departure]
         total, capacity = containers + train.booked, day.capacity(train)
-        if total > capacity:
+        if total > capacity and containers > staying[departure]:
             message = f"{departure} carries {total} containers, but may carry {capacity}."
             yield Violation("capacity", message, departure=departure)
-        if not train.certain and containers < train.min_load:
+        if not (train.certain or staying[departure]) and containers < train.min_load:
             message = f"{departure} carries {containers} containers, but needs {train.min_load}."
             yield Violation("min_load", message, departure=departure)
 
@@ -269,6 +260,8 @@ def _orders(day: Day, plan: Plan) -> Iterator[Violation]:
         share = f"Order {order_id} has {order.containers} containers, and {containers} are planned"
         if containers > order.containers:
             yield Violation("too_many", f"{share}.", order_id)
+        elif day.underway and order_id in day.underway.set_out:
+            continue  # what really happened may have parted it
         elif not order.splittable and containers < order.containers:
             yield Violation("split", f"{share}; it may not be split.", order_id)
         elif not order.splittable and len(trains[order_id]) > 1:

@@ -8,6 +8,8 @@ from landbridge.models.network.build import defuzzify
 from landbridge.models.network.types import (
     NONE,
     SLACK_HOURS,
+    Before,
+    Crew,
     Floats,
     Ints,
     Network,
@@ -22,6 +24,8 @@ from landbridge.models.network.types import (
 __all__ = [
     "NONE",
     "SLACK_HOURS",
+    "Before",
+    "Crew",
     "Floats",
     "Ints",
     "Network",

@@ -6,14 +6,15 @@ import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from landbridge.models.day import OPENING_KNOWN_HOURS, Day, Fleet, Station
-from landbridge.models.network.types import FLEET, SLACK_HOURS, Floats, Ints
+from landbridge.models.network.types import FLEET, SLACK_HOURS, Crew, Floats, Ints
 
 
 class Atlas:
-    def __init__(self, day: Day, fleets: list[Fleet]) -> None:
-        self._day, self._fleets = day, fleets
+    def __init__(self, day: Day, crews: list[Crew]) -> None:
+        self._day, self._fleets = day, (fleets := [crew.fleet for crew in crews])
         tractors, level = day.parameters.tractors, day.parameters.confidence.time
         ends = {end for order in day.orders.values() for end in (order.origin, order.destination)}
+        ends |= {crew.at for crew in crews if crew.at}
         hubs = [s for s in day.stations.values() if s.kind == "hub"]
         towns = [s for s in day.stations.values() if s.kind == "road" and s.id in ends]
         self._stations = stations = hubs + towns
@@ -33,7 +34,8 @@ class Atlas:
         self.opening = _spans([*stations, *[None] * self._anywhere])
 
         self._rates = list(dict.fromkeys(map(_empty_rate, fleets))) or [0.0]
-        self.fleets = np.array(list(map(self._record, fleets)), FLEET)
+        self.empty_cost = self._empty_cost()
+        self.fleets = np.array(list(map(self._record, crews)), FLEET)
         # Listed distances may break the triangle inequality, so reach is judged on shortest paths.
         fastest = np.minimum(empty_hours, self.loaded_hours)
         self.outbound = self._shortest(fastest, self.fleets["outset"])
@@ -49,10 +51,14 @@ class Atlas:
     def _padded(self, values: Floats, fill: float) -> Floats:
         return np.ascontiguousarray(np.pad(values, (0, self._anywhere), constant_values=fill))
 
-    def _record(self, fleet: Fleet) -> tuple[float, ...]:
+    def _record(self, crew: Crew) -> tuple[float, ...]:
+        fleet, tariff = crew.fleet, self._rates.index(_empty_rate(crew.fleet))
         home = len(self.node) if fleet.hub is None else self.node[fleet.hub]
+        outset = home if crew.at is None else self.node[crew.at]
+        # A tractor that is under way is paid for, and so is its way home if it gets no more work.
+        fixed = fleet.tractor_day if crew.at is None else -self.empty_cost[tariff, outset, home]
         limits = (fleet.start, fleet.end, fleet.max_driving_hours)
-        return home, home, self._rates.index(_empty_rate(fleet)), *limits, fleet.tractor_day, 0, 0
+        return outset, home, tariff, *limits, fixed, crew.unrested, crew.paused
 
     def _shortest(self, hours: Floats, sources: Ints) -> Floats:
         least, real = np.zeros((len(sources), len(self.load))), sources < len(hours)
@@ -67,7 +73,7 @@ class Atlas:
         starts, ends = self.opening[node].T
         return np.asarray(np.maximum(times, starts[np.searchsorted(ends, times - SLACK_HOURS)]))
 
-    def empty_cost(self) -> Floats:
+    def _empty_cost(self) -> Floats:
         costs, closed = self._day.parameters.costs, np.isinf(self.km)
         loading = costs.storage_per_hour * np.array([s.load.expected for s in self._stations])
 

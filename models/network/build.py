@@ -7,10 +7,20 @@ import numpy as np
 
 from landbridge.models.day import Day, Departure, Order
 from landbridge.models.network.roads import Haul, RoadMap
-from landbridge.models.network.types import NONE, SLACK_HOURS, Floats, Ints, Network, Options
+from landbridge.models.network.types import (
+    NONE,
+    SLACK_HOURS,
+    Before,
+    Crew,
+    Floats,
+    Ints,
+    Network,
+    Options,
+)
 
 
-def defuzzify(day: Day) -> Network:
+def defuzzify(day: Day, before: Before | None = None) -> Network:
+    """With a plan `before`, its crews stand for the fleets, and each change to it has a cost."""
     costs = day.parameters.costs
     orders = list(day.orders.values())
     trains = [t for t in day.departures.values() if np.isfinite(_train_cost(day, t))]
@@ -20,8 +30,8 @@ def defuzzify(day: Day) -> Network:
     base = [costs.unplanned if o.unplanned_cost is None else o.unplanned_cost for o in orders]
     growth = [1 + costs.unplanned_growth_per_day * order.days_waiting for order in orders]
 
-    fleets = list(day.fleets.values())
-    road_map = RoadMap(day, fleets)
+    crews = before.crews if before else [Crew(fleet) for fleet in day.fleets.values()]
+    road_map = RoadMap(day, crews)
     services = _services(day, trains, room, min_load)
     ways = [
         way
@@ -40,10 +50,12 @@ def defuzzify(day: Day) -> Network:
         slot=_by_option(ways, slots),
         last_slot=_by_option(ways, last_slots),
     )
+    if before:
+        options = _with_changes(options, orders, trains, before, costs.change)
     return Network(
         day=day,
         nodes=road_map.nodes,
-        fleets=fleets,
+        fleets=[crew.fleet for crew in crews],
         roads=roads,
         orders=orders,
         lot=lot,
@@ -54,7 +66,18 @@ def defuzzify(day: Day) -> Network:
         min_load=min_load,
         train_cost=np.array([_train_cost(day, train) for train in trains], np.float64),
         options=options,
+        before=before,
     )
+
+
+def _with_changes(
+    options: Options, orders: list[Order], trains: list[Departure], before: Before, change: float
+) -> Options:
+    changed = [
+        train != NONE and before.trains.get(orders[order].id) not in (None, trains[train].id)
+        for order, train in zip(options.order.tolist(), options.train.tolist(), strict=True)
+    ]
+    return options._replace(cost=options.cost + change * np.array(changed, np.float64))
 
 
 class _Service(NamedTuple):

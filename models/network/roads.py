@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from landbridge.models.day import Day, Fleet, Order
+from landbridge.models.day import Day, Order
 from landbridge.models.network.atlas import Atlas
-from landbridge.models.network.types import SLACK_HOURS, Floats, Ints, Roads
+from landbridge.models.network.types import SLACK_HOURS, Crew, Floats, Ints, Roads
 
 # Each slot is a row of the model. A day with more than this keeps only a few on each lane.
 MAX_SLOTS = 12_000
@@ -32,6 +32,7 @@ class _Lane(NamedTuple):
     pickup_by: float
     deliver_from: float
     needs: tuple[str, ...]
+    order: str  # blank, unless a plan before gave it to tractors
 
 
 class _Window(NamedTuple):
@@ -43,8 +44,13 @@ class _Window(NamedTuple):
 
 
 class RoadMap:
-    def __init__(self, day: Day, fleets: list[Fleet]) -> None:
-        self._day, self._fleets, self._atlas = day, fleets, Atlas(day, fleets)
+    def __init__(self, day: Day, crews: list[Crew]) -> None:
+        fleets = [crew.fleet for crew in crews]
+        self._day, self._fleets, self._atlas = day, fleets, Atlas(day, crews)
+        self._had: dict[str, list[int]] = defaultdict(list)
+        for number, crew in enumerate(crews):
+            for order in crew.had:
+                self._had[order].append(number)
         self.nodes = list(self._atlas.node)
         tractors = day.parameters.tractors
         self._break_after = float(tractors.break_after_hours) if tractors.takes_breaks else np.inf
@@ -63,7 +69,8 @@ class RoadMap:
         node = self._atlas.node
         deliver_from = order.deliver_from if destination == order.destination else 0.0
         times = (order.ready, order.pickup_by, deliver_from)
-        return _Lane(node[order.origin], node[destination], *times, tuple(sorted(order.needs)))
+        needs, own = tuple(sorted(order.needs)), order.id if order.id in self._had else ""
+        return _Lane(node[order.origin], node[destination], *times, needs, own)
 
     def _fleets_offering(self, needs: tuple[str, ...]) -> NDArray[np.bool_]:
         return np.array(
@@ -124,7 +131,11 @@ class RoadMap:
         atlas, tractors = self._atlas, self._day.parameters.tractors
         origin, destination = (np.array([lane[k] for lane in lanes], np.int64) for k in (0, 1))
         haul_cost = atlas.haul_cost(origin, destination)
+        had, change = np.zeros(haul_cost.shape, np.int64), float(self._day.parameters.costs.change)
         for k, lane in enumerate(lanes):
+            if lane.order:
+                np.add.at(had[:, k], self._had[lane.order], 1)
+                haul_cost[had[:, k] == 0, k] += change
             haul_cost[~self._offering(lane.needs), k] = np.inf
         sizes = [containers if f.tractors is None else f.tractors for f in self._fleets]
         return Roads(
@@ -137,7 +148,7 @@ class RoadMap:
             unload_hours=atlas.unload,
             opening=atlas.opening,
             empty_hours=atlas.empty_hours,
-            empty_cost=atlas.empty_cost(),
+            empty_cost=atlas.empty_cost,
             outbound=atlas.outbound,
             inbound=atlas.inbound,
             origin=origin,
@@ -148,6 +159,8 @@ class RoadMap:
             loaded_hours=atlas.loaded_hours[origin, destination],
             haul_cost=np.ascontiguousarray(haul_cost),
             loaded_cost=haul_cost[self._staffed].min(axis=0, initial=np.inf),
+            had=had,
+            change=change if self._had else 0.0,
             first_slot=first_slot,
             lane=np.repeat(np.arange(len(lanes), dtype=np.int64), np.diff(first_slot)),
             deadline=np.concatenate([np.empty(0), *deadlines]),

@@ -6,6 +6,7 @@ An *option* is one way to move an order: a train, a slot, or both. A *lot* is wh
 a whole order, or one container of a splittable one.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, Fleet, Order
+from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, DepartureId, Fleet, Order
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -63,6 +64,9 @@ class Roads(NamedTuple):
     loaded_hours: Floats
     haul_cost: Floats  # fleet by lane; infinite where it does not offer what is needed
     loaded_cost: Floats  # by lane: the least of those
+    # Fleet by lane, where a day is planned again: the hauls that the plan before gave that tractor.
+    had: Ints
+    change: float  # for each haul beyond those; `haul_cost` has it already where there were none
     first_slot: Ints  # lane l has the slots first_slot[l]:first_slot[l + 1], earliest first
     lane: Ints  # by slot
     deadline: Floats
@@ -77,6 +81,23 @@ class Roads(NamedTuple):
         for name, values in fields.items():
             fleets[name] = values
         return self._replace(fleets=fleets)
+
+
+class Crew(NamedTuple):
+    """A fleet. Where a day is planned again, each tractor of the plan before is one by itself."""
+
+    fleet: Fleet
+    at: str | None = None  # where it is at its start, if it is under way
+    unrested: float = 0.0  # its driving since a break,
+    paused: float = 0.0  # and its hours towards the next
+    had: tuple[str, ...] = ()  # the orders of its hauls to come, in the plan before
+
+
+class Before(NamedTuple):
+    """The plan before, as far as it is open to change."""
+
+    crews: list[Crew]
+    trains: dict[str, DepartureId]  # by order
 
 
 class Tour(NamedTuple):
@@ -118,6 +139,7 @@ class Network:
     min_load: Ints
     train_cost: Floats
     options: Options
+    before: Before | None = None
 
     @cached_property
     def thinned(self) -> bool:
@@ -147,6 +169,10 @@ class Network:
             lane, origin, destination = lanes[slot]
             cost += empty[at][origin] + hauls[lane]
             at = destination
+        if self.roads.change:
+            served = Counter(lanes[slot][0] for slot in tour.slots)
+            had = self.roads.had[tour.fleet]
+            cost += self.roads.change * sum(n - had[k] for k, n in served.items() if 0 < had[k] < n)
         return float(cost + empty[at][home])
 
     @cached_property

@@ -27,13 +27,15 @@ class Stopped(Exception):
 
 
 class Control:
-    def __init__(self, first: Draft, target_gap: float) -> None:
+    def __init__(self, first: Draft, target_gap: float, sunk: float = 0.0) -> None:
+        """The gap is a share of a plan's collection cost, and of what is `sunk` beside it."""
+        self.sunk = sunk
         self.best = self._glimpsed = first
         self.bound = -math.inf
         self.earlier_bound = -math.inf  # as the stage began, for steps that run beside its proving
         self.stage = "Starting"
         self.target_gap = target_gap
-        self._scale = first.collection_cost
+        self._scale = first.collection_cost + sunk
         self.fewest: int | None = None  # containers that must wait, once tractors prove too few
         self.prices: list[Prices] = []  # every safe set so far
         self.work = 0  # in steps of very roughly a microsecond
@@ -42,7 +44,8 @@ class Control:
 
     def begin(self, stage: str) -> None:
         self.checkpoint()
-        self.stage, self._scale, self.earlier_bound = stage, self.best.collection_cost, self.bound
+        self.stage, self.earlier_bound = stage, self.bound
+        self._scale = self.best.collection_cost + self.sunk
         log.debug("%s: best %.2f, bound %.2f", stage, self.best.objective, self.bound)
 
     def money(self, share: float) -> float:
@@ -98,7 +101,7 @@ class Control:
         return self.slack <= money_tolerance(self.best.objective)
 
     def within_gap_of(self, bound: float) -> bool:
-        gap = relative_gap(self.best.objective, bound, self.best.collection_cost)
+        gap = relative_gap(self.best.objective, bound, self.best.collection_cost + self.sunk)
         return gap is not None and gap <= self.target_gap
 
     @property

@@ -8,6 +8,7 @@ from landbridge.models.search.lp.huge import is_huge
 from landbridge.models.search.pricing.links import MAX_LANES
 
 FEWEST_LANES = 40  # below which pricing by station is quick on any day
+MOST_FLEETS = 40  # each is labelled by itself
 MOVES_A_TOUR, MOVES_A_STATION = 4.3, 6
 
 
@@ -16,6 +17,7 @@ def goes_by_lane(first: Draft) -> bool:
     network = first.network
     long_tours = network.demand(first.rides).sum() >= MOVES_A_TOUR * first.tours.total()
     listable = FEWEST_LANES <= len(network.roads.origin) <= MAX_LANES and not is_huge(network)
+    listable &= len(network.fleets) <= MOST_FLEETS
     return listable and bool(long_tours or not shares_stations(network))
 
 

@@ -69,6 +69,7 @@ class Count:
         self._count[problem.layout.left] = self.weight
         free_roads = roads.with_fleets(tractor_day=0.0)._replace(
             haul_cost=np.where(np.isinf(roads.haul_cost), np.inf, 0.0),
+            change=0.0,
             loaded_cost=np.zeros_like(roads.loaded_cost),
             empty_cost=np.where(np.isinf(roads.empty_cost), np.inf, 0.0),
         )

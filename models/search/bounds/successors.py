@@ -18,7 +18,8 @@ COOLINGS, SCALINGS = 9, 25
 
 def loaded_prices(roads: Roads) -> Prices:
     """No tour gains if each delivery is worth just what its own loaded leg costs."""
-    return Prices(roads.loaded_cost[roads.lane], np.zeros(len(roads.fleet)))
+    # But for what a tractor that is under way saves of its way home.
+    return Prices(roads.loaded_cost[roads.lane], (-roads.fleets["tractor_day"]).clip(min=0))
 
 
 def successor_prices(draft: Draft, control: Control) -> Prices:

@@ -1,11 +1,10 @@
 """A first plan in moments: fill trains first-fit, then insert each container into a route."""
 
-from collections import Counter
-
 import numpy as np
 
 from landbridge.models.network import Ints, Network, Tour
 from landbridge.models.search.draft import Draft
+from landbridge.models.search.plans.earlier import carried_over, earlier_tours
 from landbridge.models.search.plans.local_search import LocalSearch
 from landbridge.models.search.tours import timed
 
@@ -33,7 +32,9 @@ def _cheapest_trips(network: Network) -> list[Tour | None]:
 
 
 def first_plan(network: Network) -> Draft:
-    wanted = _fill_trains(network)
+    """Where there is a plan before, all of it that still works, and the rest around that."""
+    kept = carried_over(network)
+    wanted = _fill_trains(network, kept)
     draft = _with_routes(network, wanted, thrifty=False)
     if np.array_equal(draft.rides, wanted):
         return draft
@@ -46,24 +47,25 @@ def _with_routes(network: Network, wanted: Ints, thrifty: bool) -> Draft:
     while True:
         short = np.append(network.aboard(rides) < network.min_load, False)
         rides[short[network.options.train]] = 0
-        draft = LocalSearch(Draft(network, rides, Counter()), thrifty).best()
+        draft = LocalSearch(Draft(network, rides, earlier_tours(network, rides)), thrifty).best()
         if draft.is_valid():
             return draft
         rides = draft.rides.copy()
 
 
-def _fill_trains(network: Network) -> Ints:
+def _fill_trains(network: Network, kept: Ints) -> Ints:
     options = network.options
     trips = [network.tour_cost(trip) if trip else np.inf for trip in _cheapest_trips(network)]
     road = np.array([*trips, 0.0])[options.slot]
     # A last, endless train stands for going by road alone.
-    room = np.append(network.room, np.iinfo(np.int64).max)
+    room = np.append(network.room - network.aboard(kept), np.iinfo(np.int64).max)
     seat = np.append(network.train_cost / np.maximum(network.room, 1), 0.0)
-    rides = np.zeros(len(road), np.int64)
+    seat[options.train[kept > 0]] = 0.0
+    rides, left = kept.copy(), network.left(kept)
     first = np.searchsorted(options.order, np.arange(len(network.orders) + 1))
     for order in np.lexsort((np.diff(first), -network.lot)):
         mine = slice(first[order], first[order + 1])
-        trains, lot, lots = options.train[mine], network.lot[order], network.lots[order]
+        trains, lot, lots = options.train[mine], network.lot[order], left[order]
         each = options.cost[mine] + road[mine]
         while lots and len(trains):
             cost = np.where(room[trains] >= lot, each + seat[trains], np.inf)

@@ -80,6 +80,15 @@ def base(roads: Roads, rota: Rota, home: int, fleet: int) -> None:
     rota.fleet[home], rota.start[home], rota.end[home] = fleet, own["home"], own["outset"]
 
 
+@inlined
+def _beyond_had(roads: Roads, rota: Rota, job: int) -> bool:
+    """Whether the plan before gave its tractor some of a job's lane, but only earlier ones."""
+    lane, home, stop, earlier = roads.lane[rota.slot[job]], rota.home[job], rota.before[job], 0
+    while stop != home:
+        earlier, stop = earlier + (roads.lane[rota.slot[stop]] == lane), rota.before[stop]
+    return bool(0 < roads.had[rota.fleet[home], lane] <= earlier)
+
+
 @kernel
 def retime(roads: Roads, rota: Rota, home: int) -> float:
     """Work out a changed day, and return what it costs more; infinite if it breaks a rule."""
@@ -104,6 +113,7 @@ def retime(roads: Roads, rota: Rota, home: int) -> float:
     while job != home:
         count = clocks.advance(roads, fleet, before, count, at, rota.slot[job], after)[0]
         cost += empty_cost[at, rota.start[job]] + roads.haul_cost[fleet, roads.lane[rota.slot[job]]]
+        cost += _beyond_had(roads, rota, job) * roads.change if roads.change else 0.0
         if not count or cost == np.inf:
             return np.inf
         clocks.write(rota.clock, job, clocks.read(after, 0))

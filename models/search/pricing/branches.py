@@ -96,6 +96,12 @@ def explore(
                     return False
         return bool(room[slot] > 0)
 
+    def served(lane: int, depth: int) -> int:
+        count = 0
+        for k in range(depth):
+            count += roads.lane[path[k]] == lane
+        return count
+
     # An entry is (bound, slot, depth, reduced cost), just after unloading.
     stack = [(0.0, 0, 0, 0.0) for _ in range(0)]
 
@@ -119,6 +125,8 @@ def explore(
                 if slot == NONE:
                     break
                 value = spent + haul_cost[lane] - prize[slot]
+                if roads.change and 0 < roads.had[fleet, lane] <= served(lane, depth):
+                    value += roads.change
                 bound = value + rest(2 * roads.destination[lane], time, driving, limit - value)
                 if bound < limit and has_room(slot, depth):
                     entry = (bound, slot, depth, value)

@@ -1,0 +1,185 @@
+"""What a plan had set going by a time of day, and what of that the present inputs keep."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from landbridge.models.check.clock import clock_at, driving_hours, planned_clock
+from landbridge.models.check.itinerary import itinerary, unrested_after
+from landbridge.models.check.pace import sent_to_hub
+from landbridge.models.check.underway import stranded
+from landbridge.models.day import TOLERANCE_HOURS, Day, DepartureId
+from landbridge.models.plan import Leg, Plan, Route
+from landbridge.models.underway import Brought, Duty, Underway
+
+
+def underway_at(day: Day, plan: Plan, time: float, out: Collection[str] = ()) -> Underway:
+    """A valid plan of `day` as it stands at `time`, with every container on its train so far."""
+    duties = {route.tractor_id: _duty(day, route, time) for route in plan.routes}
+    was_out = day.underway.out if day.underway else {}
+    fleets = dict.fromkeys(route.fleet(day) for route in plan.routes)
+    return Underway(
+        duties,
+        plan.loads,
+        (*_by_tractor(day, duties), *_without_tractor(day, plan, time)),
+        tuple(fleets),
+        was_out | {id: duties[id].route.fleet(day).id for id in out if id in duties},
+    )
+
+
+def _duty(day: Day, route: Route, time: float) -> Duty:
+    stated, legs = itinerary(day, route), route.legs
+    levels = (day.parameters.confidence.time, 0, 0.5, 1)
+    times = list(zip(*(clock_at(day, level).drive(route, stated) for level in levels), strict=True))
+    earlier = day.underway and day.underway.duties.get(route.tractor_id)
+    known, driving, unrested = (
+        (len(earlier.driven), earlier.driving, earlier.unrested) if earlier else (0, 0, 0)
+    )
+    begun = max(known, sum(planned.loads < time - TOLERANCE_HOURS for planned, *_ in times))
+
+    def must_go_on(leg: Leg) -> bool:
+        """An empty leg is part of the move that follows it, and a tractor needs a way home."""
+        return leg.order_id is None or math.isinf(day.km(leg.destination, legs[-1].destination))
+
+    while 0 < begun < len(legs) and begun > known and must_go_on(legs[begun - 1]):
+        begun += 1
+    new = legs[known:begun]
+    return Duty(
+        replace(route, fleet_id=route.fleet(day).id),
+        stated,
+        tuple(tuple(map(tuple, cases)) for cases in times[:begun]),
+        driving + sum(driving_hours(day, leg) for leg in new),
+        unrested_after(day, new, stated.rests[known:begun], unrested),
+    )
+
+
+def _by_tractor(day: Day, duties: Mapping[str, Duty]) -> Iterator[Brought]:
+    clock = planned_clock(day)
+    for id, duty in duties.items():
+        timed = zip(duty.begun, clock.drive(duty.route, duty.stated), strict=False)
+        for number, (leg, when) in enumerate(timed, 1):
+            if leg.order_id is not None and day.is_export(day.orders[leg.order_id]):
+                yield Brought(
+                    leg.order_id, leg.destination, when.unloads, 1, leg.departure, id, number
+                )
+
+
+def _without_tractor(day: Day, plan: Plan, time: float) -> Iterator[Brought]:
+    """A feeder leaves as soon as it can. What is at the hub stays open until its last moment."""
+    clock, earlier = planned_clock(day), day.underway.at_hub if day.underway else {}
+    known = Counter({key: sum(b.containers for b in each) for key, each in earlier.items()})
+    loose = [(*key, None, containers) for key, containers in stranded(day, plan).items()]
+    loads = [
+        (load.order_id, day.departures[load.departure].hub, load.departure, load.containers)
+        for load in plan.loads
+    ]
+    for id, hub, train, containers in (*loads, *loose):
+        order = day.orders[id]
+        if (kind := day.stations[order.origin].kind) == "road":
+            continue
+        if before := min(containers, known[id, hub]):
+            known[id, hub] -= before
+            yield Brought(id, hub, min(b.arrives for b in earlier[id, hub]), before, train)
+        leaves = max(order.ready, day.not_before)
+        starts = clock.at_hub_by(day.departures[train]) if train and kind == "hub" else leaves
+        if containers > before and starts < time - TOLERANCE_HOURS:
+            yield Brought(id, hub, sent_to_hub(day, order, hub), containers - before, train)
+
+
+def delivered(day: Day, underway: Underway) -> Counter[str]:
+    """The containers of each road order that had set out."""
+    hauled = (leg.order_id for duty in underway.duties.values() for leg in duty.begun)
+    return Counter(id for id in hauled if id and not day.is_export(day.orders[id]))
+
+
+class Mishap(NamedTuple):
+    """So many of the containers that had set out did not do what the plan gave them."""
+
+    order_id: str
+    containers: int
+    at: str | None  # where they stand; None is where they were
+    train_id: str | None  # only those for this train
+
+
+def after_mishap(underway: Underway, mishap: Mishap) -> tuple[Underway, int]:
+    """Undo the moves that set out last. Returns also how many containers are not at their hub.
+
+    A tractor that did not take its container is taken to have driven that leg empty.
+    """
+    id, left, at, train_id = mishap
+    brought, emptied, astray = [], [], 0
+    for each in sorted(underway.brought, key=lambda each: -each.arrives):
+        meant = each.order_id == id and train_id in (None, each.train and each.train.train_id)
+        undone = min(left, each.containers) if meant else 0
+        left -= undone
+        if undone < each.containers:
+            brought.append(each._replace(containers=each.containers - undone))
+        if undone and at == each.hub:
+            brought.append(each._replace(containers=undone, train=None))
+        elif undone:
+            emptied.append((each.tractor_id, each.leg))
+            astray += undone
+    if not any(each.order_id == id for each in underway.brought):
+        hauls = [
+            (duty.driven[k][0], tractor, k + 1)
+            for tractor, duty in underway.duties.items()
+            for k, leg in enumerate(duty.begun)
+            if leg.order_id == id
+        ]
+        emptied = [(tractor, number) for _, tractor, number in sorted(hauls, reverse=True)[:left]]
+        astray = len(emptied)
+    duties = {tractor: _emptied(duty, emptied) for tractor, duty in underway.duties.items()}
+    # A trip that was hired for nothing has not taken place.
+    duties = {t: d for t, d in duties.items() if d.route.home_hub or d.route.legs[0].order_id}
+    return replace(underway, duties=duties, brought=tuple(brought)), astray
+
+
+def _emptied(duty: Duty, emptied: Collection[tuple[str | None, int | None]]) -> Duty:
+    legs = (
+        Leg(leg.origin, leg.destination) if (duty.route.tractor_id, number) in emptied else leg
+        for number, leg in enumerate(duty.route.legs, 1)
+    )
+    return replace(duty, route=replace(duty.route, legs=tuple(legs)))
+
+
+def has_closed(before: Day, day: Day, train: DepartureId | None) -> bool:
+    """Whether a train of the plan before has taken its load, by the present timetable."""
+    if train is None or train not in day.departures:
+        return False
+    was, now = before.departures[train], day.departures[train]
+    same = (was.hub, was.terminal, was.departs) == (now.hub, now.terminal, now.departs)
+    return same and now.closes <= day.not_before
+
+
+def settled(before: Day, day: Day, underway: Underway) -> Underway:
+    """Containers stay on their trains as far as `day` lets them. Those not wanted drop out."""
+    clock, brought = planned_clock(day), []
+    wanted = Counter({id: order.containers for id, order in day.orders.items()})
+    room = {id: day.capacity(train) - train.booked for id, train in day.departures.items()}
+
+    def places(each: Brought) -> int:
+        if has_closed(before, day, each.train):
+            return each.containers
+        if each.train not in room or each.train is None:
+            return 0
+        order, train = day.orders[each.order_id], day.departures[each.train]
+        suits = (train.hub, train.terminal) == (each.hub, order.destination) and order.may_take(
+            train
+        )
+        slack = min(clock.at_hub_by(train) - each.arrives, order.due - train.arrives)
+        return max(0, room[train.id]) if suits and slack >= -TOLERANCE_HOURS else 0
+
+    for each in sorted(
+        underway.brought, key=lambda b: (not has_closed(before, day, b.train), b.arrives)
+    ):
+        containers = min(each.containers, wanted[each.order_id])
+        staying = min(containers, places(each))
+        wanted[each.order_id] -= containers
+        if staying and each.train:
+            room[each.train] -= staying
+            brought.append(each._replace(containers=staying))
+        if containers > staying:
+            brought.append(each._replace(containers=containers - staying, train=None))
+    return replace(underway, brought=tuple(brought))

@@ -1,0 +1,87 @@
+"""What a day that is planned again from a time of day takes over from the plan before."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from landbridge.models.day import DepartureId, Fleet
+from landbridge.models.plan import Itinerary, Leg, Load, Route
+
+# A leg's times by the checker's clock: planned, and at the least, likely and most handling.
+Driven = tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class Duty:
+    """A tractor's day in the plan before."""
+
+    route: Route
+    stated: Itinerary
+    driven: tuple[Driven, ...]  # its first legs, which had begun: they are facts
+    driving: float  # in those legs,
+    unrested: float  # and since the last break in them
+
+    @property
+    def begun(self) -> tuple[Leg, ...]:
+        return self.route.legs[: len(self.driven)]
+
+    @property
+    def rest(self) -> tuple[Leg, ...]:
+        return self.route.legs[len(self.driven) :]
+
+    @property
+    def is_over(self) -> bool:
+        """Whether its one hired trip has begun, or its last leg: no two in a row may be empty."""
+        return not self.rest and (self.route.home_hub is None or not self.begun[-1].order_id)
+
+
+class Brought(NamedTuple):
+    """An export's containers that are at a hub, or on their way there."""
+
+    order_id: str
+    hub: str
+    arrives: float  # for a tractor's, when unloading starts
+    containers: int
+    train: DepartureId | None  # on which they stay; None if they need another
+    tractor_id: str | None = None
+    leg: int | None = None  # from 1
+
+
+@dataclass(frozen=True)
+class Underway:
+    duties: dict[str, Duty] = field(default_factory=dict)  # by tractor
+    loads: tuple[Load, ...] = ()  # of the plan before
+    brought: tuple[Brought, ...] = ()
+    fleets: tuple[Fleet, ...] = ()  # of those tractors, as they were
+    out: dict[str, str] = field(
+        default_factory=dict
+    )  # tractors that get no more work: their fleets
+
+    def begun(self, tractor_id: str) -> int:
+        """How many of a tractor's legs are facts."""
+        duty = self.duties.get(tractor_id)
+        return len(duty.driven) if duty else 0
+
+    @cached_property
+    def staying(self) -> Counter[tuple[str, DepartureId]]:
+        """The containers of each order that stay on each train."""
+        staying: Counter[tuple[str, DepartureId]] = Counter()
+        for each in self.brought:
+            if each.train:
+                staying[each.order_id, each.train] += each.containers
+        return staying
+
+    @cached_property
+    def at_hub(self) -> dict[tuple[str, str], list[Brought]]:
+        """By order and hub."""
+        found: dict[tuple[str, str], list[Brought]] = {}
+        for each in self.brought:
+            found.setdefault((each.order_id, each.hub), []).append(each)
+        return found
+
+    @cached_property
+    def set_out(self) -> set[str]:
+        """The orders of which some container has."""
+        hauled = (leg.order_id for duty in self.duties.values() for leg in duty.begun)
+        return {*filter(None, hauled), *(each.order_id for each in self.brought)}
