@@ -3,52 +3,23 @@
 An export's trains pass through one filter after another; the filter that leaves none is the reason.
 """
 
-import math
 from collections.abc import Mapping
-from typing import Literal, NamedTuple
+from dataclasses import replace
 
 from landbridge.models.check.costs import penalty_each
-from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, Order
+from landbridge.models.day import Day, Departure, Order
 from landbridge.models.explain import remedies
-from landbridge.models.explain.changes import Change, SetFleet, SetOrder, SetTrain, more_room
+from landbridge.models.explain.changes import SetOrder, SetTrain, Unpin, more_room
+from landbridge.models.explain.codes import REASONS, Code, Reason
 from landbridge.models.explain.openings import Openings
-from landbridge.models.explain.trips import Trip
-from landbridge.models.explain.words import clock, minutes_up, missed_by, money, tenths_up
+from landbridge.models.explain.timing import Timing
+from landbridge.models.explain.words import listed, money, pins
 from landbridge.models.plan import Solution
 
-Code = Literal[
-    "no_train",
-    "no_connection",
-    "beyond_shift",
-    "misses_cutoff",
-    "due_too_early",
-    "larger_than_train",
-    "trains_full",
-    "below_min_load",
-    "fleet_used_up",
-    "cheaper_to_leave",
-    "not_placed",
-]
+__all__ = ["REASONS", "Code", "Reason", "reasons"]
 
-REASONS: dict[Code, str] = {
-    "no_train": "No train",
-    "no_connection": "No connection",
-    "beyond_shift": "Beyond a shift",
-    "misses_cutoff": "Misses the cut-off",
-    "due_too_early": "Due too early",
-    "larger_than_train": "Larger than a train",
-    "trains_full": "Trains full",
-    "below_min_load": "Below minimum load",
-    "fleet_used_up": "Fleet used up",
-    "cheaper_to_leave": "Cheaper to leave",
-    "not_placed": "Not placed",
-}
-
-
-class Reason(NamedTuple):
-    code: Code
-    detail: str
-    change: Change | None  # the least that clears this obstacle; another may lie behind it
+# Nothing is in the way of an order with one of these.
+_FREE = ("cheaper_to_leave", "not_placed")
 
 
 def reasons(day: Day, solution: Solution, left: Mapping[str, int]) -> dict[str, Reason]:
@@ -66,52 +37,52 @@ class _Diagnosis:
         self.day = day
         self.ending = solution.ending
         self.openings = Openings(day, solution.plan)
-        self.fleet = self.openings.fleet
+        self.reserve, self.timing = self.openings.reserve, Timing(self.openings)
 
     def of(self, order: Order, left: int) -> Reason:
         if not self.day.is_export(order):
-            return self._road_order(order, left)
-        trains = self._timely_trains(order)
-        if isinstance(trains, Reason):
-            return trains
-        trains = self._roomy_trains(order, left, trains)
-        if isinstance(trains, Reason):
-            return trains
-        return self._export(order, left, trains)
+            return self.timing.obstacle(order, []) or self._road_order(order, left)
+        reason = self._export(order, left)
+        if pins(order) and reason.code not in _FREE:
+            return self._pinned(order, left, reason)
+        return reason
+
+    def _pinned(self, order: Order, left: int, reason: Reason) -> Reason:
+        """The pin is the reason, unless the order would fare the same without it."""
+        unpinned = self._export(replace(order, pin_train=None, pin_hub=None), left)
+        opening = f"It is pinned to {pins(order)}, and that cannot be kept."
+        if reason.code == "no_train":
+            horizon = f"{self.day.parameters.horizon_days}-day horizon"
+            detail = (
+                f"{opening} No such train that it could take leaves for {order.destination} in the "
+                f"{horizon}. Change the pin, or raise horizon_days."
+            )
+            return Reason("pin_not_kept", detail, Unpin(order.id))
+        if unpinned.code in _FREE:
+            detail = f"{opening} {reason.detail} Without the pin, it could go."
+            return Reason("pin_not_kept", detail, reason.change or Unpin(order.id))
+        code = reason.code if unpinned.code == reason.code else "pin_not_kept"
+        return Reason(code, f"{opening} {reason.detail}", reason.change)
 
     def _road_order(self, order: Order, left: int) -> Reason:
-        quickest = self.openings.quickest_trip(order, order.destination)
-        if quickest is None:
-            return self._out_of_reach(order, [order.destination])
         deadline = self.openings.clock.deliver_by(order)
-        if not quickest.in_time(deadline):
-            return self._due_too_early(order, order.due + quickest.arrives - deadline)
-        haul = self.fleet.haul(order, order.destination, deadline, left)
+        haul = self.reserve.haul(order, order.destination, deadline, left)
         if missing := max(0, _least_part(order, left) - haul.containers):
             return self._fleet_used_up(order, left, order.destination, deadline, missing)
         return self._choice(order, *haul)
 
-    def _timely_trains(self, order: Order) -> list[Departure] | Reason:
-        """The trains that an export can make and that arrive in time, or why there are none."""
-        trains = [t for t in self.openings.trains_to[order.destination] if order.may_take(t)]
+    def _export(self, order: Order, left: int) -> Reason:
+        trains = [t for t in self.openings.trains_to[order.destination] if order.pins_allow(t)]
         if self.day.stations[order.origin].kind == "hub":
             trains = [train for train in trains if train.hub == order.origin]
         if not trains:
             return self._no_train(order)
-
-        hubs = list(dict.fromkeys(train.hub for train in trains))
-        at_hub = {hub: self.openings.at_hub(order, hub) for hub in hubs}
-        if not (trains := [train for train in trains if math.isfinite(at_hub[train.hub])]):
-            return self._out_of_reach(order, hubs)
-
-        def late(train: Departure) -> float:
-            return at_hub[train.hub] - self.openings.arrive_by[train.id]
-
-        if not (in_reach := [train for train in trains if late(train) <= TOLERANCE_HOURS]):
-            nearest = min(trains, key=late)
-            return self._misses_cutoff(order, nearest, at_hub[nearest.hub], late(nearest))
-        timely = [train for train in in_reach if train.arrives <= order.due + TOLERANCE_HOURS]
-        return timely or self._due_too_early(order, min(train.arrives for train in in_reach))
+        if not (allowed := [train for train in trains if order.may_take(train)]):
+            return self._no_train_offers(order, trains)
+        if obstacle := self.timing.obstacle(order, allowed):
+            return obstacle
+        roomy = self._roomy_trains(order, left, self.timing.timely(order, allowed))
+        return roomy if isinstance(roomy, Reason) else self._haulage(order, left, roomy)
 
     def _roomy_trains(
         self, order: Order, left: int, trains: list[Departure]
@@ -141,7 +112,7 @@ class _Diagnosis:
         train = min(roomy, key=lambda train: train.min_load)
         return self._below_min_load(train, min(left, room[train.id]))
 
-    def _export(self, order: Order, left: int, trains: list[Departure]) -> Reason:
+    def _haulage(self, order: Order, left: int, trains: list[Departure]) -> Reason:
         """Some trains could take the order. Can tractors bring it, and is it worth it?"""
         openings = self.openings
         fits = {train.id: min(left, openings.room[train.id]) for train in trains}
@@ -154,7 +125,7 @@ class _Diagnosis:
             brought, road = fits[train.id], 0.0
             if openings.by_road(order):
                 deadline = openings.arrive_by[train.id]
-                brought, road = self.fleet.haul(order, train.hub, deadline, brought)
+                brought, road = self.reserve.haul(order, train.hub, deadline, brought)
             need = _least_part(order, left)
             if not train.certain:
                 need = max(need, train.min_load - openings.carried[train.id])
@@ -173,54 +144,17 @@ class _Diagnosis:
             f"No train leaves{start} for {order.destination} in the "
             f"{self.day.parameters.horizon_days}-day horizon. "
             "Add one to the timetable, or raise horizon_days.",
-            remedies.add_train(self.day, order, self.fleet.hubs),
+            remedies.add_train(self.day, order, self.reserve.hubs),
         )
 
-    def _out_of_reach(self, order: Order, goals: list[str]) -> Reason:
-        by_feeder = self.day.stations[order.origin].kind == "rail"
-        trips = [] if by_feeder else [t for goal in goals for t in self.fleet.trips(order, goal)]
-        if trips:
-            return self._beyond_shift(order, min(trips, key=lambda trip: trip.overrun))
-        way = "feeder line" if by_feeder else "round trip from a hub"
+    def _no_train_offers(self, order: Order, trains: list[Departure]) -> Reason:
+        room = self.openings.room
+        best = max(self.timing.timely(order, trains) or trains, key=lambda train: room[train.id])
         return Reason(
-            "no_connection",
-            f"No open {way} links {order.origin} to {' or '.join(goals[:3])}. "
-            "List the distances, or set distances.estimate_missing.",
-            remedies.open_way(self.day, order, goals, self.fleet.hubs),
-        )
-
-    def _beyond_shift(self, order: Order, trip: Trip) -> Reason:
-        tractors = self.day.parameters.tractors
-        if trip.driving > tractors.max_driving_hours + TOLERANCE_HOURS:
-            detail = (
-                f"The round trip from {trip.home} takes {tenths_up(trip.driving)} h of driving, "
-                f"and a tractor may drive {tractors.max_driving_hours:g} h. "
-                "Raise tractors.max_driving_hours, or send it another way."
-            )
-        else:
-            detail = (
-                f"A tractor from {trip.home} would be back {missed_by(trip.overrun)} after the "
-                f"shift ends at {tractors.shift_end}. Have it ready earlier, or lengthen the shift."
-            )
-        return Reason("beyond_shift", detail, remedies.fit_shift(self.day, order, trip))
-
-    def _misses_cutoff(self, order: Order, train: Departure, at_hub: float, late: float) -> Reason:
-        by_road = self.openings.by_road(order)
-        trip = self.openings.quickest_trip(order, train.hub) if by_road else None
-        return Reason(
-            "misses_cutoff",
-            f"It reaches {train.hub} at {clock(self.day, at_hub)} at best, {missed_by(late)} too "
-            f"late for {train.id}. Have it ready earlier, or raise horizon_days.",
-            remedies.make_cutoff(self.day, order, train, late, trip),
-        )
-
-    def _due_too_early(self, order: Order, earliest: float) -> Reason:
-        return Reason(
-            "due_too_early",
-            f"It can reach {order.destination} by {clock(self.day, earliest)} at best, "
-            f"{missed_by(earliest - order.due)} after it is due. To ship it late, give it a later "
-            "due in the demand, or leave that blank.",
-            SetOrder(order.id, "due", minutes_up(earliest) / 60),
+            "need_not_offered",
+            f"It needs {listed(order.needs)}, which none of its trains to {order.destination} "
+            f"({len(trains)}) offers. Add that to a train's offers, or raise horizon_days.",
+            SetTrain(best.id, "offers", best.offers | order.needs),
         )
 
     def _below_min_load(self, train: Departure, containers: int) -> Reason:
@@ -234,19 +168,24 @@ class _Diagnosis:
     def _fleet_used_up(
         self, order: Order, left: int, destination: str, deadline: float, missing: int
     ) -> Reason:
-        fleet = self.fleet
-        timely = [trip for trip in fleet.trips(order, destination) if trip.in_time(deadline)]
-        sizes = {trip.home: self.day.stations[trip.home].tractors or 0 for trip in timely}
-        counts = ", ".join(f"{hub} {fleet.out[hub]} of {size}" for hub, size in sizes.items())
-        best = max(
-            (fleet.fullest(order, trip, deadline, missing) for trip in timely),
-            key=lambda trip: trip.containers,
+        reserve = self.reserve
+        timely = [trip for trip in reserve.trips(order, destination) if trip.in_time(deadline)]
+        counts = ", ".join(
+            f"{fleet.id} {reserve.out[fleet.id]} of {fleet.tractors}{' trips' * fleet.hired}"
+            for fleet in (trip.fleet for trip in timely)
         )
+        # A trip can be hired today, and a tractor cannot be bought.
+        best = max(
+            (reserve.fullest(order, trip, deadline, missing) for trip in timely),
+            key=lambda trip: (trip.fleet.hired, trip.containers),
+        )
+        change = remedies.more_tractors(self.day, best, missing)
+        remedy = change.describe(self.day).rstrip(".") if best.fleet.hired else "Add tractors"
         return Reason(
             "fleet_used_up",
             f"The tractors that can reach it in time are out ({counts}), and it has {left} to "
-            "move. Add tractors, or raise its unplanned_cost to put it ahead of other orders.",
-            SetFleet(best.home, sizes[best.home] + math.ceil(missing / best.containers)),
+            f"move. {remedy}, or raise its unplanned_cost to put it ahead of other orders.",
+            change,
         )
 
     def _choice(self, order: Order, containers: int, cost: float) -> Reason:

@@ -2,7 +2,8 @@
 
 Each fuzzy (a, b, c) is drawn from the triangular distribution with those corners, independently
 for every operation and every train. That is an assumption: credibility is not probability.
-Nobody intervenes, so a tractor keeps to its route and a train leaves on time.
+Nobody intervenes: a tractor keeps to its route, start and breaks, and waits at a closed station,
+and a train leaves on time. A container that misses its `pickup_by` counts as late.
 """
 
 import math
@@ -14,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from landbridge.models.check.clock import Clock
+from landbridge.models.check.itinerary import Itinerary, itinerary
 from landbridge.models.day import TOLERANCE_HOURS, Day, DepartureId
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.plan import Load, Plan, Route
@@ -73,19 +75,30 @@ class Risks:
 def simulate(day: Day, plan: Plan, draws: int, seed: int) -> Risks:
     """The risks of a plan that the checker has passed. The same seed gives the same figures."""
     rng, tally = np.random.default_rng(seed), _Tally(day)
+    stated = {route: itinerary(day, route) for route in plan.routes}
     for first in range(0, draws, _DRAWS_AT_ONCE):
-        tally.add(_Replay(day, plan, rng, min(_DRAWS_AT_ONCE, draws - first)))
+        tally.add(_Replay(day, plan, stated, rng, min(_DRAWS_AT_ONCE, draws - first)))
     return tally.risks()
 
 
 class _Replay:
     """The hours in hand at every deadline, and every train's capacity, in each of some draws."""
 
-    def __init__(self, day: Day, plan: Plan, rng: np.random.Generator, draws: int) -> None:
+    def __init__(
+        self,
+        day: Day,
+        plan: Plan,
+        stated: dict[Route, Itinerary],
+        rng: np.random.Generator,
+        draws: int,
+    ) -> None:
         self._day, self._rng, self.draws = day, rng, draws
         self._clock = Clock(day, self._draw, np.maximum, np.zeros(draws))
         self.slack: dict[Move, Draws] = {}
-        self.shift_slack = {route.tractor_id: self._drive(route) for route in plan.routes}
+        self.missed: dict[Move, NDArray[np.bool_]] = {}  # its pickup
+        self.shift_slack = {
+            route.tractor_id: self._drive(route, stated[route]) for route in plan.routes
+        }
         for load in _merged(plan):
             order, train = day.orders[load.order_id], day.departures[load.departure]
             if day.stations[order.origin].kind != "road":
@@ -101,13 +114,14 @@ class _Replay:
             return np.full(self.draws, float(value.low))
         return self._rng.triangular(*value, self.draws)
 
-    def _drive(self, route: Route) -> Draws:
-        timed = zip(route.legs, self._clock.drive(route), strict=True)
+    def _drive(self, route: Route, stated: Itinerary) -> Draws:
+        timed = zip(route.legs, self._clock.drive(route, stated), strict=True)
         for number, (leg, when) in enumerate(timed, start=1):
             if leg.order_id is not None:
                 move = Move(leg.order_id, leg.departure, route.tractor_id, number, 1)
-                self.slack[move] = self._clock.slack(leg, when)
-        return self._day.shift[1] - when.done
+                pickup, slack = self._clock.pickup_slack(leg, when), self._clock.slack(leg, when)
+                self.slack[move], self.missed[move] = slack, pickup < -TOLERANCE_HOURS
+        return route.fleet(self._day).end - when.done
 
 
 def _merged(plan: Plan) -> list[Load]:
@@ -132,7 +146,7 @@ class _Tally:
         trouble, left = np.zeros(replay.draws, bool), np.zeros(replay.draws)
         bound_for: dict[DepartureId, dict[Move, NDArray[np.bool_]]] = defaultdict(dict)
         for move, slack in replay.slack.items():
-            late = slack < -TOLERANCE_HOURS
+            late = (slack < -TOLERANCE_HOURS) | replay.missed.get(move, False)
             trouble |= late
             self._moves[move][:2] += slack.sum(), late.sum()
             if move.departure:

@@ -21,7 +21,15 @@ from landbridge._warehouse.runs import current_runs
 from landbridge.models.day import TOLERANCE_HOURS, Day
 from landbridge.models.explain.story import Story, story
 from landbridge.models.explain.suggest import Trial, suggest, verify
-from landbridge.models.explain.words import clock, duration, minutes_down, missed_by, money
+from landbridge.models.explain.words import (
+    clock,
+    duration,
+    minutes_down,
+    missed_by,
+    money,
+    terms,
+    time_of_day,
+)
 from landbridge.models.plan import Solution
 from landbridge.models.reasons import REASONS
 
@@ -82,11 +90,6 @@ def _section(title: str, rows: Rows) -> None:
         print_grid(console(), lines)
 
 
-def _time(day: Day, hours: float) -> str:
-    """The time of day, with its date unless that is the plan date."""
-    return clock(day, hours).removeprefix(f"{day.date} ")
-
-
 def _facts(run: StoredRun, told: Story) -> Rows:
     day, order, cost = run.case.day, told.order, told.cost
     whole = "splittable" if order.splittable else "not splittable"
@@ -98,6 +101,7 @@ def _facts(run: StoredRun, told: Story) -> Rows:
     yield "Ready", clock(day, order.ready) + waited
     if math.isfinite(order.due):
         yield "Due", clock(day, order.due)
+    yield from terms(day, order)
     yield "Planned", f"{order.containers - told.left} of {order.containers}"
     if told.left < order.containers:
         labels = ("share of tractors", "feeder, transfer and waiting", "share of trains")
@@ -109,8 +113,8 @@ def _drives(day: Day, told: Story) -> Rows:
     for tractor, number, leg, times in told.drives:
         yield (
             f"{tractor}, leg {number}",
-            f"{leg.origin} {_time(day, times.departs)}",
-            f"to {leg.destination} {_time(day, times.arrives)}",
+            f"{leg.origin} {time_of_day(day, times.departs)}",
+            f"to {leg.destination} {time_of_day(day, times.arrives)}",
             f"{day.km(leg.origin, leg.destination):,.0f} km",
             f"for {leg.departure.train_id}" if leg.departure else "",
         )
@@ -121,9 +125,12 @@ def _rides(day: Day, told: Story) -> Rows:
     for train, containers, feeder_arrives in told.rides:
         size = count(containers, "container")
         if feeder_arrives is not None:
-            start, end = _time(day, max(order.ready, day.not_before)), _time(day, feeder_arrives)
+            start, end = (
+                time_of_day(day, max(order.ready, day.not_before)),
+                time_of_day(day, feeder_arrives),
+            )
             yield "Feeder", f"{order.origin} {start}", f"to {train.hub} {end}", size
-        start, end = _time(day, train.departs), _time(day, train.arrives)
+        start, end = time_of_day(day, train.departs), time_of_day(day, train.arrives)
         yield train.id.train_id, f"{train.hub} {start}", f"to {train.terminal} {end}", size
 
 
@@ -134,8 +141,8 @@ def _slack(day: Day, told: Story) -> Rows:
         if each.worst_slack < -TOLERANCE_HOURS:
             worst = f"{missed_by(-each.worst_slack)} late"
         yield (
-            f"{duration(minutes_down(each.slack))} before {event} at {_time(day, each.deadline)}; "
-            f"{worst} if all handling takes its longest",
+            f"{duration(minutes_down(each.slack))} before {event} at "
+            f"{time_of_day(day, each.deadline)}; {worst} if all handling takes its longest",
         )
     if math.isfinite(due := told.order.due):
         for train, *_ in told.rides:
@@ -145,7 +152,7 @@ def _slack(day: Day, told: Story) -> Rows:
 
 def _other_trains(day: Day, told: Story) -> Rows:
     for train, why_not in told.other_trains:
-        yield train.id.train_id, f"{train.hub} {_time(day, train.departs)}", why_not
+        yield train.id.train_id, f"{train.hub} {time_of_day(day, train.departs)}", why_not
 
 
 def _advice(run: StoredRun, solution: Solution, told: Story, estimate: bool) -> Sequence[str]:

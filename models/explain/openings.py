@@ -5,15 +5,15 @@ from collections import Counter, defaultdict
 
 from landbridge.models.check.clock import planned_clock, reaches_hub
 from landbridge.models.check.costs import load_costs, train_cost
-from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, DepartureId, Order
-from landbridge.models.explain.trips import Fleet, Trip
+from landbridge.models.day import Day, Departure, DepartureId, Order
+from landbridge.models.explain.trips import Reserve, Trip
 from landbridge.models.plan import Load, Plan
 
 
 class Openings:
     def __init__(self, day: Day, plan: Plan) -> None:
         self.day, self.clock = day, planned_clock(day)
-        self.fleet = Fleet(day, plan)
+        self.reserve = Reserve(day, plan)
         self.carried: Counter[DepartureId] = Counter()
         for load in plan.loads:
             self.carried[load.departure] += load.containers
@@ -31,17 +31,17 @@ class Openings:
         return self.day.stations[order.origin].kind == "road"
 
     def possible_trips(self, order: Order, destination: str) -> list[Trip]:
-        return [t for t in self.fleet.trips(order, destination) if t.overrun <= TOLERANCE_HOURS]
+        return [trip for trip in self.reserve.trips(order, destination) if trip.in_time()]
 
     def quickest_trip(self, order: Order, destination: str) -> Trip | None:
-        return min(self.possible_trips(order, destination), key=lambda t: t.arrives, default=None)
+        return min(self.possible_trips(order, destination), key=lambda t: t.unloads, default=None)
 
     def at_hub(self, order: Order, hub: str) -> float:
-        """The earliest that an export can be at a hub; infinite if it cannot get there."""
+        """The earliest that an export can be unloaded at a hub; infinite if it cannot get there."""
         if not self.by_road(order):
             return reaches_hub(self.day, order, hub)
         quickest = self.quickest_trip(order, hub)
-        return quickest.arrives if quickest else math.inf
+        return quickest.unloads if quickest else math.inf
 
     def short_of_min_load(self, train: Departure, containers: int) -> bool:
         return not train.certain and self.carried[train.id] + containers < train.min_load
@@ -53,7 +53,7 @@ class Openings:
 
     def rough_cost(self, order: Order, train: Departure, containers: int) -> float:
         """The same with the road legs, as if each container had a tractor to itself."""
-        trips = self.fleet.trips(order, train.hub) if self.by_road(order) else []
+        trips = self.reserve.trips(order, train.hub) if self.by_road(order) else []
         timely = (trip for trip in trips if trip.in_time(self.arrive_by[train.id]))
         trip = next(timely, trips[0] if trips else None)
         return self.rail_cost(order, train, containers) + (containers * trip.cost if trip else 0.0)

@@ -1,21 +1,23 @@
 """For each obstacle in an order's way, the least change that clears it; None if there is none."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Literal
 
-from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, DepartureId, Order
+from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, DepartureId, Fleet, Order
 from landbridge.models.explain.changes import (
     AddTrain,
     Change,
     OpenWay,
+    SetFleet,
+    SetHubTractors,
     SetOrder,
     SetSetting,
     SetTrain,
 )
-from landbridge.models.explain.trips import Trip, shuttle, trip
+from landbridge.models.explain.trips import Trip, again, least_minutes, shuttle, trip
 from landbridge.models.explain.words import minutes_down, minutes_up, tenths_up
-from landbridge.models.parameters import clock_hours
 
 EARTH_RADIUS_KM = 6371
 ASSUMED_KM = 100.0  # between stations with no coordinates
@@ -25,7 +27,7 @@ def add_train(day: Day, order: Order, hubs: Sequence[str]) -> Change | None:
     """A train of the default kind from the nearest hub, as late on the plan date as can be."""
     if not hubs:
         return None
-    hub = min(hubs, key=lambda hub: (hub != order.origin, day.km(order.origin, hub)))
+    hub = min(hubs, key=lambda h: (h != order.origin, h != order.pin_hub, day.km(order.origin, h)))
     km, defaults = day.km(hub, order.destination), day.parameters.trains
     if math.isinf(km):
         return OpenWay(hub, order.destination, _likely_km(day, hub, order.destination))
@@ -38,18 +40,21 @@ def add_train(day: Day, order: Order, hubs: Sequence[str]) -> Change | None:
         transit_hours=km / defaults.trunk_kmh,
         cutoff_hours=defaults.cutoff_hours,
         min_load=defaults.min_load,
+        offers=order.needs,
     )
     while train.id in day.departures:
         train = replace(train, id=DepartureId(f"{train.id.train_id}+", day.date))
     return AddTrain(train)
 
 
-def open_way(day: Day, order: Order, goals: Iterable[str], hubs: Sequence[str]) -> Change | None:
+def open_way(
+    day: Day, order: Order, goals: Iterable[str], fleets: Sequence[Fleet]
+) -> Change | None:
     """A closed way on the trip that has the fewest of them."""
     if day.stations[order.origin].kind == "rail":
         options = [[(order.origin, goal)] for goal in goals]
     else:
-        routes = (shuttle(order, home, goal) for goal in goals for home in hubs)
+        routes = (shuttle(order, fleet, goal) for goal in goals for fleet in fleets)
         options = [[(leg.origin, leg.destination) for leg in route.legs] for route in routes]
     closed = [[way for way in ways if math.isinf(day.km(*way))] for ways in options]
     if not closed:
@@ -70,47 +75,81 @@ def _likely_km(day: Day, origin: str, destination: str) -> float:
 
 
 def fit_shift(day: Day, order: Order, best: Trip) -> Change | None:
-    tractors = day.parameters.tractors
-    if best.driving > tractors.max_driving_hours + TOLERANCE_HOURS:
-        return SetSetting("tractors", "max_driving_hours", tenths_up(best.driving))
-    late = minutes_up(best.back - day.shift[1])
-    start, end = (round(clock_hours(t) * 60) for t in (tractors.shift_start, tractors.shift_end))
-    gain = min(late, _gain_if_ready_earlier(day, order, best))
-    if gain < late and end < 24 * 60:
-        return SetSetting("tractors", "shift_end", _time_of_day(min(24 * 60, end + late)))
-    if gain:
-        return _ready_earlier(order, gain)
-    if start:
-        return SetSetting("tractors", "shift_start", _time_of_day(max(0, start - late)))
+    """More driving hours, else the order's own time if that is enough, else a longer shift."""
+    fleet = best.fleet
+    if best.driving > fleet.max_driving_hours + TOLERANCE_HOURS:
+        return _set_shift(day, fleet, "max_driving_hours", tenths_up(best.driving))
+    if earlier := _ready_earlier(day, order, best, math.inf):
+        return earlier
+    late = minutes_up(best.back - fleet.end) / 60
+    # Only a row of the fleet table can end on the next day.
+    last = 24 if day.fleet_rows is None else fleet.start + 24
+    if fleet.end < last - TOLERANCE_HOURS:
+        return _set_shift(day, fleet, "shift_end", min(last, fleet.end + late))
+    at_once = SetOrder(order.id, "ready", 0.0)
+    if gain := minutes_down(best.back - again(at_once.apply(day), order.id, best).back):
+        return replace(at_once, value=max(0.0, order.ready - gain / 60))
+    if fleet.start > day.not_before and day.fleet_rows is None:
+        return _set_shift(day, fleet, "shift_start", max(0.0, fleet.start - late))
     return None
+
+
+def _set_shift(
+    day: Day, fleet: Fleet, key: Literal["max_driving_hours", "shift_start", "shift_end"], to: float
+) -> Change:
+    if key == "max_driving_hours":
+        return SetFleet(fleet.id, key, to) if day.fleet_rows else SetSetting("tractors", key, to)
+    time = day.local_time(to)
+    if day.fleet_rows:
+        return SetFleet(fleet.id, key, time.hour + time.minute / 60)
+    return SetSetting("tractors", key, f"{time:%H:%M}" if time.date() == day.date else "24:00")
 
 
 def make_cutoff(day: Day, order: Order, train: Departure, late: float, by: Trip | None) -> Change:
     """The order's own time if that is enough, else the train's cut-off, else its departure."""
     minutes = minutes_up(late)
-    gain = (
-        _gain_if_ready_earlier(day, order, by) if by else minutes_down(order.ready - day.not_before)
-    )
-    if gain >= minutes:
-        return _ready_earlier(order, minutes)
+    if by and (earlier := _ready_earlier(day, order, by, by.unloads - late)):
+        return earlier
+    if not by and minutes_down(order.ready - day.not_before) >= minutes:
+        return SetOrder(order.id, "ready", max(0.0, order.ready - minutes / 60))
     if minutes_down(train.cutoff_hours) >= minutes:
         return SetTrain(train.id, "cutoff_hours", max(0.0, train.cutoff_hours - minutes / 60))
     return SetTrain(train.id, "departs", train.departs + minutes / 60)
 
 
-def _gain_if_ready_earlier(day: Day, order: Order, now: Trip) -> int:
-    """The minutes that a trip's tractor spends waiting for the order."""
-    at_once = replace(order, ready=0.0)
-    then = trip(replace(day, orders={order.id: at_once}), at_once, now.home, now.destination)
-    return minutes_down(now.arrives - then.arrives) if then else 0
+def _ready_earlier(day: Day, order: Order, late: Trip, unload_by: float) -> Change | None:
+    """As little earlier as brings the trip in time, if any is enough."""
+    alone = replace(day, orders={order.id: order})
+
+    def change(minutes: int) -> Change:
+        return SetOrder(order.id, "ready", max(0.0, order.ready - minutes / 60))
+
+    def works(minutes: int) -> bool:
+        return again(change(minutes).apply(alone), order.id, late).in_time(unload_by)
+
+    minutes = least_minutes(minutes_up(order.ready), works)
+    return change(minutes) if minutes else None
 
 
-def _ready_earlier(order: Order, minutes: int) -> Change:
-    return SetOrder(order.id, "ready", max(0.0, order.ready - minutes / 60))
+def more_tractors(day: Day, best: Trip, containers: int) -> Change:
+    """Enough more of a trip's fleet to move `containers` in that way."""
+    fleet = best.fleet
+    tractors = (fleet.tractors or 0) + math.ceil(containers / best.containers)
+    if day.fleet_rows is None:
+        return SetHubTractors(fleet.id, tractors)
+    return SetFleet(fleet.id, "tractors", tractors, best.cost)
 
 
-def _time_of_day(minutes: int) -> str:
-    return f"{minutes // 60:02}:{minutes % 60:02}"
+def offer_by_road(day: Day, order: Order, goals: Mapping[str, float]) -> Change:
+    """What the order needs, from the fleet that could best move it otherwise."""
+
+    def merit(fleet: Fleet) -> tuple[bool, float]:
+        trips = filter(None, (trip(day, order, fleet, goal) for goal in goals))
+        merits = ((not each.in_time(goals[each.destination]), each.cost) for each in trips)
+        return min(merits, default=(True, math.inf))
+
+    fleet = min(day.fleets.values(), key=merit)
+    return SetFleet(fleet.id, "offers", order.needs | (fleet.offers or set()))
 
 
 def outweigh(day: Day, order: Order, cost_each: float) -> Change:

@@ -5,8 +5,9 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from landbridge.models.check.clock import Clock, clock_at, planned_clock
+from landbridge.models.check.itinerary import Itinerary, itinerary
 from landbridge.models.day import Day, DepartureId
-from landbridge.models.plan import Plan
+from landbridge.models.plan import Plan, Route
 
 _Key = tuple[str, DepartureId | None]
 
@@ -23,7 +24,8 @@ class Connection(NamedTuple):
 
 def connections(day: Day, plan: Plan) -> list[Connection]:
     """Every connection that has a deadline, tightest first."""
-    planned, worst = _slack(planned_clock(day), plan), _slack(clock_at(day, 1), plan)
+    stated = {route: itinerary(day, route) for route in plan.routes}
+    planned, worst = (_slack(each, plan, stated) for each in (planned_clock(day), clock_at(day, 1)))
     found = []
     for key, slack in planned.items():
         order_id, departure = key
@@ -33,7 +35,7 @@ def connections(day: Day, plan: Plan) -> list[Connection]:
     return sorted(found, key=attrgetter("slack", "order_id"))
 
 
-def _slack(clock: Clock[float], plan: Plan) -> dict[_Key, float]:
+def _slack(clock: Clock[float], plan: Plan, stated: dict[Route, Itinerary]) -> dict[_Key, float]:
     """The hours in hand of the last container for each train, or for a road order's due time."""
     day = clock.day
     least: dict[_Key, float] = {
@@ -43,7 +45,7 @@ def _slack(clock: Clock[float], plan: Plan) -> dict[_Key, float]:
         for load in plan.loads
     }
     for route in plan.routes:
-        for leg, when in zip(route.legs, clock.drive(route), strict=True):
+        for leg, when in zip(route.legs, clock.drive(route, stated[route]), strict=True):
             if leg.order_id is not None:
                 key = (leg.order_id, leg.departure)
                 least[key] = min(least.get(key, math.inf), clock.slack(leg, when))

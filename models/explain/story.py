@@ -10,7 +10,7 @@ from landbridge.models.check.costs import Bill, train_cost
 from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, Order
 from landbridge.models.explain.openings import Openings
 from landbridge.models.explain.slack import Connection, connections
-from landbridge.models.explain.words import missed_by, money
+from landbridge.models.explain.words import listed, missed_by, money
 from landbridge.models.plan import Leg, Plan, Solution
 from landbridge.models.reasons import Reason, reasons
 
@@ -136,16 +136,27 @@ def _why_not(
 def _out_of_time(openings: Openings, order: Order, train: Departure) -> str | None:
     if openings.day.stations[order.origin].kind == "hub" and train.hub != order.origin:
         return "leaves from another hub"
-    if not order.may_take(train):
-        return "the order is pinned to another train"
+    if not order.pins_allow(train):
+        pin = "train" if order.pin_hub in (None, train.hub) else "hub"
+        return f"the order is pinned to another {pin}"
+    if lacking := order.needs - train.offers:
+        return f"does not offer {listed(lacking)}"
     at_hub = openings.at_hub(order, train.hub)
     if math.isinf(at_hub):
-        trips = openings.fleet.trips(order, train.hub) if openings.by_road(order) else []
-        if not trips:
-            return f"no open way leads to {train.hub}"
-        return f"beyond a tractor's day, by {missed_by(min(trip.overrun for trip in trips))}"
+        return _out_of_reach(openings, order, train.hub)
     if (late := at_hub - openings.arrive_by[train.id]) > TOLERANCE_HOURS:
         return f"closes too early, by {missed_by(late)}"
     if (late := train.arrives - order.due) > TOLERANCE_HOURS:
         return f"arrives {missed_by(late)} after the order is due"
     return None
+
+
+def _out_of_reach(openings: Openings, order: Order, hub: str) -> str:
+    by_road, reserve = openings.by_road(order), openings.reserve
+    if by_road and not reserve.carriers(order):
+        return "no fleet can take the order to it"
+    if not (trips := reserve.trips(order, hub) if by_road else []):
+        return f"no open way leads to {hub}"
+    if (overrun := min(trip.overrun for trip in trips)) > TOLERANCE_HOURS:
+        return f"beyond a tractor's day, by {missed_by(overrun)}"
+    return f"no tractor for {hub} can load it by its pickup_by"

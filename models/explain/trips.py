@@ -1,29 +1,37 @@
 """Tractors that serve one order and no other: the yardstick for what could be done instead."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
+from collections.abc import Callable
 from typing import NamedTuple
 
-from landbridge.models.check.clock import driving_hours, planned_clock
+from landbridge.models.check.clock import driving_hours, itinerary, planned_clock
 from landbridge.models.check.costs import leg_cost
-from landbridge.models.day import TOLERANCE_HOURS, Day, Order
+from landbridge.models.day import TOLERANCE_HOURS, Day, Fleet, Order
 from landbridge.models.plan import Leg, Plan, Route
 
 
 class Trip(NamedTuple):
-    """A tractor's day spent shuttling one order's containers."""
+    """A tractor's day spent shuttling one order's containers, or a hired trip with one."""
 
-    home: str
+    fleet: Fleet
     destination: str
     containers: int
-    arrives: float  # with the last container
+    loads: float  # when that starts, for the last container
+    unloads: float
     back: float
     driving: float
     cost: float
-    overrun: float  # hours beyond the shift or the driving limit, whichever is more
+    late_pickup: float  # hours after the order's pickup_by
 
-    def in_time(self, arrive_by: float) -> bool:
-        return max(self.overrun, self.arrives - arrive_by) <= TOLERANCE_HOURS
+    @property
+    def overrun(self) -> float:
+        """Hours beyond the shift or the driving limit, whichever is more."""
+        return max(self.driving - self.fleet.max_driving_hours, self.back - self.fleet.end)
+
+    def in_time(self, unload_by: float = math.inf) -> bool:
+        return max(self.overrun, self.late_pickup, self.unloads - unload_by) <= TOLERANCE_HOURS
 
 
 class Haul(NamedTuple):
@@ -31,63 +39,84 @@ class Haul(NamedTuple):
     cost: float
 
 
-def shuttle(order: Order, home: str, destination: str, containers: int = 1) -> Route:
-    return Route.through("", home, [Leg(order.origin, destination, order.id)] * containers)
+def shuttle(order: Order, fleet: Fleet, destination: str, containers: int = 1) -> Route:
+    loaded = [Leg(order.origin, destination, order.id)] * containers
+    return Route.through("", fleet.hub, loaded, fleet.id)
 
 
-def trip(day: Day, order: Order, home: str, destination: str, containers: int = 1) -> Trip | None:
-    """The times and cost of a shuttle, or None if one of its roads is closed."""
-    route = shuttle(order, home, destination, containers)
+def trip(
+    day: Day, order: Order, fleet: Fleet, destination: str, containers: int = 1
+) -> Trip | None:
+    """A shuttle that leaves as its shift starts, or None if one of its roads is closed."""
+    route = shuttle(order, fleet, destination, containers)
     if any(math.isinf(day.km(leg.origin, leg.destination)) for leg in route.legs):
         return None
-    times = list(planned_clock(day).drive(route))
-    arrives = times[-1 if route.legs[-1].order_id is not None else -2].arrives
-    back, driving = times[-1].done, sum(driving_hours(day, leg) for leg in route.legs)
-    cost = day.parameters.costs.tractor_day + sum(
-        leg_cost(day, leg, route.fleet(day)) for leg in route.legs
+    at_once = itinerary(day, route)._replace(leaves=fleet.start)
+    times = list(planned_clock(day).drive(route, at_once))
+    last = times[-1 if route.legs[-1].order_id is not None else -2]
+    return Trip(
+        *(fleet, destination, containers, last.loads, last.unloads, times[-1].done),
+        driving=sum(driving_hours(day, leg) for leg in route.legs),
+        cost=fleet.tractor_day + sum(leg_cost(day, leg, fleet) for leg in route.legs),
+        late_pickup=last.loads - order.pickup_by,
     )
-    overrun = max(driving - day.parameters.tractors.max_driving_hours, back - day.shift[1])
-    return Trip(home, destination, containers, arrives, back, driving, cost, overrun)
 
 
-class Fleet:
-    """What the tractors that a plan leaves at home could still do."""
+def again(day: Day, order_id: str, before: Trip) -> Trip:
+    """The same trip on a day whose times have been changed."""
+    after = trip(day, day.orders[order_id], day.fleets[before.fleet.id], before.destination)
+    assert after
+    return after
+
+
+def least_minutes(most: int, is_enough: Callable[[int], bool]) -> int | None:
+    """The fewest, from 1 to `most`, that are enough. More must never be worse."""
+    if most < 1 or not is_enough(most):
+        return None
+    return bisect_left(range(most), True, lo=1, key=is_enough)
+
+
+class Reserve:
+    """What the tractors and the hired trips that a plan leaves unused could still do."""
 
     def __init__(self, day: Day, plan: Plan) -> None:
         self.day = day
         self.hubs = [station.id for station in day.stations.values() if station.kind == "hub"]
-        self.out = Counter(route.home_hub for route in plan.routes)
-        self._singles: dict[tuple[str, float, str], list[Trip]] = {}
+        self.out = Counter(route.fleet(day).id for route in plan.routes)
+        self._singles: dict[tuple[object, ...], list[Trip]] = {}
 
-    def idle(self, hub: str) -> float:
-        tractors = self.day.stations[hub].tractors
-        return math.inf if tractors is None else tractors - self.out[hub]
+    def idle(self, fleet: Fleet) -> float:
+        return math.inf if fleet.tractors is None else fleet.tractors - self.out[fleet.id]
+
+    def carriers(self, order: Order) -> list[Fleet]:
+        return [fleet for fleet in self.day.fleets.values() if fleet.carries(order)]
 
     def trips(self, order: Order, destination: str) -> list[Trip]:
-        """The trip with one container from each hub that has open roads, cheapest first."""
-        key = (order.origin, order.ready, destination)
+        """The trip with one container of each fleet that may and can make it, cheapest first."""
+        times = (order.ready, order.pickup_by, order.deliver_from, order.due)
+        key = (order.origin, destination, order.destination == destination, order.needs, times)
         if key not in self._singles:
-            found = (trip(self.day, order, home, destination) for home in self.hubs)
+            found = (trip(self.day, order, fleet, destination) for fleet in self.carriers(order))
             self._singles[key] = sorted(filter(None, found), key=lambda each: each.cost)
         return self._singles[key]
 
-    def fullest(self, order: Order, single: Trip, arrive_by: float, limit: int) -> Trip:
+    def fullest(self, order: Order, single: Trip, unload_by: float, limit: int) -> Trip:
         """The trip `single` repeated as often as time allows, up to `limit` containers."""
         best = single
-        while best.containers < limit:
-            more = trip(self.day, order, best.home, best.destination, best.containers + 1)
-            if more is None or not more.in_time(arrive_by):
+        while best.containers < limit and not best.fleet.hired:
+            more = trip(self.day, order, best.fleet, best.destination, best.containers + 1)
+            if more is None or not more.in_time(unload_by):
                 break
             best = more
         return best
 
-    def haul(self, order: Order, destination: str, arrive_by: float, containers: int) -> Haul:
+    def haul(self, order: Order, destination: str, unload_by: float, containers: int) -> Haul:
         """As many of `containers` as idle tractors can bring in time, and what that costs."""
         left, cost = containers, 0.0
         for single in self.trips(order, destination):
-            idle = self.idle(single.home) if single.in_time(arrive_by) else 0
+            idle = self.idle(single.fleet) if single.in_time(unload_by) else 0
             while left and idle > 0:
-                each = self.fullest(order, single, arrive_by, left)
+                each = self.fullest(order, single, unload_by, left)
                 tractors = int(min(idle, left // each.containers))
                 left, idle = left - tractors * each.containers, idle - tractors
                 cost += tractors * each.cost

@@ -3,9 +3,10 @@
 With the default settings, a tractor is at R at 0.75 h, loaded at 1.25 h and back at H at 2.25 h.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
-from landbridge.models.day import Day, Order
+from landbridge.models.day import Day, FleetRow, Order
 from landbridge.models.plan import Plan, Solution
 from landbridge.models.solve import solve
 from support.days import make_day, train
@@ -28,6 +29,16 @@ def _day(origin="R", destination="T", containers=2, km=KM, trains=None, day=None
     trains = [train()] if trains is None else trains
     return make_day(km, [Order("A", origin, destination, containers, **order)], trains, **day or {})
 
+
+def _with(*fleets, **order):
+    return replace(_day(**order), fleet_rows=fleets)
+
+
+def _open(**spans):
+    return {"stations": {station: {"opening": each} for station, each in spans.items()}}
+
+
+DANGEROUS = frozenset({"dangerous"})
 
 STUCK = {
     "no train": Stuck(
@@ -127,5 +138,92 @@ STUCK = {
         "The search ended before placing it. Moving 2 would cost about 1,338 CNY",
         "Set solver.time_limit_seconds to 120 (now 60)",
         ending="time_limit",
+    ),
+    "closed for the night": Stuck(
+        "station_closed",
+        _day(ready=17.5, day=_open(R=((8, 17), (32, 41)))),
+        "load it at R at 2027-01-04 17:30, but that is closed until 2027-01-05 08:00",
+        "Keep R open 30 min longer, until 17:30",
+    ),
+    "opens too late": Stuck(
+        "station_closed",
+        _day(trains=[train(departs=9.5)], day=_open(R=((8, 17),))),
+        "closed until 2027-01-04 08:00",
+        "Open R 30 min earlier, at 07:30",
+    ),
+    "hub closed all day": Stuck(
+        "station_closed",
+        _day(day=_open(H=())),
+        "unload it at H at 2027-01-04 02:15, but that is closed for days",
+        "Open H from 02:15 to 02:45",
+    ),
+    "pickup before the shift": Stuck(
+        "missed_appointment",
+        _day(pickup_by=6.0, day={"tractors": {"shift_start": "06:00"}}),
+        "start at 2027-01-04 06:45 at best, 45 min after its pickup_by",
+        "Set its pickup_by 45 min later",
+    ),
+    "delivery after the shift": Stuck(
+        "missed_appointment",
+        _day("H", "R", deliver_from=23.5),
+        "may be unloaded from 2027-01-04 23:30",
+        "Set its deliver_from 27 min earlier, at 2027-01-04 23:03",
+    ),
+    "break on the way": Stuck(
+        "break_needed",
+        _day(
+            trains=[train(departs=3.0, cutoff_hours=0.25)],
+            day={"tractors": {"break_after_hours": 1.5, "break_minutes": 15}},
+        ),
+        "but for the driver's break of 15 min after 1.5 h. It reaches H at 2027-01-04 02:30",
+        "close 15 min later",
+    ),
+    "no train offers it": Stuck(
+        "need_not_offered",
+        _day(needs=DANGEROUS),
+        "needs dangerous, which none of its trains to T (1) offers",
+        "Have X1 of 2027-01-04 offer dangerous",
+    ),
+    "no fleet offers it": Stuck(
+        "need_not_offered",
+        _with(
+            FleetRow("a", "H", shift_end=1), FleetRow("b", "H"), destination="H", needs=DANGEROUS
+        ),
+        "which no fleet that works on 2027-01-04 offers",
+        "Have b offer dangerous",
+    ),
+    "carrier used up": Stuck(
+        "fleet_used_up",
+        _with(FleetRow("own", "H", 0), FleetRow("spot", None, 1, tractor_day=1000), containers=4),
+        "(own 0 of 0, spot 0 of 1 trips), and it has 4 to move. Hire 3 more trips from spot, for",
+        "Hire 3 more trips from spot, for 4,85",
+    ),
+    "shift used up": Stuck(
+        "fleet_used_up", _with(FleetRow("own", "H", 0)), "own 0 of 0", "of own from 0 to 1"
+    ),
+    "day off": Stuck("fleet_used_up", _with(), "No fleet works", "fleet (extra) with 2 trips"),
+    "late shift": Stuck(
+        "beyond_shift",
+        _with(FleetRow("late", "H", shift_start=23, shift_end=1), destination="H"),
+        "of late would be back 27 min after the shift ends at 2027-01-05 01:00",
+        "End the shift of late 27 min later, at 2027-01-05 01:27",
+    ),
+    "carrier's limit": Stuck(
+        "beyond_shift",
+        _with(FleetRow("spot", None, max_driving_hours=0.5)),
+        "The trip of spot takes 1.0 h of driving",
+        "Let spot drive 1 h (now 0.5)",
+    ),
+    "pinned to an early train": Stuck(
+        "pin_not_kept",
+        _day(trains=[train("EARLY", departs=2.0), train()], pin_train="EARLY"),
+        "pinned to EARLY, and that cannot be kept. It reaches H at 2027-01-04 02:15",
+        "Have EARLY of 2027-01-04 leave 45 min later",
+    ),
+    "pinned to no train": Stuck(
+        "pin_not_kept",
+        _day(pin_train="X1", pin_hub="H2"),
+        "pinned to X1 at H2, and that cannot be kept. No such train",
+        "Leave its pin_train and pin_hub blank",
     ),
 }
