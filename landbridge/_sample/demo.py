@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from landbridge._inputs.values.opening import open_spans
 from landbridge._inputs.values.stations import StationIndex
 from landbridge._process.clock import now
 
@@ -27,8 +28,17 @@ _SIZES = (1, 1, 2, 2, 2, 3, 3, 4, 4, 5, 6, 8)
 # A feeder from further away could miss the day's last train.
 _FEEDER_REACH_KM = 800
 
-_COLUMNS = ("origin", "destination", "containers", "ready", "due", "splittable")
-_Order = tuple[str, str, int, str, str | None, str]
+_COLUMNS = (
+    "origin",
+    "destination",
+    "containers",
+    "ready",
+    "due",
+    "splittable",
+    "deliver_from",
+    "needs",
+)
+_Order = tuple[str, str, int, str, str | None, str, str | None, str | None]
 
 
 def write_sample(directory: Path, first_day: dt.date | None = None) -> None:
@@ -41,15 +51,24 @@ def write_sample(directory: Path, first_day: dt.date | None = None) -> None:
     for resource in _DATA.iterdir():
         (directory / resource.name).write_bytes(resource.read_bytes())
 
-    stations = StationIndex(pl.read_csv((_DATA / "stations.csv").read_bytes()))
+    stations = pl.read_csv((_DATA / "stations.csv").read_bytes())
     dates = [first_day + dt.timedelta(days) for days in range(_DAYS)]
     rows = [
         (f"SO-{date:%y%m%d}-{number:03}", *order)
         for date in dates
-        for number, order in enumerate(_orders(date, stations), start=1)
+        for number, order in enumerate(_orders(date, _open_on(date, stations)), start=1)
     ]
     demand = pl.DataFrame(rows, ["order_id", *_COLUMNS], orient="row", infer_schema_length=None)
     demand.write_csv(directory / "demand.csv")
+
+
+def _open_on(date: dt.date, stations: pl.DataFrame) -> StationIndex:
+    """A factory ships nothing on its day off."""
+    start, end = (dt.datetime.combine(date, time) for time in (dt.time.min, dt.time.max))
+    is_open = [
+        not hours or bool(open_spans(hours, start, end)) for hours in stations["opening_hours"]
+    ]
+    return StationIndex(stations.filter(is_open))
 
 
 def _orders(date: dt.date, stations: StationIndex) -> Iterator[_Order]:
@@ -62,18 +81,30 @@ def _orders(date: dt.date, stations: StationIndex) -> Iterator[_Order]:
                 [origins] = draw.choices([towns, feeders or towns, [hub]], weights=[75, 17, 8])
                 size = min(draw.choice(_SIZES) * (1 if origins is towns else 2), containers)
                 containers -= size
-                hour = draw.choice(["", "", "", " 06:00", " 08:00"]) if origins is towns else ""
+                hour = draw.choice(["", "", "", " 08:00", " 10:00"]) if origins is towns else ""
                 due = (
                     str(date + dt.timedelta(draw.randint(21, 28))) if draw.random() < 0.3 else None
                 )
                 splittable = "yes" if size > 5 or draw.random() < 0.25 else "no"
-                yield draw.choice(origins), terminal, size, today + hour, due, splittable
+                needs = "dangerous" if size < 3 and not hour and draw.random() < 0.1 else None
+                yield (
+                    draw.choice(origins),
+                    terminal,
+                    size,
+                    today + hour,
+                    due,
+                    splittable,
+                    None,
+                    needs,
+                )
         for town in draw.sample(towns, _IMPORT_ORDERS_A_HUB):
-            yield hub, town, draw.randint(1, 5), today, str(date + dt.timedelta(2)), "yes"
+            appointment = draw.choice([None, f"{today} 09:00", f"{today} 14:00"])
+            due = str(date + dt.timedelta(2))
+            yield hub, town, draw.randint(1, 5), today, due, "yes", appointment, None
 
     # Two that cannot move today, so that the plan has reasons to show.
-    yield "DEYANG", "DUISBURG", 2, today, str(date + dt.timedelta(7)), "no"
-    yield "NANNING", "LODZ", 3, f"{today} 18:00", None, "no"
+    yield "DEYANG", "DUISBURG", 2, today, str(date + dt.timedelta(7)), "no", None, None
+    yield "NANNING", "LODZ", 3, f"{today} 18:00", None, "no", None, None
 
 
 def _around(hub: str, kind: str, stations: StationIndex) -> list[str]:

@@ -117,32 +117,42 @@ def _write_csv(directory: Path, table: Table, records: Records) -> Path:
 
 
 def _tables(ready: dt.date) -> dict[TableName, Records]:
-    """Places are from GeoNames (CC BY 4.0); trains and orders are made up."""
+    """Places are from GeoNames (CC BY 4.0); all else is made up."""
 
     def records(columns: str, *rows: tuple[object, ...]) -> Records:
         return [dict(zip(columns.split(), row, strict=True)) for row in rows]
 
     return {
         "stations": records(
-            "station_id kind name latitude longitude tractors",
-            ("CHENGDU", "hub", "Chengdu", 30.6667, 104.0667, 12),
-            ("DEYANG", "road", "Deyang", 31.1302, 104.382, None),
-            ("LESHAN", "road", "Leshan", 29.5623, 103.7639, None),
+            "station_id kind name latitude longitude opening_hours",
+            ("CHENGDU", "hub", "Chengdu", 30.6667, 104.0667, None),
+            ("DEYANG", "road", "Deyang", 31.1302, 104.382, "08:00-12:00,13:00-18:00"),
+            ("LESHAN", "road", "Leshan", 29.5623, 103.7639, "Mo-Fr 06:00-22:00; Sa-Su 08:00-18:00"),
             ("KUNMING", "rail", "Kunming", 25.0389, 102.7183, None),
             ("LODZ", "terminal", "Łódź", 51.7706, 19.474, None),
         ),
         "timetable": records(
-            "train_id hub terminal departs days cutoff_hours transit_hours",
-            ("CD101", "CHENGDU", "LODZ", "13:10", "Mon Wed Fri", 1, 312),
-            ("CD103", "CHENGDU", "LODZ", "22:40", None, 1, 312),
+            "train_id hub terminal departs days cutoff_hours transit_hours offers",
+            ("CD101", "CHENGDU", "LODZ", "13:10", "Mon Wed Fri", 1, 312, None),
+            ("CD103", "CHENGDU", "LODZ", "22:40", None, 1, 312, "dangerous"),
         ),
         "demand": records(
-            "order_id origin destination containers ready due splittable",
-            ("SO-1", "DEYANG", "LODZ", 8, ready, None, "yes"),
-            ("SO-2", "LESHAN", "LODZ", 6, ready, ready + dt.timedelta(days=30), "no"),
-            ("SO-3", "KUNMING", "LODZ", 14, ready, None, "no"),
-            ("SO-4", "CHENGDU", "DEYANG", 3, ready, None, "yes"),
+            "order_id origin destination containers ready due splittable needs",
+            ("SO-1", "DEYANG", "LODZ", 8, ready, None, "yes", None),
+            ("SO-2", "LESHAN", "LODZ", 6, ready, ready + dt.timedelta(days=30), "no", "dangerous"),
+            ("SO-3", "KUNMING", "LODZ", 14, ready, None, "no", None),
+            ("SO-4", "CHENGDU", "DEYANG", 3, ready, None, "yes", None),
         ),
-        "distances": records("origin destination km", ("CHENGDU", "LODZ", 9826)),
+        "distances": records(
+            "origin destination km hours",
+            ("CHENGDU", "LODZ", 9826, None),
+            ("CHENGDU", "DEYANG", 72, 1.25),
+        ),
+        "fleet": records(
+            "fleet_id hub hired tractors shift_start shift_end tractor_day offers",
+            ("early", "CHENGDU", "no", 8, "05:00", "17:00", None, "dangerous"),
+            ("late", "CHENGDU", "no", 4, "14:00", "02:00", None, None),
+            ("carrier", None, "yes", None, None, None, 1200, "dangerous"),
+        ),
         "actuals": [],
     }

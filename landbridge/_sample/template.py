@@ -19,6 +19,7 @@ _NUMBER_FORMATS = {
     "station": "@",
     "weekdays": "@",
     "dates": "@",
+    "opening hours": "@",
     "time of day": "[hh]:mm",
     "date": "yyyy-mm-dd",
 }

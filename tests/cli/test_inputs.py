@@ -35,8 +35,9 @@ def test_init_xlsx_holds_the_same_tables_with_drop_downs_and_notes(tmp_path):
     assert sheets.warnings == ()
     book = openpyxl.load_workbook(tmp_path / "xlsx" / "inputs.xlsx")
     assert all(cell.comment for sheet in book for cell in sheet[1])
+    stations = "stations!$A$2:$A$5001"
     lists = [v.formula1 for v in book["demand"].data_validations.dataValidation if v.type == "list"]
-    assert lists == ["stations!$A$2:$A$5001", "stations!$A$2:$A$5001", '"yes,no"']
+    assert lists == [stations, stations, '"yes,no"', stations]
 
 
 def test_init_leaves_existing_inputs_alone(tmp_path):

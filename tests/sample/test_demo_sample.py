@@ -8,6 +8,8 @@ from landbridge._ledger import Memory
 from landbridge._pipeline.building import build_case
 from landbridge._sample import write_sample
 from landbridge.expectations import validate
+from landbridge.models.plan import Plan, Solution
+from landbridge.models.reasons import reasons
 from support.tables import MONDAY, read
 
 
@@ -23,7 +25,7 @@ def test_the_sample_is_a_valid_week_of_some_500_containers_a_day(tmp_path):
 
 
 @pytest.mark.parametrize("weekday", range(7))
-def test_every_weekday_has_room_on_its_trains_and_hauls_within_a_shift(tmp_path, weekday):
+def test_every_weekday_has_room_on_its_trains_and_two_orders_that_cannot_move(tmp_path, weekday):
     date = MONDAY + dt.timedelta(weekday)
     write_sample(tmp_path, date)
     day = build_case(read(tmp_path), load_settings(tmp_path), date, Memory()).day
@@ -31,11 +33,10 @@ def test_every_weekday_has_room_on_its_trains_and_hauls_within_a_shift(tmp_path,
         wanted = sum(o.containers for o in day.orders.values() if o.destination == terminal)
         room = sum(day.capacity(d) for d in day.departures.values() if d.terminal == terminal)
         assert wanted < 0.9 * room
-    tractors = day.parameters.tractors
-    hubs = [station.id for station in day.stations.values() if station.kind == "hub"]
-    for town in (station.id for station in day.stations.values() if station.kind == "road"):
-        km = min(day.km(hub, town) for hub in hubs)
-        assert km / tractors.empty_kmh + km / tractors.loaded_kmh < tractors.max_driving_hours
+    everything = {order.id: order.containers for order in day.orders.values()}
+    found = reasons(day, Solution(Plan(), 0, None, 0, "edited"), everything).values()
+    blocked = sorted(reason.code for reason in found if reason.code != "not_placed")
+    assert blocked == ["due_too_early", "misses_cutoff"]
 
 
 def test_writing_it_again_a_day_later_changes_no_order(tmp_path):
