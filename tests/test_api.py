@@ -82,3 +82,21 @@ def test_a_query_may_give_an_interval(depot):
     depot.plan_trusted()
     frame = landbridge.query(depot.path, "SELECT leg, arrives_at - departs_at AS took FROM routes")
     assert frame.row(0) == (1, dt.timedelta(minutes=45))
+
+
+def test_a_fleet_frame_gives_hired_trips_and_breaks_that_can_be_checked():
+    day = landbridge.day_from_frames(
+        pl.DataFrame({"station_id": ["HUB", "TOWN", "WEST"], "kind": ["hub", "road", "terminal"]}),
+        pl.DataFrame({"train_id": "T", "hub": "HUB", "terminal": "WEST", "departs": "18:00"}),
+        pl.DataFrame({"order_id": "A", "origin": "TOWN", "destination": "WEST", "containers": 1}),
+        pl.DataFrame({"origin": "HUB", "destination": ["TOWN", "WEST"], "km": [300, 9000]}),
+        fleet=pl.DataFrame({"fleet_id": "spot", "hired": True, "shift_start": dt.time(6)}),
+        date=MONDAY,
+        settings={"tractors": {"break_after_hours": 4, "break_minutes": 20}},
+    )
+    result = landbridge.solve(day)
+    assert result.routes.select("fleet_id", "home_hub").rows() == [("spot", None)]
+    assert result.breaks["starts_at"].dt.time().to_list() == [dt.time(10, 30)]
+    assert landbridge.check(day, result.routes, result.train_loads).valid
+    other = result.routes.with_columns(fleet_id=pl.lit("own"))
+    assert landbridge.check(day, other, result.train_loads).violations[0].rule == "unknown_fleet"

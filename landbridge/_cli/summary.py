@@ -1,6 +1,8 @@
 """The closing summary of a plan, for a planner."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from pathlib import Path
 
 import polars as pl
@@ -49,6 +51,10 @@ def print_summary(run: Run, title: str | None = None) -> None:
         ]
         print_grid(screen, lines, MAX_TRAINS, "trains")
 
+    if case.day.fleet_rows:
+        screen.print("Fleets", style="bold")
+        print_grid(screen, list(_fleets(run)), MAX_TRAINS, "routes")
+
     unplanned = run.result.unplanned.sort("penalty", descending=True, maintain_order=True)
     if unplanned.height:
         screen.print("Unplanned orders", style="bold")
@@ -57,6 +63,17 @@ def print_summary(run: Run, title: str | None = None) -> None:
             for row in unplanned.iter_rows(named=True)
         ]
         print_grid(screen, left, MAX_LINES, "unplanned")
+
+
+def _fleets(run: Run) -> Iterator[tuple[str, ...]]:
+    day, out = run.case.day, Counter(run.result.routes.filter(leg=1)["fleet_id"])
+    for fleet in sorted(day.fleets.values(), key=attrgetter("hired")):
+        shift = f"{day.local_time(fleet.start):%a %H:%M} to {day.local_time(fleet.end):%a %H:%M}"
+        noun = "trip" if fleet.hired else "tractor"
+        used = count(out[fleet.id], noun)
+        if fleet.tractors is not None:
+            used = f"{out[fleet.id]:,} of {count(fleet.tractors, noun)}"
+        yield fleet.id, fleet.hub or "hired", shift, used
 
 
 def print_report_files(workspace: Path, run: Run) -> None:

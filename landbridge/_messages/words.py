@@ -37,12 +37,13 @@ def quality(kpis: Mapping[str, Any], currency: str) -> str:
 def figures(kpis: Mapping[str, Any], currency: str) -> dict[str, str]:
     """A day's main figures, by their labels."""
     full = "" if kpis["load_factor"] is None else f" ({kpis['load_factor']:.0%} full)"
+    hired = f" and {count(kpis['hired_trips'], 'hired trip')}" if kpis["hired_trips"] else ""
     return {
         "Containers": f"{kpis['containers_planned']:,} planned, "
         f"{kpis['containers_unplanned']:,} unplanned",
         "Trains": f"{kpis['trains']:,}{full}",
-        "Tractors": f"{kpis['tractors']:,}, driving {kpis['loaded_km']:,.0f} km loaded "
-        f"and {kpis['empty_km']:,.0f} km empty",
+        "Tractors": f"{kpis['tractors'] - kpis['hired_trips']:,}{hired}, "
+        f"driving {kpis['loaded_km']:,.0f} km loaded and {kpis['empty_km']:,.0f} km empty",
         "Total cost": f"{kpis['total_cost']:,.0f} {currency}: trains {kpis['train_cost']:,.0f}, "
         f"collection {kpis['collection_cost']:,.0f}",
         "Quality": quality(kpis, currency),

@@ -8,16 +8,17 @@ import datetime as dt
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
+from itertools import chain
 from typing import Any
 
 import polars as pl
 
 from landbridge._report.places import places
 from landbridge._runs import Run
-from landbridge.models.check.clock import planned_clock
 from landbridge.models.day import DepartureId
+from landbridge.models.explain.pauses import timed_legs
 from landbridge.models.explain.slack import Connection
-from landbridge.models.explain.words import minutes_down
+from landbridge.models.explain.words import minutes_down, terms
 from landbridge.models.plan import Plan
 from landbridge.models.reasons import REASONS
 
@@ -36,9 +37,9 @@ def page_data(
         "date": str(day.date),
         "currency": day.parameters.currency,
         "onMap": layout.on_map,
-        "stations": _table("id name kind at", rows.stations(layout.points)),
+        "stations": _table("id name kind at hours", rows.stations(layout.points)),
         "orders": _table(
-            "id origin destination containers ready due left reason detail slack boxes",
+            "id origin destination containers ready due left reason detail slack boxes terms",
             rows.orders(connections),
         ),
         "trains": _table(
@@ -47,13 +48,14 @@ def page_data(
         ),
         "loads": _table("order train containers access", rows.loads()),
         "bookings": _table("id train containers", rows.bookings()),
-        "tractors": _table("id hub", rows.tractors()),
+        "fleets": _table("id hub start end", rows.fleets()),
+        "tractors": _table("id fleet", rows.tractors()),
         "legs": _table(
-            "tractor origin destination order train loading departs arrives done "
+            "tractor origin destination order train loading loaded departs arrives unloading done "
             "earliest latest km cost",
             rows.legs(),
         ),
-        "shiftStart": rows.minute(day.shift[0]),
+        "pauses": _table("leg starts ends cause words", rows.pauses()),
         "rejected": _table(
             "file row column value cause remedy",
             ((p.file, p.row, p.column, p.value, p.cause, p.remedy) for p in run.case.rejected),
@@ -77,6 +79,8 @@ class _Rows:
         self.train: dict[DepartureId | None, int] = {
             key: i for i, key in enumerate(self.day.departures)
         }
+        self.timed = [list(timed_legs(self.day, route)) for route in plan.routes]
+        self.hours = dict(run.case.inputs.stations.select("station_id", "opening_hours").rows())
         self._on_the_clock = cache(self._clock_minute)
 
     def minute(self, hours: float) -> int:
@@ -87,7 +91,8 @@ class _Rows:
 
     def stations(self, points: Mapping[str, tuple[float, float]]) -> Iterator[Row]:
         for station in self.day.stations.values():
-            yield station.id, station.name or station.id, station.kind, points.get(station.id)
+            id = station.id
+            yield id, station.name or id, station.kind, points.get(id), self.hours[id]
 
     def orders(self, connections: Sequence[Connection]) -> Iterator[Row]:
         unplanned = {
@@ -103,6 +108,7 @@ class _Rows:
                 *unplanned.get(order.id, (0, None, None)),
                 tightest.get(order.id),
                 self.boxes.get(order.id),
+                "; ".join(f"{label} {value}" for label, value in terms(self.day, order)) or None,
             )
 
     def trains(self) -> Iterator[Row]:
@@ -126,23 +132,35 @@ class _Rows:
             if containers and train in self.train:
                 yield order_id, self.train[train], containers
 
+    def fleets(self) -> Iterator[Row]:
+        for fleet in self.day.fleets.values():
+            hub = None if fleet.hub is None else self.station[fleet.hub]
+            yield fleet.id, hub, self.minute(fleet.start), self.minute(fleet.end)
+
     def tractors(self) -> Iterator[Row]:
+        fleets = {id: i for i, id in enumerate(self.day.fleets)}
         for route in self.plan.routes:
-            yield route.tractor_id, self.station[route.home_hub or route.legs[0].origin]
+            yield route.tractor_id, fleets[route.fleet(self.day).id]
+
+    def pauses(self) -> Iterator[Row]:
+        for leg, timed in enumerate(chain.from_iterable(self.timed)):
+            for pause in timed.pauses:
+                times = self.minute(pause.starts), self.minute(pause.ends)
+                yield leg, *times, pause.cause, pause.words
 
     def legs(self) -> Iterator[Row]:
-        clock = planned_clock(self.day)
         since_midnight = pl.col("arrives_earliest", "arrives_latest") - self.midnight
         stored = (
             self.result.routes.sort("tractor_id", "home_hub", "leg")  # as the plan's legs are
             .select(since_midnight.dt.total_minutes(), pl.col("km", "cost").round(2))
             .iter_rows()
         )
-        for tractor, route in enumerate(self.plan.routes):
-            for leg, when in zip(route.legs, clock.drive(route), strict=True):
+        for tractor, route in enumerate(self.timed):
+            for leg, when, loaded, _ in route:
+                times = (when.loads, loaded, when.departs, when.arrives, when.unloads, when.done)
                 yield (
                     *(tractor, self.station[leg.origin], self.station[leg.destination]),
                     *(self.order.get(leg.order_id), self.train.get(leg.departure)),
-                    *map(self.minute, when),
+                    *map(self.minute, times),
                     *next(stored),
                 )

@@ -12,6 +12,7 @@ from landbridge._inputs.files.workbook import NO_STORED_VALUE, Workbook
 from landbridge._inputs.grid import Cell, Grid, shown, squashed, tidy
 from landbridge._messages.problems import InputError, Problem
 from landbridge._report import workbook as layout
+from landbridge._report.drivers import FLEET, RUN_SHEET_COLUMNS, RUN_SHEETS
 from landbridge._report.manifests import BOOKED
 from landbridge._report.sheets import Column
 from landbridge._runs import Case
@@ -40,7 +41,7 @@ class Edit:
         """The rows that a broken rule is about."""
         if violation.tractor_id is not None:
             rows = self.leg_rows[violation.tractor_id]
-            legs = [Place(layout.RUN_SHEETS, rows[(violation.leg or 1) - 1])]
+            legs = [Place(RUN_SHEETS, rows[(violation.leg or 1) - 1])]
             return self._loads(violation) + legs if violation.departure else legs
         if violation.order_id is None and violation.departure is None:
             return self._beyond_fleet(violation)
@@ -56,17 +57,17 @@ class Edit:
 
     def _legs(self, violation: Violation) -> list[Place]:
         return [
-            Place(layout.RUN_SHEETS, row)
+            Place(RUN_SHEETS, row)
             for route in self.plan.routes
             for leg, row in zip(route.legs, self.leg_rows[route.tractor_id], strict=True)
             if _concerns(violation, leg)
         ]
 
     def _beyond_fleet(self, violation: Violation) -> list[Place]:
-        """The first row of the hub's last tractor. The checker names the hub only in its words."""
+        """The first row of the fleet's last tractor. The checker names it only in its words."""
         routes = self.plan.routes
-        based = [r for r in routes if violation.message.startswith(f"{r.home_hub} sends out")]
-        return [Place(layout.RUN_SHEETS, self.leg_rows[r.tractor_id][0]) for r in based[-1:]]
+        based = [r for r in routes if violation.message.startswith(f"{r.fleet_id} sends out")]
+        return [Place(RUN_SHEETS, self.leg_rows[r.tractor_id][0]) for r in based[-1:]]
 
 
 def _concerns(violation: Violation, part: Leg | Load) -> bool:
@@ -125,21 +126,26 @@ class EditedWorkbook:
             yield load, row.position
 
     def _routes(self, day: Day) -> list[tuple[Route, list[int]]]:
-        homes: dict[str, str] = {}
+        bases: dict[str, tuple[str | None, str | None]] = {}
         legs: dict[str, list[tuple[float, int, Leg]]] = defaultdict(list)
-        for row in self._rows(layout.RUN_SHEETS, layout.RUN_SHEET_COLUMNS):
-            tractor, home = row.text("tractor_id"), row.text("home_hub")
-            if tractor and home and homes.setdefault(tractor, home) != home:
-                cause = f"differs from {homes[tractor]}, where an earlier row bases {tractor}"
-                row.refuse("home_hub", cause, "Give a tractor one home hub")
+        columns = (*RUN_SHEET_COLUMNS, *[FLEET] * (day.fleet_rows is not None))
+        for row in self._rows(RUN_SHEETS, columns):
+            tractor, base = row.text("tractor_id"), row.base(day)
+            for name, own, first in zip(
+                ("home_hub", "fleet_id"), base, bases.setdefault(tractor, base), strict=True
+            ):
+                if tractor and any(base) and own != first:
+                    cause = f"differs from {first or 'the blank'} in an earlier row of {tractor}"
+                    row.refuse(name, cause, "Give a tractor one home hub and one fleet")
+                    break
             order_id = row.text("order_id") if row.has("order_id") else None
             train = row.departure(day) if row.has("train_id") else None
             leg = Leg(row.text("origin"), row.text("destination"), order_id, train)
             legs[tractor].append((row.number("leg", whole=False), row.position, leg))
         routes = []
-        for tractor, home in sorted(homes.items()):
+        for tractor, (home, fleet) in sorted(bases.items()):
             _, rows, driven = zip(*sorted(legs[tractor], key=lambda leg: leg[:2]), strict=True)
-            routes.append((Route(tractor, home, driven), list(rows)))
+            routes.append((Route(tractor, home, driven, fleet), list(rows)))
         return routes
 
     def _grid(self, sheet: str) -> Grid:
@@ -204,6 +210,16 @@ class _Row:
             self.refuse(name, cause, "Correct it, or delete the row")
             return 1
         return value
+
+    def base(self, day: Day) -> tuple[str | None, str | None]:
+        """Its home hub and its fleet. Either may be blank where the other settles it."""
+        if FLEET.name in self.cells and self.has(FLEET.name):
+            id = self.text(FLEET.name)
+            usual = day.fleets[id].hub if id in day.fleets else None
+            return self.text("home_hub") if self.has("home_hub") else usual, id
+        home = self.text("home_hub")
+        based = [fleet.id for fleet in day.fleets.values() if fleet.hub == home]
+        return home, based[0] if len(based) == 1 else None
 
     def departure(self, day: Day) -> DepartureId:
         date = _date(self.cells["train_date"]) if self.has("train_date") else day.date

@@ -16,15 +16,17 @@ COST_TERMS = {
     "empty_leg_cost": Kpi("Empty road legs", "money"),
     "feeder_cost": Kpi("Feeder trains", "money"),
     "transfer_cost": Kpi("Transfers at hubs", "money"),
-    "tractor_cost": Kpi("Tractor days", "money"),
+    "tractor_cost": Kpi("Tractor days and hire", "money"),
     "waiting_cost": Kpi("Waiting for trains", "money"),
 }
 KPIS = {
     "containers_planned": Kpi("Containers planned", "count"),
     "containers_unplanned": Kpi("Containers unplanned", "count"),
+    "containers_held": Kpi("Containers held for a later train", "count"),
     "trains": Kpi("Trains loaded", "count"),
     "load_factor": Kpi("Load factor", "share"),
-    "tractors": Kpi("Tractors", "count"),
+    "tractors": Kpi("Tractors and hired trips", "count"),
+    "hired_trips": Kpi("Hired trips", "count"),
     "loaded_km": Kpi("Driven loaded", "km"),
     "empty_km": Kpi("Driven empty", "km"),
     **COST_TERMS,
@@ -34,5 +36,8 @@ KPIS = {
     "objective": Kpi("Objective (cost and penalty)", "money"),
     "lower_bound": Kpi("Lower bound", "money"),
     "gap": Kpi("Gap", "share"),
+    "fewest_unplanned": Kpi("Fewest containers that must wait", "count"),
+    "routes_gap": Kpi("Gap of the routes, for these loads", "share"),
+    "expected_saving": Kpi("Expected saving from holding", "money"),
     "solve_seconds": Kpi("Solving time", "seconds"),
 }

@@ -1,6 +1,7 @@
 """Tables as worksheets that are typed, filtered, frozen and ready to print."""
 
 import datetime as dt
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
@@ -9,7 +10,10 @@ from typing import Any, NamedTuple
 import polars as pl
 
 INK, RULE, INPUT = "#16263D", "#B8C2CF", "#FFF6D9"
+DATE, TIME, CLOCK = "yyyy-mm-dd", "yyyy-mm-dd hh:mm", "ddd hh:mm"
+WHOLE, MONEY = "#,##0", "#,##0.00"
 ROW_POINTS = 17
+_LINE_POINTS = 15
 MAX_PAGE_BREAKS = 1023  # Excel's limit for one sheet
 _EPOCH = dt.datetime(1899, 12, 30)
 _A4 = 9
@@ -61,7 +65,7 @@ def add_table(
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, frame.height, len(columns) - 1)
     sheet.ignore_errors({"number_stored_as_text": "A:Z"})
-    sheet.set_default_row(ROW_POINTS * (3 if any(column.wrap for column in columns) else 1))
+    sheet.set_default_row(ROW_POINTS)
     sheet.set_row(0, 32)
     for i, column in enumerate(columns):
         # A column's own format keeps a newly typed id such as 007 as text.
@@ -84,13 +88,21 @@ def add_table(
         partial(write_text, sheet) if kind == pl.String else sheet.write_number
         for kind in values.dtypes
     ]
+    wrapped = [(i, column.width) for i, column in enumerate(columns) if column.wrap]
     for row, cells in enumerate(values.iter_rows()):
         styles = looks[row in starts, row in locked]
+        if (lines := max((_lines(cells[i], width) for i, width in wrapped), default=1)) > 1:
+            sheet.set_row(row + 1, ROW_POINTS + _LINE_POINTS * (lines - 1))
         for i, value in enumerate(cells):
             if value is None:
                 sheet.write_blank(row + 1, i, None, styles[i])
             else:
                 writers[i](row + 1, i, value, styles[i])
+
+
+def _lines(text: str | None, width: float) -> int:
+    """Roughly how many it takes, since a spreadsheet does not fit a row as it opens a file."""
+    return sum(math.ceil(len(line) / width) for line in (text or "").split("\n"))
 
 
 def _group_starts(frame: pl.DataFrame, keys: Sequence[str]) -> set[int]:
@@ -108,7 +120,7 @@ def _as_cell(values: pl.Series) -> pl.Series:
 
 def _alignment(column: Column) -> dict[str, object]:
     is_amount = column.number_format[0] in "#0"
-    return {"align": "right" if is_amount else "left", "indent": int(is_amount)}
+    return {"align": "right" if is_amount else "left", "indent": int(is_amount or column.wrap)}
 
 
 def _header_style(column: Column) -> dict[str, object]:

@@ -8,62 +8,59 @@ import xlsxwriter
 
 from landbridge._messages.problems import in_brief
 from landbridge._messages.words import count, quality
+from landbridge._report.drivers import RUN_SHEETS, add_driver_sheets
 from landbridge._report.labels import KPIS
 from landbridge._report.manifests import BOOKED, to_report_on, whole_loads
-from landbridge._report.sheets import INK, RULE, Column, add_sheet, add_table, write_text
+from landbridge._report.sheets import (
+    DATE,
+    INK,
+    MONEY,
+    RULE,
+    TIME,
+    WHOLE,
+    Column,
+    add_sheet,
+    add_table,
+    write_text,
+)
 from landbridge._runs import Run
 from landbridge.models.reasons import REASONS
 
-SUMMARY, MANIFESTS, RUN_SHEETS = "Summary", "Manifests", "Run sheets"
+SUMMARY, MANIFESTS = "Summary", "Manifests"
 RUN_LABEL, DATE_LABEL = "Run", "Plan date"
 
-_DATE, _TIME, _WHOLE, _MONEY = "yyyy-mm-dd", "yyyy-mm-dd hh:mm", "#,##0", "#,##0.00"
-_UNITS = {"money": _MONEY, "count": _WHOLE, "km": _WHOLE, "share": "0.00%", "seconds": "0.0"}
+_UNITS = {"money": MONEY, "count": WHOLE, "km": WHOLE, "share": "0.00%", "seconds": "0.0"}
 
 ACCESS = Column("access", "Comes by", 15)
 MANIFEST_COLUMNS = (
     Column("train_id", "Train", 12, editable=True),
-    Column("train_date", "Train date", 13, _DATE, editable=True),
+    Column("train_date", "Train date", 13, DATE, editable=True),
     Column("order_id", "Order", 20, editable=True),
-    Column("containers", "Containers", 14, _WHOLE, editable=True),
+    Column("containers", "Containers", 14, WHOLE, editable=True),
     Column("origin_name", "Origin", 26),
     ACCESS,
     Column("hub_name", "Hub", 22),
     Column("terminal_name", "Terminal", 26),
-    Column("closes_at", "Closes", 17, _TIME),
-    Column("departs_at", "Departs", 17, _TIME),
-    Column("cost", "Cost", 14, _MONEY),
-)
-RUN_SHEET_COLUMNS = (
-    Column("tractor_id", "Tractor", 18, editable=True),
-    Column("home_hub", "Home hub", 15, editable=True),
-    Column("leg", "Leg", 9, "0", editable=True),
-    Column("origin", "From", 18, editable=True),
-    Column("destination", "To", 18, editable=True),
-    Column("order_id", "Order", 20, editable=True),
-    Column("train_id", "Train", 12, editable=True),
-    Column("train_date", "Train date", 13, _DATE, editable=True),
-    Column("departs_at", "Departs", 17, _TIME),
-    Column("arrives_at", "Arrives", 17, _TIME),
-    Column("km", "km", 10, "#,##0.0"),
-    Column("cost", "Cost", 13, _MONEY),
+    Column("closes_at", "Closes", 17, TIME),
+    Column("departs_at", "Departs", 17, TIME),
+    Column("cost", "Cost", 14, MONEY),
 )
 _TRAIN_COLUMNS = (
     Column("train_id", "Train", 12),
-    Column("train_date", "Train date", 13, _DATE),
+    Column("train_date", "Train date", 13, DATE),
     Column("hub_name", "Hub", 22),
     Column("terminal_name", "Terminal", 26),
-    Column("closes_at", "Closes", 17, _TIME),
-    Column("departs_at", "Departs", 17, _TIME),
-    Column("containers", "Containers", 14, _WHOLE),
-    Column("booked_earlier", "Booked earlier", 12, _WHOLE),
-    Column("capacity", "Capacity", 12, _WHOLE),
-    Column("room", "Room", 10, _WHOLE),
-    Column("cost", "Cost", 17, _MONEY),
+    Column("closes_at", "Closes", 17, TIME),
+    Column("departs_at", "Departs", 17, TIME),
+    Column("containers", "Containers", 14, WHOLE),
+    Column("booked_earlier", "Booked earlier", 12, WHOLE),
+    Column("capacity", "Capacity", 12, WHOLE),
+    Column("room", "Room", 10, WHOLE),
+    Column("cost", "Cost", 17, MONEY),
 )
 _UNPLANNED_COLUMNS = (
     Column("order_id", "Order", 20),
-    Column("containers", "Containers", 14, _WHOLE),
+    Column("containers", "Containers", 14, WHOLE),
     Column("origin_name", "Origin", 24),
     Column("destination_name", "Destination", 24),
     Column("reason", "Reason", 20),
@@ -72,15 +69,15 @@ _UNPLANNED_COLUMNS = (
 # The titles are those that the `actuals` table is read by.
 _ACTUALS_COLUMNS = (
     Column("order_id", "Order", 20),
-    Column("date", "Date", 13, _DATE),
+    Column("date", "Date", 13, DATE),
     Column("train_id", "Train", 12),
-    Column("train_date", "Train date", 13, _DATE),
-    Column("planned", "Planned", 12, _WHOLE),
+    Column("train_date", "Train date", 13, DATE),
+    Column("planned", "Planned", 12, WHOLE),
     Column(
         "containers",
         "Containers",
         14,
-        _WHOLE,
+        WHOLE,
         editable=True,
         note="How many really went. Blank: as planned.",
     ),
@@ -103,7 +100,8 @@ _HOW_TO_EDIT = (
     f"To change the plan, edit the shaded columns of {MANIFESTS} and {RUN_SHEETS}; the other "
     "columns are worked out again. To move an order to another train from the same hub, change "
     f"its row in {MANIFESTS} alone. Then save, and run: landbridge check WORKSPACE THIS-FILE. "
-    "Add --publish to make it the day's plan."
+    "Add --publish to make it the day's plan. A carrier's sheet is a copy to hand on, and is not "
+    "read."
 )
 
 
@@ -135,7 +133,6 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
         .sort("penalty", "order_id", descending=[True, False])
     )
     boxes = [Column("boxes", "Boxes in the order", 22)] if run.case.boxes else []
-    legs = result.routes.sort("tractor_id", "leg")
     said: list[tuple[str, str]] = [(notice.code, notice.detail) for notice in run.case.notices]
     said += [("set_aside", line) for line in in_brief(run.case.rejected)]
     notices = pl.DataFrame(said, {"code": pl.String, "detail": pl.String}, orient="row")
@@ -153,7 +150,7 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
             manifests,
             ["train_id", "train_date"],
         )
-        add_table(book, RUN_SHEETS, caption, RUN_SHEET_COLUMNS, legs, ["tractor_id"])
+        add_driver_sheets(book, run, caption)
         add_table(book, "Unplanned", caption, _UNPLANNED_COLUMNS, unplanned)
         add_table(book, "Notices", caption, _NOTICE_COLUMNS, notices)
         add_table(book, "Actuals", caption, _ACTUALS_COLUMNS, to_report_on(run))
@@ -177,7 +174,7 @@ def _summary(book: Any, run: Run, workspace_name: str, caption: str) -> None:
     for row, (label, value, number_format) in enumerate(
         (
             ("Workspace", workspace_name, "@"),
-            (DATE_LABEL, day.date, _DATE),
+            (DATE_LABEL, day.date, DATE),
             (RUN_LABEL, kpis["run_id"], "0"),
             ("Time zone", day.parameters.timezone, "@"),
         ),
@@ -201,7 +198,7 @@ def _summary(book: Any, run: Run, workspace_name: str, caption: str) -> None:
         sheet.write_string(row, 3, name, style(font_color="#5B6878"))
 
     note = book.add_format({"text_wrap": True, "valign": "top"})
-    notes = [(quality(kpis, currency), 36), (_HOW_TO_EDIT, 66), (_HOW_TO_REPORT, 66)]
+    notes = [(quality(kpis, currency), 36), (_HOW_TO_EDIT, 82), (_HOW_TO_REPORT, 66)]
     if notices := len(run.case.notices) + len(in_brief(run.case.rejected)):
         notes.insert(0, (f"See the sheet Notices: it has {count(notices, 'notice')}.", 22))
     for row, (text, height) in enumerate(notes, start=8 + len(KPIS)):

@@ -6,7 +6,7 @@ import math
 import pytest
 
 from landbridge.models.check import check
-from landbridge.models.day import Order
+from landbridge.models.day import FleetRow, Order
 from landbridge.models.parameters import Confidence
 from landbridge.models.plan import Leg, Load, Plan, Route
 from landbridge.models.simulation import simulate
@@ -119,3 +119,26 @@ def test_the_seed_decides_the_figures():
     departure = train(departs=3.5)
     day, plan = one_leg_day(departure, {"load": [0, 1, 3]}), fetch(departure)
     assert simulate(day, plan, 500, 1) == simulate(day, plan, 500, 1) != simulate(day, plan, 500, 2)
+
+
+def test_a_tractor_that_finds_the_hub_closed_waits_and_misses_its_train():
+    departure = train()
+    day = one_leg_day(departure, {"load": [0, 1, 3]})
+    hub = dataclasses.replace(day.stations["H"], opening=((0, 3.5), (24, 30)))
+    risks = replay(dataclasses.replace(day, stations=day.stations | {"H": hub}), fetch(departure))
+    [risk] = risks.moves.values()
+    assert risk.chance_late == risks.shifts["t"].chance_overrun == chance(0.375)
+
+
+def test_breaks_take_their_time_and_each_fleet_has_its_own_shift():
+    departure = train()
+    day = one_leg_day(departure, {"load": [0, 1, 3]}, break_after_hours=1.5, break_minutes=30)
+    day = dataclasses.replace(day, fleet_rows=(FleetRow("night", "H", 1, 1, 5),))
+    assert replay(day, fetch(departure)).shifts["t"].chance_overrun == chance(0.375)
+
+
+def test_a_missed_pickup_is_late():
+    orders = [Order("a", "H", "R", 1), Order("b", "R", "H", 1, pickup_by=2.5)]
+    day = make_day({"H R": 60}, orders, handling_hours=CRISP | {"load": [0, 1, 3]})
+    plan = Plan((Route("t", "H", (Leg("H", "R", "a"), Leg("R", "H", "b"))),))
+    assert [risk.chance_late for risk in replay(day, plan).moves.values()] == [0, chance(0.375)]

@@ -25,7 +25,7 @@ def test_the_workbook_has_real_types_and_is_ready_to_print(depot):
     assert all(sheet.freeze_panes and sheet.print_title_rows for sheet in book.worksheets[1:])
 
     stored = depot.rows("SELECT departs_at, arrives_at, km FROM routes ORDER BY tractor_id, leg")
-    assert [row[8:11] for row in book["Run sheets"].values][1:] == stored
+    assert [(row[9], row[10], row[12]) for row in book["Run sheets"].values][1:] == stored
     assert book["Manifests"]["B2"].value == dt.datetime(2027, 1, 4)
     assert [each.id for each in book["Manifests"].row_breaks.brk] == [2]  # a page for each train
 

@@ -2,13 +2,15 @@
 
 const ROW_HEIGHT = 28;
 const INKS = Object.fromEntries(
-  ["ink", "muted", "road", "picked", "handling", "late"].map((name) => [name, colour(name)]),
+  ["ink", "muted", "road", "picked", "handling", "late", "rest", "closed"].map((name) => [
+    name,
+    colour(name),
+  ]),
 );
 const ganttPager = new Pager(20, drawGantt);
-const ganttStart = 60 * Math.floor(data.shiftStart / 60);
 const busiestFirst = [...tractors].sort((a, b) => b.legs.length - a.legs.length);
 let chosenTractors;
-let ganttItems = { legs: [], cutoffs: [] };
+let ganttItems = { legs: [], cutoffs: [], tractors: [] };
 
 function legShape({ dataIndex }, api) {
   const leg = ganttItems.legs[dataIndex];
@@ -24,8 +26,9 @@ function legShape({ dataIndex }, api) {
   };
 
   const children = [];
-  if (leg.loading > leg.waitsFrom) {
-    const wait = [leg.waitsFrom, leg.loading].map((minutes) => [x(minutes), y]);
+  for (const { starts, ends, cause } of leg.pauses.filter(({ cause }) => cause !== "break")) {
+    const wait = [starts, ends].map((minutes) => [x(minutes), y]);
+    if (cause === "closed") children.push(box(starts, ends, 14, { fill: INKS.closed }));
     children.push(line(wait, { stroke: INKS.muted, lineWidth: 1.5, lineDash: [1.5, 3] }));
   }
   if (leg.order) {
@@ -40,14 +43,20 @@ function legShape({ dataIndex }, api) {
       };
       driving.textConfig = { position: "inside" };
     }
-    children.push(
-      driving,
-      box(leg.loading, leg.departs, 17, { fill: INKS.handling }),
-      box(leg.arrives, leg.done, 17, { fill: INKS.handling }),
-    );
+    children.push(driving);
   } else {
     children.push(
       box(leg.departs, leg.arrives, 6, { fill: "#fff", stroke: INKS.muted, lineWidth: 1 }),
+    );
+  }
+  for (const { starts, ends } of leg.pauses.filter(({ cause }) => cause === "break")) {
+    children.push(box(starts, ends, 23, { fill: INKS.rest }));
+  }
+  // Last, since a break may fall within it.
+  if (leg.order) {
+    children.push(
+      box(leg.loading, leg.loaded, 17, { fill: INKS.handling }),
+      box(leg.unloading, leg.done, 17, { fill: INKS.handling }),
     );
   }
   if (leg.latest > leg.earliest) {
@@ -58,6 +67,19 @@ function legShape({ dataIndex }, api) {
   return { type: "group", children };
 }
 
+/** The hours before and after a tractor's shift. */
+function offShiftShape({ dataIndex, coordSys }, api) {
+  const { start, end } = ganttItems.tractors[dataIndex].fleet;
+  const [left, right] = [coordSys.x, coordSys.x + coordSys.width];
+  const x = (minutes) => Math.max(left, Math.min(right, api.coord([minutes, dataIndex])[0]));
+  const y = api.coord([start, dataIndex])[1] - ROW_HEIGHT / 2;
+  const shade = (from, to) => {
+    const shape = { x: from, y, width: to - from, height: ROW_HEIGHT };
+    return { type: "rect", shape, style: { fill: INKS.muted, opacity: 0.12 } };
+  };
+  return { type: "group", children: [shade(left, x(start)), shade(x(end), right)] };
+}
+
 function aboutLeg(leg) {
   const cargo = leg.order ? leg.order.id + (leg.train ? ` for ${nameOf(leg.train)}` : "") : "Empty";
   const range =
@@ -65,9 +87,12 @@ function aboutLeg(leg) {
   return [
     `${leg.tractor.id}, leg ${leg.number}: ${cargo}`,
     `${wayOf(leg)}, ${whole(leg.km)} km`,
-    leg.loading > leg.waitsFrom && `Waits ${duration(leg.loading - leg.waitsFrom)} for the order`,
     `Departs ${clock(leg.departs)}, arrives ${clock(leg.arrives)}${range}`,
     leg.train && `The train closes at ${clock(leg.train.closes)}`,
+    ...leg.pauses.map(aboutPause),
+    ...(leg.order ? [leg.origin, leg.destination] : []).map(
+      ({ name, hours }) => hours && `${name} is open ${hours}`,
+    ),
   ];
 }
 
@@ -94,13 +119,16 @@ function drawGantt() {
   ganttItems = {
     legs: shown.flatMap((tractor) => tractor.legs),
     cutoffs: shown.flatMap((tractor, row) => fed(tractor).map((train) => ({ train, row }))),
+    tractors: shown,
   };
   const last = Math.max(
     ...ganttItems.legs.map((leg) => Math.max(leg.done, leg.latest)),
     ...ganttItems.cutoffs.map(({ train }) => Math.min(train.closes, DAY)),
   );
   const narrow = $("gantt").clientWidth < 600;
-  const end = ganttStart + 120 * Math.max(1, Math.ceil((last - ganttStart) / 120));
+  const first = Math.min(...shown.map((tractor) => tractor.legs[0].loading));
+  const start = 120 * Math.floor(first / 120);
+  const end = start + 120 * Math.max(1, Math.ceil((last - start) / 120));
   const lines = ({ seriesIndex, dataIndex }) => {
     if (seriesIndex === 0) return aboutLeg(ganttItems.legs[dataIndex]);
     const { train } = ganttItems.cutoffs[dataIndex];
@@ -113,14 +141,14 @@ function drawGantt() {
   const option = {
     ...CHART,
     tooltip: tooltip(lines),
-    grid: { left: 0, right: 18, top: 26, bottom: 2 },
+    grid: { left: 0, right: 24, top: 26, bottom: 2 },
     xAxis: {
       ...AXIS,
-      ...{ position: "top", min: ganttStart, max: end, interval: narrow ? 360 : 120 },
+      ...{ position: "top", min: start, max: end, interval: narrow ? 360 : 120 },
       axisLabel: {
         ...AXIS_LABEL,
         showMaxLabel: !narrow,
-        formatter: (minutes) => timeOfDay(minutes > DAY ? minutes - DAY : minutes),
+        formatter: (minutes) => (minutes > DAY ? `${timeOfDay(minutes % DAY)}⁺¹` : timeOfDay(minutes)),
       },
     },
     yAxis: {
@@ -139,6 +167,10 @@ function drawGantt() {
       {
         ...{ type: "scatter", symbol: "triangle", symbolSize: 11, symbolOffset: [0, -9], z: 5 },
         data: ganttItems.cutoffs.map((cutoff) => cutoffMark(cutoff, end)),
+      },
+      {
+        ...{ type: "custom", renderItem: offShiftShape, encode: { y: 0, x: 1 }, silent: true, z: 1 },
+        data: shown.map((_, row) => [row, start]),
       },
     ],
   };
@@ -165,6 +197,10 @@ onPick(() => {
     ...(picked?.legs.length ? [[`Serving ${nameOf(picked)}`, tractorsOf(picked)]] : []),
     ["All, busiest first", busiestFirst],
     ...hubs.map((hub) => [`Based at ${hub.name}`, tractors.filter((each) => each.hub === hub)]),
+    ...fleets
+      .filter((fleet) => fleet.id !== fleet.hub?.id)
+      .map((fleet) => [`Of ${fleetName(fleet)}`, tractors.filter((each) => each.fleet === fleet)])
+      .filter(([, some]) => some.length),
   ]);
   chosenTractors = offer($("tractor-filter"), choices);
   showFirstTractors();

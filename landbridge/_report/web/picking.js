@@ -31,6 +31,7 @@ function aboutOrder(order) {
     order.legs.length && `By road with ${count(tractorsOf(order).length, "tractor")}. `;
   return [
     `${count(order.containers, "container")}, ready ${clock(order.ready)}${due}. `,
+    order.terms ? `${order.terms}. ` : "",
     byRoad || "",
     ...(rides.length ? ["By train: ", ...listed(rides), ". "] : []),
     order.slack === null ? "" : `${duration(order.slack)} to spare. `,

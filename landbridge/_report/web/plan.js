@@ -16,7 +16,8 @@ const hubs = stations.filter((station) => station.kind === "hub");
 const ends = { origin: stations, destination: stations };
 const orders = records(data.orders, ends);
 const trains = records(data.trains, { hub: stations, terminal: stations });
-const tractors = records(data.tractors, { hub: stations });
+const fleets = records(data.fleets, { hub: stations }); // a hired one has no hub
+const tractors = records(data.tractors, { fleet: fleets });
 const loads = records(data.loads, { order: orders, train: trains });
 const bookings = records(data.bookings, { train: trains }); // of earlier days' orders
 const legs = records(data.legs, { ...ends, tractor: tractors, order: orders, train: trains });
@@ -28,11 +29,14 @@ for (const load of loads) {
   load.train.loads.push(load);
 }
 for (const leg of legs) {
-  leg.waitsFrom = leg.tractor.legs.at(-1)?.done ?? data.shiftStart;
+  leg.pauses = [];
   leg.number = leg.tractor.legs.push(leg);
   leg.order?.legs.push(leg);
   leg.train?.legs.push(leg);
 }
+const pauses = records(data.pauses, { leg: legs });
+for (const pause of pauses) pause.leg.pauses.push(pause);
+for (const tractor of tractors) tractor.hub = tractor.fleet.hub;
 for (const order of orders) order.kind = "order";
 for (const train of trains) {
   train.kind = "train";
@@ -61,4 +65,6 @@ function clock(minutes) {
 const nameOf = (thing) => (thing.day ? `${thing.id} (${dateAfter(thing.day)})` : thing.id);
 const way = (from, to) => `${from.name} → ${to.name}`;
 const wayOf = (thing) => way(thing.origin ?? thing.hub, thing.destination ?? thing.terminal);
+const fleetName = (fleet) => (fleet.hub ? fleet.id : `${fleet.id} (hired)`);
+const aboutPause = ({ starts, ends, words }) => `${clock(starts)}–${clock(ends)} ${words}`;
 const tractorsOf = (thing) => unique(thing.legs.map((leg) => leg.tractor));

@@ -70,8 +70,11 @@ const TABLES = [
     concerns,
     columns: [
       textColumn("Tractor", (tractor) => tractor.id),
-      placeColumn("Hub", "hub"),
-      timeColumn("Leaves", (tractor) => tractor.legs[0].departs),
+      textColumn("Hub", (tractor) => tractor.hub?.name ?? null),
+      ...(fleets.some((fleet) => fleet.id !== fleet.hub?.id)
+        ? [textColumn("Fleet", (tractor) => fleetName(tractor.fleet))]
+        : []),
+      timeColumn("Starts", (tractor) => tractor.legs[0].loading),
       timeColumn("Finishes", (tractor) => tractor.legs.at(-1).done),
       numberColumn("Containers", (tractor) => tractor.legs.filter((leg) => leg.order).length),
       numberColumn("Loaded km", (tractor) => km(tractor.legs, true)),
@@ -93,6 +96,20 @@ const TABLES = [
       timeColumn("Arrives", (leg) => leg.arrives),
       numberColumn("km", (leg) => leg.km),
       costColumn((leg) => leg.cost),
+    ],
+  },
+  {
+    title: "Waits and breaks",
+    rows: pauses,
+    concerns: (pause) => isPicked(pause.leg),
+    optional: true,
+    columns: [
+      textColumn("Tractor", (pause) => pause.leg.tractor.id),
+      numberColumn("Leg", (pause) => pause.leg.number),
+      linkColumn("Order", (pause) => pause.leg.order),
+      timeColumn("From", (pause) => pause.starts),
+      timeColumn("To", (pause) => pause.ends),
+      textColumn("What", (pause) => pause.words),
     ],
   },
   {

@@ -1,0 +1,99 @@
+"""The workbook's sheets for those who drive: the run sheets, and one for each carrier."""
+
+import re
+from collections.abc import Collection
+from itertools import count
+from typing import Any
+
+import polars as pl
+
+from landbridge._report.sheets import CLOCK, DATE, MONEY, Column, add_table
+from landbridge._runs import Run
+from landbridge.models.day import Day
+from landbridge.models.explain.pauses import Pause, timed_legs
+from landbridge.models.tables import plan_from_tables
+
+RUN_SHEETS = "Run sheets"
+RUN_SHEET_COLUMNS = (
+    Column("tractor_id", "Tractor", 20, editable=True),
+    Column("home_hub", "Home hub", 13, editable=True),
+    Column("leg", "Leg", 7, "0", editable=True),
+    Column("origin", "From", 14, editable=True),
+    Column("destination", "To", 14, editable=True),
+    Column("order_id", "Order", 15, editable=True),
+    Column("train_id", "Train", 10, editable=True),
+    Column("train_date", "Train date", 12, DATE, editable=True),
+)
+# Only where there is a fleet table.
+FLEET = Column("fleet_id", "Fleet", 15, editable=True)
+
+_TIMES = (
+    Column("loads_at", "Loads", 11, CLOCK),
+    Column("departs_at", "Departs", 11, CLOCK),
+    Column("arrives_at", "Arrives", 11, CLOCK),
+    Column("unloads_at", "Unloads", 11, CLOCK),
+    Column("km", "km", 9, "#,##0.0"),
+)
+_COST = Column("cost", "Cost", 12, MONEY)
+_NOTES = Column("notes", "Waits, breaks and opening hours", 42, wrap=True)
+_CARRIER_COLUMNS = (
+    Column("tractor_id", "Trip", 17),
+    Column("order_id", "Order", 17),
+    Column("origin_name", "From", 21),
+    Column("destination_name", "To", 21),
+    Column("train_id", "Train", 10),
+    *_TIMES,
+)
+_NEEDS = Column("needs", "Needs", 13)
+_LONGEST_NAME = 31  # Excel's limit
+
+
+def add_driver_sheets(book: Any, run: Run, caption: str) -> None:
+    legs, has_fleet = _legs(run), run.case.day.fleet_rows is not None
+    columns = (*RUN_SHEET_COLUMNS, *[FLEET] * has_fleet, *_TIMES, _COST, *_used(legs, _NOTES))
+    hired = pl.col("home_hub").is_null()
+    paged = legs.with_columns(page=pl.when(hired).then("fleet_id").otherwise("tractor_id"))
+    paged = paged.sort(hired, "page", "tractor_id", "leg")
+    add_table(book, RUN_SHEETS, caption, columns, paged, ["page"])
+    for (carrier,), trips in paged.filter(hired).group_by("fleet_id", maintain_order=True):
+        name = _sheet_name(str(carrier), book.sheetnames)
+        columns = (*_CARRIER_COLUMNS, *_used(trips, _NEEDS, _NOTES))
+        add_table(book, name, caption, columns, trips.sort("departs_at", "tractor_id"))
+
+
+def _used(frame: pl.DataFrame, *columns: Column) -> list[Column]:
+    return [column for column in columns if frame[column.name].count()]
+
+
+def _legs(run: Run) -> pl.DataFrame:
+    day, routes = run.case.day, run.result.routes
+    hours = dict(run.case.inputs.stations.select("station_id", "opening_hours").iter_rows())
+    rows = []
+    for route in plan_from_tables(routes, run.result.train_loads).routes:
+        for number, (leg, _, _, pauses) in enumerate(timed_legs(day, route), start=1):
+            order = None if leg.order_id is None else day.orders[leg.order_id]
+            ends = [day.stations[leg.origin], day.stations[leg.destination]]
+            notes = [_in_words(day, pause) for pause in pauses]
+            notes += [f"{end.id} open {hours[end.id]}" for end in ends if order and hours[end.id]]
+            texts = (
+                "\n".join(notes),
+                " ".join(sorted(order.needs)) if order else "",
+                *(end.name or end.id for end in ends),
+            )
+            rows.append((route.tractor_id, number, *(text or None for text in texts)))
+    names = ("notes", "needs", "origin_name", "destination_name")
+    schema = {"tractor_id": pl.String, "leg": pl.Int64} | dict.fromkeys(names, pl.String)
+    return routes.join(pl.DataFrame(rows, schema, orient="row"), on=["tractor_id", "leg"])
+
+
+def _in_words(day: Day, pause: Pause) -> str:
+    starts, ends = (day.local_time(hours) for hours in (pause.starts, pause.ends))
+    return f"{starts:%H:%M}–{ends:%H:%M} {pause.words}"
+
+
+def _sheet_name(carrier: str, taken: Collection[str]) -> str:
+    """One that Excel accepts, and that is no other sheet's in any letter case."""
+    name = re.sub(r"[\[\]:*?/\\'\x00-\x1f\U00010000-\U0010ffff]", "_", f"Hired {carrier}")
+    suffixes = ("" if number == 1 else f" ({number})" for number in count(1))
+    names = (name[: _LONGEST_NAME - len(suffix)] + suffix for suffix in suffixes)
+    return next(name for name in names if name.lower() not in map(str.lower, taken))
