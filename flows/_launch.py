@@ -39,6 +39,8 @@ def plan(request: "Request") -> None:
             request.later,
             request.wait_seconds,
             request.insist,
+            request.start,
+            list(request.out),
         )
 
 

@@ -36,6 +36,8 @@ def plan_day(
     later: Later | None = None,
     wait_seconds: float = WAIT_SECONDS,
     insist: bool = False,
+    from_time: str | None = None,
+    out: list[str] | None = None,
 ) -> list[dict[str, Any]]:
     """Plan a day's trains and tractors, and store the plan in the workspace's warehouse.
 
@@ -48,11 +50,14 @@ def plan_day(
         later: What to do if later dates are planned already. If blank, schedule.later.
         wait_seconds: How long to wait for another run to finish writing.
         insist: Plan a nearly empty day, and take inputs that are in doubt at their word.
+        from_time: Keep what had begun by this time, such as 11:00 or now, and plan the rest.
+        out: Tractors that finish the move they are on, and get no more.
 
     Returns:
         Each date's row of `kpis`.
     """
-    request = _request(workspace, date, until, overrides, strict, later, wait_seconds, insist)
+    options = (overrides, strict, later, wait_seconds, insist, from_time, out)
+    request = _request(workspace, date, until, *options)
     mask_typed_secrets(request)
     with steps_as_tasks(), open_job(request) as job:
         plan_dates(job)
@@ -68,10 +73,13 @@ def _request(
     later: Later | None = None,
     wait_seconds: float = WAIT_SECONDS,
     insist: bool = False,
+    from_time: str | None = None,
+    out: list[str] | None = None,
 ) -> Request:
     folder = Path(workspace).expanduser().resolve()
     # The schedule's settings and rules are for a deployment's runs; a call from Python plans today.
-    due = flow_run.get_scheduled_start_time() if deployment.id and date is None else None
+    scheduled = deployment.id and not (date or from_time or out)
+    due = flow_run.get_scheduled_start_time() if scheduled else None
     with suppress(InputError):  # the job finds bad settings again, and records the failure
         settings = load_settings(folder, overrides or ())
         planned = settings.schedule.plan_date(due, settings.timezone) if due else today(settings)
@@ -86,6 +94,8 @@ def _request(
         later=later or "refuse",
         wait_seconds=wait_seconds,
         insist=insist,
+        start=from_time,
+        out=out or (),
         due=due,
         flow_run_id=flow_run.get_id(),
         secret=secret_block,

@@ -17,6 +17,7 @@ from landbridge.models.ahead.tables import COMING_TRAINS, HELD
 from landbridge.models.check import confirm
 from landbridge.models.day import Day
 from landbridge.models.plan import Solution
+from landbridge.models.replan.changes import CHANGES
 from landbridge.models.tables import BREAKS, ResultTables, result_tables
 
 
@@ -54,6 +55,8 @@ class Result:
     breaks: pl.DataFrame = field(repr=False, default_factory=BREAKS.to_frame)
     held: pl.DataFrame = field(repr=False, default_factory=HELD.to_frame)
     coming_trains: pl.DataFrame = field(repr=False, default_factory=COMING_TRAINS.to_frame)
+    # What differs from the plan that it replaced, by driver and train.
+    changes: pl.DataFrame = field(repr=False, default_factory=CHANGES.to_frame)
     run_id: int | None = None  # None unless it is stored
 
     @property

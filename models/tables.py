@@ -16,6 +16,7 @@ from landbridge.models.check import Verdict
 from landbridge.models.check.clock import breaks, clock_at
 from landbridge.models.check.costs import TERMS
 from landbridge.models.check.itinerary import Itinerary, itinerary
+from landbridge.models.check.underway import stranded
 from landbridge.models.day import Day, DepartureId
 from landbridge.models.plan import Leg, Load, Plan, Route, Solution, relative_gap
 from landbridge.models.reasons import reasons
@@ -217,9 +218,11 @@ def _trains(day: Day, plan: Plan, verdict: Verdict) -> Iterator[tuple[object, ..
 
 
 def _unplanned(day: Day, solution: Solution, verdict: Verdict) -> Iterator[tuple[object, ...]]:
-    bill = verdict.bill
+    bill, waiting = verdict.bill, stranded(day, solution.plan)
     for order, reason in reasons(day, solution, bill.left).items():
-        yield (order, bill.left[order], reason.code, reason.detail, bill.penalties[order])
+        there = (f" At {hub} already: {n}." for (id, hub), n in waiting.items() if id == order)
+        detail = reason.detail + "".join(there)
+        yield (order, bill.left[order], reason.code, detail, bill.penalties[order])
 
 
 def _kpis(

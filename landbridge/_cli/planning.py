@@ -48,6 +48,21 @@ def plan(
             help="Plan a day that is nearly empty, and take inputs in doubt at their word.",
         ),
     ] = False,
+    start: Annotated[
+        str | None,
+        typer.Option(
+            "--from",
+            metavar="HH:MM",
+            help='Keep what had begun by then, or by "now", and plan the rest of the day.',
+        ),
+    ] = None,
+    out: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="TRACTOR",
+            help="It finishes its move, goes home and gets no more. Repeatable; implies --from now.",
+        ),
+    ] = None,
 ) -> None:
     """Plan a day and store the plan.
 
@@ -55,7 +70,8 @@ def plan(
     the plan and stores it in WORKSPACE/landbridge.duckdb. Ctrl-C during the search keeps the best
     plan so far.
     """
-    request = Request(workspace, date, until, overrides or (), strict, later, wait, insist)
+    options = (overrides or (), strict, later, wait, insist, start, out or ())
+    request = Request(workspace, date, until, *options)
     _plan(request, direct, as_json)
 
 

@@ -12,6 +12,7 @@ Event = Literal[
     "planned",  # a plan put them on a train, or delivered them
     "went",  # the actuals say that they did so without a plan
     "stayed",  # the actuals say that they did not
+    "brought",  # a plan took them to a hub, and was then changed so that no train takes them
     "unloaded",  # their train was cancelled, or no longer goes where they must
     "withdrawn",
     "reinstated",
@@ -86,6 +87,25 @@ class Terms(NamedTuple):
     pin_hub: str | None = None
 
 
+class Interim(NamedTuple):
+    """A row of the actuals that a plan from a time of day took in, as the count until then."""
+
+    date: dt.date
+    order_id: str
+    containers: int
+    at: str | None
+    train_id: str | None
+    train_date: dt.date | None
+    file: str
+    row: int
+    left_at: int = 0  # containers that it leaves standing `at` that station
+    unplanned: int | None = None  # its count, as far as that date's plan has no part in it
+
+    @property
+    def says(self) -> tuple[object, ...]:
+        return self[:6]
+
+
 @dataclass(slots=True)
 class Account:
     id: str
@@ -99,6 +119,7 @@ class Account:
     kept: bool = False  # planned again for the sake of its moves, though its row has gone
     seen: dt.date | None = None  # the first plan date that listed it with no ready time
     held_for: DepartureId | None = None  # the train that a plan last held it for
+    interim: tuple[Interim, ...] = ()
 
     def copy(self) -> "Account":
         return replace(self, parcels=dict(self.parcels))

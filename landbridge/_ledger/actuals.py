@@ -11,7 +11,7 @@ from typing import Any
 
 import polars as pl
 
-from landbridge._ledger.accounts import Account, Step, Trail
+from landbridge._ledger.accounts import Account, Interim, Step, Trail
 from landbridge._ledger.book import Book, Train
 from landbridge._ledger.trains import Timetable
 from landbridge._messages.notices import Notice
@@ -19,6 +19,10 @@ from landbridge._messages.words import count
 from landbridge.models.day import DepartureId
 
 _AS_READ = " as an earlier run read it"
+_INTERIM = (
+    "was taken in with plan --from, as the count until then, and is not counted again. If it is "
+    "also the count at the day's end, fill in or change its `at`"
+)
 _OF_THE_ORDER = ("withdrawn", "reinstated")  # these hold wherever the containers are
 
 
@@ -34,13 +38,35 @@ def accounts_named(order_id: str) -> list[str]:
     return [order_id, *(order_id[:i] for i, letter in enumerate(order_id) if letter == "@")]
 
 
+def statements(actuals: pl.DataFrame) -> list[dict[str, Any]]:
+    return actuals.unique(
+        ["date", "order_id", "train_id", "train_date"], maintain_order=True
+    ).to_dicts()
+
+
+def as_interim(row: dict[str, Any]) -> Interim:
+    return Interim(*(row[name] for name in Interim._fields if name in row))
+
+
+def enter_row(
+    account: Account, row: dict[str, Any], book: Book, timetable: Timetable
+) -> Iterator[Notice]:
+    """One row, on its own date."""
+    return _Claim(account, row).enter(book, timetable, row["date"])
+
+
 def enter_actuals(
     book: Book, actuals: pl.DataFrame, timetable: Timetable, date: dt.date
 ) -> Iterator[Notice]:
-    rows = actuals.unique(["date", "order_id", "train_id", "train_date"], maintain_order=True)
-    claims = defaultdict(list)
-    for row in rows.filter(pl.col("date") < date).to_dicts():
-        if id := next((i for i in accounts_named(row["order_id"]) if i in book.accounts), None):
+    interim = {each.says for account in book.accounts.values() for each in account.interim}
+    claims, early = defaultdict(list), []
+    for row in statements(actuals):
+        if as_interim(row).says in interim:
+            if row["date"] == date - dt.timedelta(days=1):
+                yield _unused(row, _INTERIM)
+        elif row["date"] >= date:
+            early.append(row)
+        elif id := next((i for i in accounts_named(row["order_id"]) if i in book.accounts), None):
             claims[row["date"], id].append(_Claim(book.accounts[id], row))
         else:
             yield _unused(row, "is about an order that no demand has listed. Correct the id")
@@ -50,11 +76,11 @@ def enter_actuals(
         # Those that stayed first: another row may say that they took another train.
         for claim in sorted(claims[key], key=lambda claim: claim.wanted - claim.did()):
             yield from claim.enter(book, timetable, date)
-    if (early := rows.filter(pl.col("date") >= date)).height:
+    if early:
         yield _unused(
-            early.row(0, named=True),
-            f"is not yet taken in ({count(early.height, 'such row')}). "
-            "Actuals count in the plans for the days after their date",
+            early[0],
+            f"is not yet taken in ({count(len(early), 'such row')}). Actuals count in the plans for "
+            "the days after their date, and with plan --from as far as the work has begun",
         )
 
 

@@ -13,8 +13,10 @@ from landbridge._ledger.lots import waiting_in
 from landbridge._ledger.opening import Opening
 from landbridge._ledger.trains import loads
 from landbridge.models.check.clock import reaches_hub
-from landbridge.models.day import Day, DepartureId
-from landbridge.models.tables import ResultTables
+from landbridge.models.check.underway import stranded
+from landbridge.models.day import Day, DepartureId, Order
+from landbridge.models.plan import Plan
+from landbridge.models.tables import ResultTables, plan_from_tables
 
 
 class Unbalanced(Exception):
@@ -34,7 +36,9 @@ def close(opening: Opening, day: Day, tables: ResultTables) -> Book:
             )
     for lot, *train in tables.held.select("order_id", "train_id", "train_date").iter_rows():
         book.accounts[demand_id[lot]].held_for = DepartureId(*train)
-    if faults := list(_faults(opening.before, book, day.date, tables)):
+    # What had set out is moved whatever the demand now says.
+    begun = {demand_id[lot] for lot in day.underway.set_out} if day.underway else set()
+    if faults := list(_faults(opening.before, book, day.date, tables, begun)):
         raise Unbalanced(f"The ledger does not add up: {'; '.join(faults[:10])}.")
     return book.since(opening.before)
 
@@ -49,7 +53,9 @@ def without_plan(book: Book, date: dt.date) -> Book:
     """A date's closing book as it was opened, for an edit of the plan to be entered in."""
     book = book.copy()
     for account in book.accounts.values():
-        planned = [t for t in account.parcels if t and t[-1][:2] == (date, "planned")]
+        planned = [
+            t for t in account.parcels if t and t[-1][:2] in ((date, "planned"), (date, "brought"))
+        ]
         account.rewrite(planned, lambda trail: Trail(trail[:-1]))
     book.trains = {id: train for id, train in book.trains.items() if train.paid_on != date}
     return book
@@ -58,18 +64,37 @@ def without_plan(book: Book, date: dt.date) -> Book:
 def _moves(day: Day, tables: ResultTables) -> Iterator[tuple[Step, int]]:
     for load in tables.train_loads.iter_rows(named=True):
         train = day.departures[DepartureId(load["train_id"], load["train_date"])]
-        order, arrives = day.orders[load["order_id"]], None
-        if load["access"] == "rail":  # only a feeder can still be on its way after its plan date
-            local = day.local_time(reaches_hub(day, order, train.hub))
-            aware = local.replace(tzinfo=ZoneInfo(day.parameters.timezone))
-            arrives = aware.astimezone(dt.UTC).replace(tzinfo=None)
-        yield Step(day.date, "planned", train.hub, train.id, order.id, arrives), load["containers"]
+        arrives = _feeder_arrives(day, day.orders[load["order_id"]], train.hub)
+        yield (
+            Step(day.date, "planned", train.hub, train.id, load["order_id"], arrives),
+            load["containers"],
+        )
     by_road = tables.routes.filter(pl.col("train_id").is_null())["order_id"].drop_nulls()
     for lot, containers in Counter(by_road).items():
-        yield Step(day.date, "planned", lot=lot), containers
+        if not day.is_export(day.orders[lot]):
+            yield Step(day.date, "planned", lot=lot), containers
+    plan = plan_from_tables(tables.routes, tables.train_loads) if day.underway else Plan()
+    for (lot, hub), containers in stranded(day, plan).items():
+        if hub != day.orders[lot].origin:
+            arrives = _feeder_arrives(day, day.orders[lot], hub)
+            yield Step(day.date, "brought", hub, lot=lot, arrives=arrives), containers
 
 
-def _faults(before: Book, book: Book, date: dt.date, tables: ResultTables) -> Iterator[str]:
+def _feeder_arrives(day: Day, order: Order, hub: str) -> dt.datetime | None:
+    """In UTC. Only a feeder can still be on its way after its plan date."""
+    if day.stations[order.origin].kind != "rail":
+        return None
+    local = day.local_time(reaches_hub(day, order, hub))
+    return (
+        local.replace(tzinfo=ZoneInfo(day.parameters.timezone))
+        .astimezone(dt.UTC)
+        .replace(tzinfo=None)
+    )
+
+
+def _faults(
+    before: Book, book: Book, date: dt.date, tables: ResultTables, begun: set[str]
+) -> Iterator[str]:
     """The book against the one before it, the demand, and the plan's own tables."""
     planned = 0
     for id in before.accounts.keys() - book.accounts.keys():
@@ -81,7 +106,12 @@ def _faults(before: Book, book: Book, date: dt.date, tables: ResultTables) -> It
         if account.listed and not account.doubt and account.active < wanted:
             yield f"order {id} has {account.active} containers, and its row {wanted}"
         today = sum(n for t, n in account.parcels.items() if t and t[-1][:2] == (date, "planned"))
-        if today and account.listed and not account.doubt and account.moved > wanted:
+        if (
+            today
+            and account.listed
+            and not (account.doubt or id in begun)
+            and account.moved > wanted
+        ):
             yield f"order {id} is for {wanted} containers, and {account.moved} are moved"
         planned += today
     if planned != (claimed := tables.kpis["containers_planned"].item()):

@@ -16,6 +16,7 @@ from landbridge._messages.words import count
 from landbridge.models.ahead.history import History
 from landbridge.models.day import DepartureId
 from landbridge.models.parameters import MAX_MONEY, Parameters
+from landbridge.models.underway import Underway
 
 
 class Lot(NamedTuple):
@@ -76,8 +77,9 @@ class Carry(NamedTuple):
     lots: list[Lot]
     bookings: list[Booking]
     moved_earlier: int  # containers of the demand that earlier plans have dealt with
-    not_before: float = 0.0  # the hour from which a run that was late could plan
+    not_before: float = 0.0  # the hour from which the run could plan
     history: History = MappingProxyType({})
+    underway: Underway | None = None
 
 
 def bookings(book: Book, date: dt.date) -> list[Booking]:

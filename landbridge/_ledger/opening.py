@@ -11,6 +11,7 @@ from landbridge._inputs import Inputs
 from landbridge._ledger import renames
 from landbridge._ledger.accounts import Terms
 from landbridge._ledger.actuals import enter_actuals
+from landbridge._ledger.begun import Begun
 from landbridge._ledger.book import Book, Memory
 from landbridge._ledger.coming import known_exports
 from landbridge._ledger.lots import Lot, as_before, lots_of, refuse_clashing_ids, why_stuck
@@ -44,8 +45,9 @@ def reconcile(
     timetable: Timetable,
     settings: Settings,
     date: dt.date,
+    begun: Begun | None = None,
 ) -> Opening:
-    book, rows = memory.book.copy(), rows_of(inputs.demand)
+    book, rows, begun = memory.book.copy(), rows_of(inputs.demand), begun or Begun()
     evidence = _stations_in_place(memory, rows, timetable)
     names = renames.find_renames(book.renames, memory.stations, inputs.stations, evidence)
     notices = list(renames.rename_notices(book.renames, names))
@@ -62,9 +64,11 @@ def reconcile(
     kept = demand.keep_moves(book)
     demand.drop_missing(book)
     notices += review_trains(book, timetable, date, memory.insist)
+    notices += begun.enter_interim(book, timetable, date)
     notices += enter_actuals(book, actuals, timetable, date)
     notices += doubted_trains(book)
     demand.settle(book)
+    notices += begun.hold_on(book, date)
 
     tomorrow = dt.datetime.combine(date + dt.timedelta(days=1), dt.time(), zone)
     end = tomorrow.astimezone(dt.UTC).replace(tzinfo=None)
@@ -90,6 +94,7 @@ def reconcile(
             elif lot.takes_part < end:
                 lots.append(lot)
     refuse_clashing_ids(lots)
+    lots = begun.among(lots, book, date)
     opening = Opening(memory.book, book, timetable, sorted(lots), notices)
     notices += _moves_kept(opening.kept, date)
     return opening

@@ -45,6 +45,8 @@ def _what(account: Account, step: Step, start: str) -> str:
             return f"went from {start} {way}, without a plan"
         case "stayed":
             return f"did not go as planned, and stayed at {here}"
+        case "brought":
+            return f"brought to {here}, where no train took them"
         case "unloaded":
             return f"came off {step.train}, to wait at {here}"
         case "withdrawn":

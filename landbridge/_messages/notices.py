@@ -11,6 +11,7 @@ NoticeCode = Literal[
     "train_in_doubt",
     "containers_stuck",
     "edit_replaced",
+    "planned_afresh",
     "planned_past",
     "promise_missed",
     "train_cancelled",

@@ -17,6 +17,7 @@ from landbridge._inputs import Inputs
 from landbridge._inputs.values.opening import open_spans
 from landbridge._ledger import Memory, reconcile
 from landbridge._ledger.actuals import merged
+from landbridge._ledger.begun import Begun
 from landbridge._ledger.book import Train
 from landbridge._ledger.lots import Carry, Lot, bookings, moved_earlier
 from landbridge._ledger.trains import Timetable, cancelled_on, overbooked
@@ -53,6 +54,7 @@ def build_case(
     memory: Memory,
     set_aside: Collection[str] = (),
     not_before: float = 0.0,
+    begun: Begun | None = None,
 ) -> Case:
     """The day that the inputs give, once the ledger has been reconciled with them."""
     inputs = dataclasses.replace(inputs, actuals=merged(inputs.actuals, memory.actuals))
@@ -60,7 +62,7 @@ def build_case(
     dates |= set(inputs.actuals["train_date"].fill_null(inputs.actuals["date"]))
     with staged(inputs) as db:
         timetable = _timetable(db, inputs, dates | _horizon(settings, date))
-        opening = reconcile(memory, inputs, set_aside, timetable, settings, date)
+        opening = reconcile(memory, inputs, set_aside, timetable, settings, date, begun)
         book = opening.book
         booked = bookings(book, date)
         carry = Carry(opening.lots, booked, moved_earlier(book), not_before, book.history)
@@ -118,6 +120,7 @@ def _case(db: Connection, inputs: Inputs, settings: Settings, date: dt.date, car
     day = day_of(date, carry.lots, carry.not_before)
     if settings.lookahead.days:
         day = dataclasses.replace(day, ahead=outlook(day, inputs, carry, day_of))
+    day = dataclasses.replace(day, underway=carry.underway)
     return Case(day, settings, inputs, _order_table(carry.lots, settings.timezone), carry)
 
 

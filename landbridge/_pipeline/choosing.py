@@ -38,7 +38,13 @@ def faults_now(
     reading = {"input": present.input, "sources": present.sources}
     settings = run.case.settings.model_copy(update=reading)
     case = present_case(workspace, settings, run.case.day.date, secret=secret, insist=run.insisted)
-    return tuple(check(case.day, plan).violations)
+    day, was = case.day, run.case.day
+    if was.underway:
+        begun = {id: was.orders[id] for id in was.underway.set_out}
+        day = dataclasses.replace(
+            day, orders={**day.orders, **begun}, underway=was.underway, not_before=was.not_before
+        )
+    return tuple(check(day, plan).violations)
 
 
 def publish_edit(
@@ -71,7 +77,7 @@ def publish_edit(
             raise InputError([Problem("landbridge.duckdb", cause, "Edit the current plan instead")])
         with job.writer.read() as db:
             opening = _reopened(db, original)
-        renewed = ("planned_past", "edit_replaced", *promises.CODES)
+        renewed = ("planned_past", "planned_afresh", "edit_replaced", *promises.CODES)
         notices = tuple(notice for notice in case.notices if notice.code not in renewed)
         steps.keep(job, dataclasses.replace(case, opening=opening, notices=notices), result)
         steps.plan_dates(job)

@@ -14,10 +14,13 @@ from landbridge._messages.progress import Alert, tell
 from landbridge._pipeline import guards, unattended
 from landbridge._pipeline.outcomes import Stored, announce
 from landbridge._pipeline.recalling import chain_to, recall
-from landbridge._pipeline.request import Request, require_workspace, today
+from landbridge._pipeline.request import Request, hour_now, require_workspace, today
+from landbridge._pipeline.stored import StoredRun, run_in, tables_in
+from landbridge._process.clock import now
 from landbridge._runs import Case, Result, Run
 from landbridge._settings import Settings
 from landbridge._warehouse import Writer, runs, writing
+from landbridge.models.replan.changes import changes_between
 from landbridge.sql.engine import Connection
 
 
@@ -35,6 +38,7 @@ class Job:
         self._run_id: int | None = None
 
         dates = request.dates(settings)
+        self._start = request.not_before(dates[0], settings)
         with writer.transaction() as db:
             runs.close_abandoned(db)
             self.current = runs.current_plans(db, dates[0])
@@ -85,7 +89,27 @@ class Job:
             )
 
     def not_before(self, date: dt.date) -> float:
-        return unattended.not_before(date, self.settings) if self.request.due else 0.0
+        if self.request.due:
+            return hour_now(date, self.settings)
+        return (self._start or 0.0) if date == self._first else 0.0
+
+    def plan_before(self, date: dt.date) -> StoredRun | None:
+        """The plan to go on from, if the date is planned from a time of day and has one."""
+        if date != self._first or self._start is None:
+            return None
+        if date not in self.current and self.request.out:
+            remedy = "Lower the fleet's tractors instead"
+            raise InputError([Problem("--out", f"needs a plan, and {date} has none", remedy)])
+        with self.writer.read() as db:
+            return run_in(db, date) if date in self.current else None
+
+    def _with_changes(self, result: Result) -> Result:
+        if (replaced := self.current.get(result.day.date)) is None:
+            return result
+        with self.writer.read() as db:
+            before = tables_in(db, replaced.run_id)
+        out = result.day.underway.out if result.day.underway else ()
+        return dataclasses.replace(result, changes=changes_between(before, result.tables, out))
 
     def refuse_empty_day(self, case: Case) -> None:
         # A later date may well be emptied by what the new plan before it has moved.
@@ -99,9 +123,24 @@ class Job:
                 f"{date} is over. Its plan counts as carried out: say in the actuals what was not."
             )
             yield Notice("planned_past", detail)
+        continues = date == self._first and self._start is not None
+        leaves = date in self.current and self.current[date].leaves_at
+        local = now(self.settings.timezone).replace(tzinfo=None)
+        if (
+            leaves
+            and date == local.date()
+            and leaves < local
+            and not (continues or self.request.edited_from)
+        ):
+            detail = (
+                f"The first tractor of the replaced plan left at {leaves:%H:%M}, and this plan takes "
+                "no notice of what has been driven. To keep that, bring the old plan back with "
+                f"`landbridge restore WORKSPACE {self.current[date].run_id}`, and plan with --from now."
+            )
+            yield Notice("planned_afresh", detail)
         dropped = self._later if self._policy == "discard" and date == self._first else []
         for plan in (self.current[each] for each in (date, *dropped) if each in self.current):
-            if plan.chosen:
+            if plan.chosen and not (continues and plan.date == date):
                 detail = (
                     f"This replaces the plan for {plan.date} that was {plan.chosen}. To have that "
                     f"back: landbridge restore WORKSPACE {plan.run_id}"
@@ -112,10 +151,11 @@ class Job:
         """Take a date's checked plan. Returns the runs stored: none, while it must wait."""
         assert case.opening is not None
         guards.refuse_erased_moves(case, result)
-        changes = close(case.opening, result.day, result.tables)
+        entries = close(case.opening, result.day, result.tables)
         # What the look-ahead held is part of the day that was checked, and is stored with it.
         case = dataclasses.replace(case, day=result.day)
-        self._held.append((Run(case, dataclasses.replace(result, run_id=self._run_id)), changes))
+        result = dataclasses.replace(self._with_changes(result), run_id=self._run_id)
+        self._held.append((Run(case, result), entries))
         done = self._done_with(case.day.date)
         if not done and result.kpis["ending"].item() == "interrupted":
             tell(Alert("This plan is kept, and is stored with the later dates' new plans."))

@@ -1,10 +1,13 @@
 """What a job is asked to plan."""
 
 import datetime as dt
+import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo
 
 from landbridge._messages.problems import InputError, Problem
 from landbridge._process.clock import now
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
     from landbridge._settings.schedule import Later
 
 MAX_DATES = 366
+LAST_HOUR = 48  # no shift of a date ends later
 _WORKSPACE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".toml", ".duckdb"}
 
 
@@ -28,6 +32,8 @@ class Request:
     later: "Later" = "refuse"
     wait_seconds: float = WAIT_SECONDS
     insist: bool = False
+    start: str | None = None  # the time of day, or "now", from which the first date is planned
+    out: Sequence[str] = ()  # tractors that get no more work
     due: dt.datetime | None = None  # when a scheduled run was to start
     restoring: bool = False  # the first date gets an earlier run back, and no new one
     flow_run_id: str | None = None
@@ -50,6 +56,33 @@ class Request:
             cause = f"is more than {MAX_DATES} days from {first}"
             raise _bad_date("--until", last, cause, "Plan the range in parts")
         return [first + dt.timedelta(days=n) for n in range(days)]
+
+    def not_before(self, date: dt.date, settings: "Settings") -> float | None:
+        """The hour of `date` that `start` means; None if the whole date is to be planned."""
+        start = self.start or ("now" if self.out else None)
+        if start is None:
+            return None
+        if start.strip().lower() == "now":
+            if (hours := hour_now(date, settings)) >= LAST_HOUR:
+                raise InputError(
+                    [Problem("--from", f"is long after {date}", "Give a time of day", value="now")]
+                )
+            return hours
+        clock = re.fullmatch(r"(\d{1,2})[:：]([0-5]\d)", start.strip())
+        if not clock or int(clock[1]) >= LAST_HOUR:
+            remedy = 'Write it like 11:00, or 24:30 for a shift past midnight, or "now"'
+            raise InputError([Problem("--from", "is not a time of day", remedy, value=start)])
+        midnight = dt.datetime.combine(date, dt.time(), ZoneInfo(settings.timezone))
+        moment = midnight + dt.timedelta(hours=int(clock[1]), minutes=int(clock[2]))
+        return (moment.timestamp() - midnight.timestamp()) / 3600
+
+
+def hour_now(date: dt.date, settings: "Settings") -> float:
+    """The hour of `date` by which a plan that is begun now will be out, to the minute."""
+    clock = now(settings.timezone)
+    midnight = dt.datetime.combine(date, dt.time(), clock.tzinfo)
+    seconds = clock.timestamp() + settings.solver.time_limit_seconds - midnight.timestamp()
+    return max(0, math.ceil(seconds / 60)) / 60
 
 
 def today(settings: "Settings") -> dt.date:

@@ -3,21 +3,25 @@
 import dataclasses
 import datetime as dt
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from landbridge import expectations
 from landbridge._inputs import Inputs, read_inputs
 from landbridge._ledger import Memory
+from landbridge._ledger.begun import Begun
 from landbridge._messages.errors import in_words
 from landbridge._messages.notices import Notice, by_urgency
 from landbridge._messages.problems import InputError, Problem
 from landbridge._messages.progress import Alert, Stage, tell
 from landbridge._pipeline import staging
 from landbridge._pipeline.building import build_case
+from landbridge._pipeline.continuing import continued
 from landbridge._pipeline.job import Job
 from landbridge._pipeline.outcomes import Published, Validated, announce
 from landbridge._pipeline.promises import promise_notices
 from landbridge._pipeline.step import step
+from landbridge._pipeline.stored import StoredRun
 from landbridge._report.files import ReportFolder
 from landbridge._report.writing import write_report
 from landbridge._runs import Case, Result, Run, checked
@@ -44,6 +48,8 @@ def plan_dates(job: Job) -> None:
         validation = validate(inputs, job.settings, date, job.request.strict)
         memory = recall(job, date, validation.inputs)
         case = build(validation, job.settings, date, memory, job.not_before(date))
+        if earlier := job.plan_before(date):
+            case = carry_on(job, case, earlier, validation, memory)
         job.refuse_empty_day(case)
         keep(job, case, plan_day(case.day))
 
@@ -100,8 +106,29 @@ def build(
     not_before: float = 0.0,
 ) -> Case:
     tell(Stage(f"Building {date}"))
+    return _built(validation, settings, date, memory, not_before)
+
+
+@step("Keep what has begun")
+def carry_on(
+    job: Job, case: Case, earlier: StoredRun, validation: Validation, memory: Memory
+) -> Case:
+    day = case.day
+    tell(Stage(f"Keeping what had begun by {day.local_time(day.not_before):%H:%M}"))
+    rebuild = partial(_built, validation, job.settings, day.date, memory, day.not_before)
+    return continued(case, earlier, memory, job.request.out, rebuild)
+
+
+def _built(
+    validation: Validation,
+    settings: Settings,
+    date: dt.date,
+    memory: Memory,
+    not_before: float,
+    begun: Begun | None = None,
+) -> Case:
     set_aside = validation.rejected_order_ids
-    case = build_case(validation.inputs, settings, date, memory, set_aside, not_before)
+    case = build_case(validation.inputs, settings, date, memory, set_aside, not_before, begun)
     warnings = (Notice("input_warning", str(warning)) for warning in validation.warnings)
     return dataclasses.replace(
         case, rejected=validation.rejected, notices=(*case.notices, *warnings)

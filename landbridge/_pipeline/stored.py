@@ -21,7 +21,7 @@ from landbridge._warehouse.ledger import load_carry
 from landbridge._warehouse.runs import RESULT_TABLES, current_runs, load_holding
 from landbridge.models.ahead.outlook import committed
 from landbridge.models.plan import Solution
-from landbridge.models.tables import plan_from_tables
+from landbridge.models.tables import ResultTables, plan_from_tables
 from landbridge.sql.engine import Connection, select
 
 
@@ -49,16 +49,24 @@ class StoredRun(Run):
 def load_run(workspace: Path, which: int | dt.date | None = None) -> StoredRun:
     """A run by its id, a date's current plan, or the latest date's."""
     with reading(workspace) as db:
-        run_id, date, used, insisted = _find(db, which)
-        inputs = load_inputs(db, run_id)
-        carry, holding = load_carry(db, run_id), load_holding(db, run_id)
-        tables = {name: _table(db, name, run_id) for name in RESULT_TABLES}
-        notices = tuple(Notice(**row) for row in _table(db, "notices", run_id).to_dicts())
-        rejected = tuple(Problem(**row) for row in _table(db, "rejected_rows", run_id).to_dicts())
+        return run_in(db, which)
+
+
+def run_in(db: Connection, which: int | dt.date | None) -> StoredRun:
+    run_id, date, used, insisted = _find(db, which)
+    inputs = load_inputs(db, run_id)
+    carry, holding = load_carry(db, run_id), load_holding(db, run_id)
+    tables = {name: _table(db, name, run_id) for name in RESULT_TABLES}
+    notices = tuple(Notice(**row) for row in _table(db, "notices", run_id).to_dicts())
+    rejected = tuple(Problem(**row) for row in _table(db, "rejected_rows", run_id).to_dicts())
     case = rebuild_case(inputs, Settings.model_validate(json.loads(used)), date, carry)
     day = committed(case.day, holding) if holding else case.day
     case = dataclasses.replace(case, day=day, notices=notices, rejected=rejected)
     return StoredRun(case, Result(day=case.day, run_id=run_id, **tables), run_id, insisted)
+
+
+def tables_in(db: Connection, run_id: int) -> ResultTables:
+    return ResultTables(*(_table(db, t.name, run_id) for t in dataclasses.fields(ResultTables)))
 
 
 def _find(db: Connection, which: int | dt.date | None) -> tuple[int, dt.date, str, bool]:

@@ -1,7 +1,6 @@
 """What a scheduled run may plan. Nobody is there to ask, so it overrules no one."""
 
 import datetime as dt
-import math
 from collections.abc import Mapping, Sequence
 
 from landbridge._messages.progress import Alert, tell
@@ -40,14 +39,6 @@ def dates_to_plan(
         )
         return []
     return dates
-
-
-def not_before(date: dt.date, settings: Settings) -> float:
-    """The hour of `date` by which a plan that is begun now will be out, to the minute."""
-    clock = now(settings.timezone)
-    midnight = dt.datetime.combine(date, dt.time(), clock.tzinfo)
-    seconds = clock.timestamp() + settings.solver.time_limit_seconds - midnight.timestamp()
-    return max(0, math.ceil(seconds / 60)) / 60
 
 
 def _settled(plan: CurrentPlan, clock: dt.datetime) -> str | None:

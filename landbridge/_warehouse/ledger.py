@@ -20,6 +20,8 @@ from landbridge._warehouse.records import (
     lot_from,
     lot_text,
     text_of,
+    underway_from,
+    underway_text,
 )
 from landbridge.models.ahead.history import History
 from landbridge.models.day import DepartureId
@@ -43,10 +45,11 @@ def store_ledger(db: Connection, run_id: int, changes: Book, carry: Carry) -> No
             frame = pl.DataFrame(listed, columns, orient="row", infer_schema_length=None)
             append(db, f"internal.{name}", frame, run_id=run_id)
     records = text_of(changes.renames), text_of(history_record(changes.history))
+    underway = carry.underway and underway_text(carry.underway)
     db.execute(
-        "UPDATE internal.runs SET not_before = ?, moved_earlier = ?, renames = ?, history = ? "
-        "WHERE run_id = ?",
-        [carry.not_before, carry.moved_earlier, *records, run_id],
+        "UPDATE internal.runs SET not_before = ?, moved_earlier = ?, renames = ?, history = ?, "
+        "underway = ? WHERE run_id = ?",
+        [carry.not_before, carry.moved_earlier, *records, underway, run_id],
     )
 
 
@@ -108,14 +111,15 @@ def load_changes(db: Connection, run_id: int) -> Book:
 
 
 def load_carry(db: Connection, run_id: int) -> Carry:
-    query = "SELECT moved_earlier, not_before FROM internal.runs WHERE run_id = ?"
-    [(moved_earlier, not_before)] = db.execute(query, [run_id]).fetchall()
+    query = "SELECT moved_earlier, not_before, underway FROM internal.runs WHERE run_id = ?"
+    [(moved_earlier, not_before, underway)] = db.execute(query, [run_id]).fetchall()
     return Carry(
         [lot_from(text) for _, text in _rows(db, "lots", run_id)],
         [Booking(DepartureId(*row[:2]), *row[2:]) for row in _rows(db, "bookings", run_id)],
         moved_earlier,
         not_before,
         _history(db, run_id),
+        underway_from(underway) if underway else None,
     )
 
 

@@ -5,12 +5,15 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from landbridge._ledger.accounts import Account, Step, Terms, Trail
+from pydantic import TypeAdapter
+
+from landbridge._ledger.accounts import Account, Interim, Step, Terms, Trail
 from landbridge._ledger.book import Book, Train
 from landbridge._ledger.lots import Lot
 from landbridge.models.ahead.history import History
 from landbridge.models.ahead.outlook import Expected, Hold, Holding
 from landbridge.models.day import DepartureId
+from landbridge.models.underway import Underway
 
 _TIMES = (
     "ready",
@@ -22,7 +25,7 @@ _TIMES = (
     "deliver_from",
     "departs_at",
 )
-_DATES = ("date", "seen", "valid_to", "paid_on")
+_DATES = ("date", "seen", "valid_to", "paid_on", "train_date")
 _TRAINS = ("train", "held_for", "id")
 _FLAGS = ("listed", "netted", "doubt", "unsure", "kept")
 
@@ -33,6 +36,8 @@ def account_text(account: Account) -> str:
     record["terms"] = _given(account.terms)
     if account.agreed != account.terms:
         record["agreed"] = _given(account.agreed)
+    if account.interim:
+        record["interim"] = [row._asdict() for row in account.interim]
     record["parcels"] = [[n, *map(_given, trail)] for trail, n in account.parcels.items()]
     return text_of(record)
 
@@ -42,7 +47,8 @@ def account_from(id: str, text: str) -> Account:
     terms = Terms(**_typed(record.pop("terms")))
     agreed = Terms(**_typed(record.pop("agreed"))) if "agreed" in record else terms
     parcels = {Trail(Step(**_typed(s)) for s in steps): n for n, *steps in record.pop("parcels")}
-    return Account(id, terms, agreed, parcels, **_typed(record))
+    interim = tuple(Interim(**_typed(row)) for row in record.pop("interim", ()))
+    return Account(id, terms, agreed, parcels, interim=interim, **_typed(record))
 
 
 def lot_text(lot: Lot) -> str:
@@ -76,6 +82,14 @@ def holding_from(text: str) -> Holding:
         tuple(record.pop("punctual")),
         **record,
     )
+
+
+def underway_text(underway: Underway) -> str:
+    return TypeAdapter(Underway).dump_json(underway).decode()
+
+
+def underway_from(text: str) -> Underway:
+    return TypeAdapter(Underway).validate_json(text)
 
 
 def book_record(book: Book) -> dict[str, Any]:

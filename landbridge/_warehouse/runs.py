@@ -33,6 +33,7 @@ class CurrentPlan(NamedTuple):
     containers: int  # that were open
     trains: int
     starts_at: dt.datetime | None  # local, when its first work is begun
+    leaves_at: dt.datetime | None  # and when its first tractor leaves
 
     @property
     def chosen(self) -> str | None:
@@ -117,14 +118,16 @@ def complete(db: Connection, run: Run, changes: Book) -> None:
             append(db, f"history.{name}", frame, run_id=run_id, plan_date=case.day.date)
     store_ledger(db, run_id, changes, case.carry)
     store_inputs(db, run_id, case.inputs)
+    replaces = current_runs(db).get(case.day.date)
+    start = case.day.local_time(case.day.not_before) if case.day.not_before else None
     _supersede(db, run_id, case.day.date)
     based_on = max(current_runs(db).items(), default=(None, None))[1]
     holding = case.day.ahead and holding_text(holding_of(case.day))
     # An edited plan keeps the settings of the run that it came from, not the workspace's.
     db.execute(
         "UPDATE internal.runs SET status = 'completed', finished_at = ?, settings = ?, "
-        "based_on = ?, holding = ? WHERE run_id = ?",
-        [now(case.settings), _as_json(case.settings), based_on, holding, run_id],
+        "based_on = ?, holding = ?, replaces = ?, planned_from = ? WHERE run_id = ?",
+        [now(case.settings), _as_json(case.settings), based_on, holding, replaces, start, run_id],
     )
 
 

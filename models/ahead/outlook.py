@@ -64,7 +64,7 @@ def committed(day: "Day", holding: Holding) -> "Day":
         held[id] = replace(order, containers=day.orders[id].containers - orders[id].containers)
     return replace(
         day,
-        orders={id: order for id, order in orders.items() if order.containers},
+        orders={id: order for id, order in orders.items() if order.containers or id not in held},
         ahead=replace(day.ahead, holding=holding, held=held),
     )
 

@@ -102,14 +102,15 @@ def _loads(day: Day, underway: Underway, plan: Plan) -> Iterator[Violation]:
 
 def stranded(day: Day, plan: Plan) -> Counter[tuple[str, str]]:
     """By order and hub: the containers that were brought there, and that no train takes."""
-    left = Counter[tuple[str, str]]()
-    for each in day.underway.brought if day.underway else ():
+    left, underway = Counter[tuple[str, str]](), day.underway
+    if underway is None:
+        return left
+    for each in underway.brought:
         left[each.order_id, each.hub] += each.containers
-    for load in plan.loads if left else ():
+    for load in plan.loads:
         left[load.order_id, day.departures[load.departure].hub] -= load.containers
-    for route in plan.routes if day.underway else ():
-        assert day.underway is not None
-        for leg in route.legs[day.underway.begun(route.tractor_id) :]:
+    for route in plan.routes:
+        for leg in route.legs[underway.begun(route.tractor_id) :]:
             if leg.order_id is not None and leg.departure is not None:
                 left[leg.order_id, leg.destination] += 1
-    return +left
+    return Counter({key: left[key] for key in underway.at_hub if left[key] > 0})

@@ -219,3 +219,19 @@ CREATE TABLE internal.backtest_states (
     policy INTEGER NOT NULL,
     state VARCHAR NOT NULL
 );
+
+-- Planning from a time of day.
+
+ALTER TABLE internal.runs ADD COLUMN replaces INTEGER;
+ALTER TABLE internal.runs ADD COLUMN planned_from TIMESTAMP;
+ALTER TABLE internal.runs ADD COLUMN underway VARCHAR;
+
+CREATE TABLE history.changes (
+    run_id INTEGER NOT NULL,
+    plan_date DATE NOT NULL,
+    tractor_id VARCHAR,
+    train_id VARCHAR,
+    train_date DATE,
+    changes_at TIMESTAMP NOT NULL,
+    detail VARCHAR NOT NULL
+);

@@ -19,7 +19,9 @@ SELECT
     based_on,
     coalesce(scheduled, false) AS scheduled,
     coalesce(insisted, false) AS insisted,
-    restored_at
+    restored_at,
+    replaces,
+    planned_from
 FROM internal.runs;
 
 CREATE OR REPLACE VIEW main.orders AS

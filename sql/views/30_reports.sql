@@ -104,7 +104,7 @@ SELECT
     coalesce(sum(km) FILTER (WHERE order_id IS NOT NULL), 0) AS loaded_km,
     coalesce(sum(km) FILTER (WHERE order_id IS NULL), 0) AS empty_km,
     sum(cost) AS cost,
-    home_hub || ' > ' || string_agg(destination, ' > ' ORDER BY leg) AS stops
+    arg_min(origin, leg) || ' > ' || string_agg(destination, ' > ' ORDER BY leg) AS stops
 FROM main.routes
 GROUP BY run_id, plan_date, tractor_id, home_hub
 ORDER BY plan_date, tractor_id;

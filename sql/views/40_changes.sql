@@ -5,8 +5,7 @@ SELECT run_id, plan_date, order_id, 'train' AS placed, train_id, train_date, con
 FROM history.train_loads
 UNION ALL
 SELECT run_id, plan_date, order_id, 'road', NULL, NULL, count(*)
-FROM history.routes
-WHERE order_id IS NOT NULL AND train_id IS NULL
+FROM history.routes SEMI JOIN history.orders USING (run_id, order_id, destination)
 GROUP BY run_id, plan_date, order_id
 UNION ALL
 SELECT run_id, plan_date, order_id, 'unplanned', NULL, NULL, containers
@@ -31,10 +30,13 @@ ORDER BY order_id, containers_after;
 
 CREATE OR REPLACE VIEW main.plan_changes AS
 WITH pairs AS (
-    SELECT run_id, plan_date, lag(run_id) OVER (PARTITION BY plan_date ORDER BY run_id) AS replaces
+    SELECT
+        run_id,
+        plan_date,
+        coalesce(replaces, lag(run_id) OVER (PARTITION BY plan_date ORDER BY run_id)) AS replaces
     FROM main.runs
     WHERE status = 'completed'
-    QUALIFY replaces IS NOT NULL
+    QUALIFY row_number() OVER (PARTITION BY plan_date ORDER BY run_id) > 1
 ),
 
 sides AS (
@@ -56,8 +58,17 @@ SELECT
     train_id,
     train_date,
     sum(containers_before)::BIGINT AS containers_before,
-    sum(containers_after)::BIGINT AS containers_after
+    sum(containers_after)::BIGINT AS containers_after,
+    NULL::VARCHAR AS tractor_id,
+    NULL::TIMESTAMP AS changes_at,
+    NULL::VARCHAR AS detail
 FROM sides
 GROUP BY run_id, plan_date, replaces, order_id, placed, train_id, train_date
 HAVING sum(sides.containers_before) <> sum(sides.containers_after)
-ORDER BY run_id, order_id, containers_after;
+UNION ALL
+SELECT
+    run_id, pairs.plan_date, replaces, NULL,
+    CASE WHEN tractor_id IS NULL THEN 'departure' ELSE 'driver' END,
+    train_id, train_date, NULL, NULL, tractor_id, changes_at, detail
+FROM pairs JOIN history.changes USING (run_id)
+ORDER BY run_id, order_id, containers_after, placed DESC, changes_at, tractor_id;

@@ -15,7 +15,8 @@ SELECT
             SELECT min(plan_date)::TIMESTAMP FROM history.train_loads AS loads
             WHERE loads.run_id = runs.run_id AND access = 'rail'
         )
-    ) AS starts_at
+    ) AS starts_at,
+    (SELECT min(departs_at) FROM history.routes WHERE routes.run_id = runs.run_id) AS leaves_at
 FROM main.runs JOIN history.kpis USING (run_id, plan_date)
 WHERE is_current AND plan_date >= $first_date
 ORDER BY plan_date;

@@ -1,0 +1,182 @@
+"""A date's case for planning from a time of day, on top of its current plan."""
+
+import dataclasses
+import difflib
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator
+from typing import Any
+
+from landbridge._ledger import Memory
+from landbridge._ledger.accounts import Interim
+from landbridge._ledger.actuals import accounts_named, as_interim, statements
+from landbridge._ledger.begun import Begun, SetOut
+from landbridge._messages.notices import Notice
+from landbridge._messages.problems import InputError, Problem
+from landbridge._messages.words import count
+from landbridge._pipeline.stored import StoredRun
+from landbridge._runs import Case
+from landbridge.models.ahead.outlook import Holding, committed, holding_of
+from landbridge.models.check.holding import broken_promises
+from landbridge.models.day import Day
+from landbridge.models.plan import Load, Plan
+from landbridge.models.replan import past
+from landbridge.models.underway import Underway
+
+
+def continued(
+    case: Case,
+    earlier: StoredRun,
+    memory: Memory,
+    out: Collection[str],
+    rebuild: Callable[[Begun], Case],
+) -> Case:
+    """`case` is the date as if nothing had begun, and `rebuild` builds that again with what had."""
+    before, plan = earlier.case.day, earlier.solution.plan
+    _refuse_options(case.day, earlier, out)
+    underway = past.underway_at(before, plan, case.day.not_before, out)
+    if problems := list(_unrecognisable(case.day, before, underway)):
+        raise InputError(problems)
+    actuals = _SoFar(case, earlier, memory, underway)
+    case = rebuild(Begun(list(_set_out(case.day, earlier, actuals.underway)), actuals.rows))
+    underway = past.settled(before, case.day, actuals.underway)
+    day = dataclasses.replace(case.day, underway=underway)
+    return dataclasses.replace(
+        case,
+        day=_with_holds(day, holding_of(before), underway) if day.ahead else day,
+        carry=case.carry._replace(underway=underway),
+        notices=(*case.notices, *actuals.notices),
+    )
+
+
+def _refuse_options(day: Day, earlier: StoredRun, out: Collection[str]) -> None:
+    before = earlier.case.day
+    if before.underway and day.not_before < before.not_before:
+        then, asked = (f"{day.local_time(each.not_before):%H:%M}" for each in (before, day))
+        cause = f"is before {then}, from which the current plan (run {earlier.run_id}) was made"
+        remedy = (
+            f"Give {then} or later, or first bring an earlier plan back with `landbridge restore`"
+        )
+        raise InputError([Problem("--from", cause, remedy, value=asked)])
+    known = [*earlier.result.routes["tractor_id"].unique(), *(before.underway or Underway()).out]
+    if unknown := [id for id in out if id not in known]:
+        raise InputError(_unknown_tractor(id, known) for id in unknown)
+
+
+def _unknown_tractor(id: str, known: list[str]) -> Problem:
+    nearest = difflib.get_close_matches(id.upper(), known, 1)
+    remedy = f"Did you mean {nearest[0]}? " if nearest else ""
+    remedy += "For one with no work today, lower its fleet's tractors"
+    return Problem("--out", "is no tractor of the current plan", remedy, value=id)
+
+
+def _unrecognisable(day: Day, before: Day, underway: Underway) -> Iterator[Problem]:
+    """Changes to the inputs that work which has begun cannot be squared with."""
+    remedy = "Undo that change until tomorrow, or plan the whole date afresh without --from"
+    legs = [leg for duty in underway.duties.values() for leg in duty.begun]
+    visited = {end for leg in legs for end in (leg.origin, leg.destination)}
+    visited |= {each.hub for each in underway.brought}
+    for id in sorted(visited | {before.orders[id].destination for id in underway.set_out}):
+        if id not in day.stations or day.stations[id].kind != before.stations[id].kind:
+            cause = "has gone or is of another kind, and work that has begun goes there"
+            yield Problem("stations", cause, remedy, column="station_id", value=id)
+    for id in sorted(underway.set_out & day.orders.keys()):
+        was, now = before.orders[id], day.orders[id]
+        both_exports = before.is_export(was) and day.is_export(now)
+        if was.origin != now.origin or not (both_exports or was.destination == now.destination):
+            cause = "has another origin or destination, though containers have set out"
+            yield Problem(
+                "demand",
+                cause,
+                f"Give the rest an order_id of its own. Or: {remedy}",
+                column="order_id",
+                value=id,
+            )
+
+
+class _SoFar:
+    """The date's actuals, as counts of the moves that had begun."""
+
+    def __init__(self, case: Case, earlier: StoredRun, memory: Memory, underway: Underway) -> None:
+        date, self._before, self._plan = case.day.date, earlier.case.day, earlier.solution.plan
+        self.underway, self.notices = underway, list[Notice]()
+        self.rows = [r for each in memory.replaced.values() for r in each.interim if r.date == date]
+        taken = {row.says for row in self.rows}
+        assert case.opening is not None
+        for row in statements(case.inputs.actuals):
+            known = case.opening.book.accounts.keys() & accounts_named(row["order_id"])
+            if row["date"] == date and known and as_interim(row).says not in taken:
+                self.rows += self._take_in(row)
+
+    def _take_in(self, row: dict[str, Any]) -> list[Interim]:
+        interim, id, did = as_interim(row), row["order_id"], row["containers"]
+
+        def meant(train_id: str | None) -> bool:
+            return row["train_id"] in (None, train_id)
+
+        hauled = (leg for route in self._plan.routes for leg in route.legs if leg.order_id == id)
+        planned = sum(not self._before.is_export(self._before.orders[id]) for _ in hauled)
+        planned += sum(
+            each.containers
+            for each in self._plan.loads
+            if each.order_id == id and meant(each.departure.train_id)
+        )
+        begun = past.delivered(self._before, self.underway)[id]
+        begun += sum(
+            each.containers
+            for each in self.underway.brought
+            if each.order_id == id and meant(each.train and each.train.train_id)
+        )
+        # A dispatch workbook's row counts down from all that was planned.
+        failed = min(begun, (begun if row["planned"] is None else row["planned"]) - did)
+        if not (planned or begun) or did > max(planned, begun):
+            return [interim._replace(unplanned=did - planned)]
+        if failed < 0 or (row["planned"] is not None and row["planned"] - did > begun):
+            return []  # it is about moves that the plan has still to begin
+        mishap = past.Mishap(id, failed, row["at"], row["train_id"])
+        self.underway, astray = past.after_mishap(self.underway, mishap)
+        if failed:
+            detail = (
+                f"{count(failed, 'container')} of {id} did not go as planned ({row['file']}, row "
+                f"{row['row']}), and {'is' if failed == 1 else 'are'} planned again from "
+                f"{row['at'] or self._before.orders[id].origin}."
+            )
+            self.notices.append(Notice("actuals_applied", detail, id))
+        return [interim._replace(left_at=astray if row["at"] else 0)]
+
+
+def _set_out(day: Day, earlier: StoredRun, underway: Underway) -> Iterator[SetOut]:
+    before = earlier.case.day
+    final, hubs = past.delivered(before, underway), defaultdict[str, Counter[str]](Counter)
+    for each in underway.brought:
+        if past.has_closed(before, day, each.train):
+            final[each.order_id] += each.containers
+        else:
+            hubs[each.order_id][each.hub] += each.containers
+    for lot in earlier.case.carry.lots:
+        if lot.order_id in underway.set_out:
+            yield SetOut(lot, final[lot.order_id], hubs[lot.order_id])
+
+
+def _with_holds(day: Day, holding: Holding, underway: Underway) -> Day:
+    """What was held stays held, as far as it is still there and its promise can be kept."""
+    assert day.ahead is not None
+    free = Counter(
+        {id: order.containers for id, order in day.orders.items() if id in day.ahead.last_days}
+    )
+    for each in underway.brought:
+        free[each.order_id] -= each.containers
+    for hold in holding.holds:
+        free[hold.order_id] -= hold.containers
+    holds = [hold for hold in holding.holds if free[hold.order_id] >= 0]
+    known = {id for later in day.ahead.days for id in later.departures}
+    trains = tuple(each for each in holding.trains if each.departure in known)
+    staying = Plan((), tuple(Load(*key, n) for key, n in underway.staying.items()))
+    while True:
+        punctual = tuple(id for id in holding.punctual if id in day.ahead.last_days)
+        kept = committed(day, Holding(tuple(holds), trains, punctual, holding.saving))
+        if not (faults := list(broken_promises(kept, staying))):
+            return kept
+        orders, full = {v.order_id for v in faults}, {v.departure for v in faults if not v.order_id}
+        holds = [
+            hold for hold in holds if hold.order_id not in orders and hold.departure not in full
+        ]
