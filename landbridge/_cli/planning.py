@@ -60,7 +60,7 @@ def plan(
         list[str] | None,
         typer.Option(
             metavar="TRACTOR",
-            help="It finishes its move, goes home and gets no more. Repeatable; implies --from now.",
+            help="It ends its move, goes home and gets no more. Repeatable; implies --from now.",
         ),
     ] = None,
 ) -> None:

@@ -79,8 +79,8 @@ def enter_actuals(
     if early:
         yield _unused(
             early[0],
-            f"is not yet taken in ({count(len(early), 'such row')}). Actuals count in the plans for "
-            "the days after their date, and with plan --from as far as the work has begun",
+            f"is not yet taken in ({count(len(early), 'such row')}). Actuals count in the plans "
+            "for the days after their date, and with plan --from as far as the work has begun",
         )
 
 

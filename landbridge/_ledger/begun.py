@@ -52,9 +52,9 @@ class Begun:
             if (missing := staying - waiting) > 0:
                 account.grow_to(account.active + missing, date)
                 detail = (
-                    f"The demand no longer has {count(missing, 'container')} of order {id} that had "
-                    "set out. Those moves stay in the plan. If they did not happen, say so in the "
-                    "actuals."
+                    f"The demand no longer has {count(missing, 'container')} of order {id} that "
+                    "had set out. Those moves stay in the plan. If they did not happen, say so in "
+                    "the actuals."
                 )
                 yield Notice("moves_kept", detail, account.id)
             _withdraw_at(account, each.hubs, each.containers - max(waiting, staying), date)

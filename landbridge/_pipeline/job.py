@@ -9,7 +9,7 @@ from landbridge._inputs import Inputs, load_settings
 from landbridge._ledger import Book, Memory, close
 from landbridge._messages.errors import WarehouseError, in_words
 from landbridge._messages.notices import Notice
-from landbridge._messages.problems import InputError
+from landbridge._messages.problems import InputError, Problem
 from landbridge._messages.progress import Alert, tell
 from landbridge._pipeline import guards, unattended
 from landbridge._pipeline.outcomes import Stored, announce
@@ -133,9 +133,10 @@ class Job:
             and not (continues or self.request.edited_from)
         ):
             detail = (
-                f"The first tractor of the replaced plan left at {leaves:%H:%M}, and this plan takes "
-                "no notice of what has been driven. To keep that, bring the old plan back with "
-                f"`landbridge restore WORKSPACE {self.current[date].run_id}`, and plan with --from now."
+                f"The replaced plan's first tractor left at {leaves:%H:%M}, and this plan takes no "
+                "notice of what has been driven. To keep that, bring the old plan back with "
+                f"`landbridge restore WORKSPACE {self.current[date].run_id}`, and plan with "
+                "--from now."
             )
             yield Notice("planned_afresh", detail)
         dropped = self._later if self._policy == "discard" and date == self._first else []

@@ -44,6 +44,60 @@ class Week:
             elif again < 0.7 and date > day(0):
                 self.plan_yesterday_again(date)
 
+    def play_with_upsets(self, days):
+        """Each date is planned again three times, while its tractors and feeders are out."""
+        for date in map(day, range(days)):
+            self.change(date, actuals=False)
+            run = self.plan(date)
+            fed = [load for load in run.result.train_loads.to_dicts() if load["access"] == "rail"]
+            hubs = Counter()
+            for minutes in sorted(self.draw.sample(range(20, 600), 3)):
+                for load in fed:
+                    key = load["order_id"], TRAINS[load["train_id"]][0]
+                    hubs[key] = max(
+                        hubs[key],
+                        sum(
+                            other["containers"]
+                            for other in fed
+                            if (other["order_id"], TRAINS[other["train_id"]][0]) == key
+                        ),
+                    )
+                run = self.plan_from(date, f"{minutes // 60}:{minutes % 60:02}", run, hubs)
+                fed = [
+                    each for each in run.result.train_loads.to_dicts() if each["access"] == "rail"
+                ]
+
+    def plan_from(self, date, time, before, fed):
+        draw, world = self.draw, self.world
+        world.rows[f"RUSH-{draw.randrange(10**6)}"] = Row(*draw.choice(LANES), 2, date, False)
+        loaded = sorted({row[:2] for row in before.result.train_loads.rows()})
+        if loaded and draw.random() < 0.4:
+            world.cancelled.add(draw.choice(loaded))
+        tractors = sorted(set(before.result.routes["tractor_id"]))
+        out = draw.sample(tractors, min(len(tractors), draw.randint(0, 1)))
+        world.export(self.before(date))
+        world.write(self.folder)
+        [run] = plan_trusted(Request(self.folder, date, start=time, out=out))
+
+        # What set out for a hub and has no train now stands there.
+        yard, there = self.follow(run, world.rows), fed.copy()
+        lots = {row["order_id"]: row for row in run.case.orders.to_dicts()}
+        name = {id: station for station, ids in world.ids.items() for id in ids}
+        for load in run.result.train_loads.to_dicts():
+            there[load["order_id"], TRAINS[load["train_id"]][0]] -= load["containers"]
+        there = +there
+        for leg in run.result.routes.to_dicts():
+            if leg["order_id"] and not leg["train_id"] and name[leg["destination"]] != "TOWN":
+                there[leg["order_id"], name[leg["destination"]]] += 1
+        for (lot, hub), containers in there.items():
+            self.tried["stranded"] += 1
+            boxes, start = yard.boxes[lots[lot]["demand_id"]], name[lots[lot]["origin"]]
+            waiting = [box for box in boxes if box.at == start and box.state(date) == "waiting"]
+            for box in waiting[:containers]:
+                box.at = hub
+        self.compare()
+        return run
+
     def change(self, date, *, quantities=True, actuals=True):
         draw, world, base = self.draw, self.world, self.before(date)
         for _ in range(draw.randint(1, 3)):
@@ -142,6 +196,7 @@ class Week:
         [run] = plan_trusted(Request(self.folder, date))
         self.follow(run, self.world.rows)
         self.compare()
+        return run
 
     def plan_yesterday_again(self, date):
         world, yesterday = self.world, self.before(date).date
@@ -203,7 +258,7 @@ class Week:
         for train_id, train_date, lot, containers, *_ in run.result.train_loads.rows():
             yard.move(*place[lot], (train_id, train_date), containers)
         for leg in run.result.routes.to_dicts():
-            if leg["order_id"] and not leg["train_id"]:
+            if leg["order_id"] and lots[leg["order_id"]]["destination"] == leg["destination"]:
                 yard.move(*place[leg["order_id"]], None, 1)
         self.yards[run.result.run_id], self.current[date] = yard, run.result.run_id
         return yard
@@ -232,3 +287,10 @@ def test_the_ledger_agrees_with_a_model_of_every_box(seed, tmp_path):
     week = Week(tmp_path, seed)
     week.play(7)
     assert len(week.tried) >= 8, "the week was too quiet to prove much"
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_so_it_does_when_days_are_planned_again_under_way(seed, tmp_path):
+    week = Week(tmp_path, seed)
+    week.play_with_upsets(4)
+    assert week.tried["stranded"], "no container was left at a hub"
