@@ -10,7 +10,7 @@ from landbridge.models.explain.slack import connections
 from landbridge.models.explain.story import story
 from landbridge.models.explain.suggest import suggest, verify
 from landbridge.models.solve import solve
-from support.days import make_day, random_day, train
+from support.days import driver_day, make_day, random_day, train
 from support.stuck import KM, STUCK
 
 
@@ -32,6 +32,9 @@ def test_the_suggested_change_moves_the_order(stuck):
         ("ready too late", lambda hours: hours + 1 / 60),
         ("early train", lambda hours: hours - 1 / 60),
         ("export due", lambda hours: hours - 1 / 60),
+        ("pickup before the shift", lambda hours: hours - 1 / 60),
+        ("delivery after the shift", lambda hours: hours + 1 / 60),
+        ("late shift", lambda hours: hours - 1 / 60),
         ("too few", lambda min_load: min_load + 1),
         ("not worth it", lambda penalty: penalty - 1),
     ],
@@ -66,10 +69,11 @@ def test_no_change_is_suggested_for_a_trip_longer_than_a_day():
     assert suggest(day, solve(day), "A") is None
 
 
-def test_on_random_days_the_suggestion_is_borne_out():
+@pytest.mark.parametrize("draw", [random_day, driver_day])
+def test_on_random_days_the_suggestion_is_borne_out(draw):
     moved = []
     for seed in range(100, 110):
-        day = random_day(seed)
+        day = draw(seed)
         solution = solve(day)
         for order_id, left in check(day, solution.plan).bill.left.items():
             if suggestion := suggest(day, solution, order_id):

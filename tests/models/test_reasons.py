@@ -8,7 +8,7 @@ from landbridge.models.check import check
 from landbridge.models.plan import Plan, Solution
 from landbridge.models.reasons import Code, reasons
 from landbridge.models.solve import solve
-from support.days import random_day
+from support.days import driver_day, random_day
 from support.stuck import STUCK
 
 
@@ -31,10 +31,11 @@ def test_an_order_that_an_edit_leaves_out_does_not_blame_the_search():
     assert reason.detail.startswith("The edited plan leaves it out.")
 
 
-def test_an_optimal_plan_never_blames_the_search():
+@pytest.mark.parametrize("draw", [random_day, driver_day])
+def test_an_optimal_plan_never_blames_the_search(draw):
     codes = set()
     for seed in range(15):
-        day = random_day(seed)
+        day = draw(seed)
         solution = solve(day)
         left = check(day, solution.plan).bill.left
         codes |= {reason.code for reason in reasons(day, solution, left).values()}

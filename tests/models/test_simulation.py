@@ -124,7 +124,7 @@ def test_the_seed_decides_the_figures():
 def test_a_tractor_that_finds_the_hub_closed_waits_and_misses_its_train():
     departure = train()
     day = one_leg_day(departure, {"load": [0, 1, 3]})
-    hub = dataclasses.replace(day.stations["H"], opening=((0, 3.5), (24, 30)))
+    hub = dataclasses.replace(day.stations["H"], opening=((0, 3.5), (25, 30)))
     risks = replay(dataclasses.replace(day, stations=day.stations | {"H": hub}), fetch(departure))
     [risk] = risks.moves.values()
     assert risk.chance_late == risks.shifts["t"].chance_overrun == chance(0.375)
