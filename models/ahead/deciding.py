@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from landbridge.models.ahead.beyond import imagined
 from landbridge.models.ahead.framing import Terminal
 from landbridge.models.ahead.model import Problem
 from landbridge.models.ahead.outlook import Expected, Hold, Holding, committed
@@ -26,11 +27,16 @@ def look_ahead(day: Day) -> Day:
         return day
     began = time.monotonic()
     deadline = began + TIME_SHARE * day.parameters.solver.time_limit_seconds
-    reaches = [Reach(each) for each in (day, *day.ahead.days)]
+    outlook = imagined(day)
+    reaches = [Reach(each) for each in (day, *outlook.days)]
     exports = (o for r in reaches for o in r.day.orders.values() if day.is_export(o))
     ids = sorted({order.destination for order in exports})
-    spare, rides, saving = dict(_spare_tractors(reaches)), list[Ride](), 0.0
-    problems = [(each, each.problem()) for each in (Terminal(id, reaches) for id in ids)]
+    spare, rides, saving = (
+        dict(_spare_tractors(reaches[: 1 + len(day.ahead.days)])),
+        list[Ride](),
+        0.0,
+    )
+    problems = [(each, each.problem()) for each in (Terminal(id, reaches, outlook) for id in ids)]
     for n, (terminal, problem) in enumerate(problems):
         waiting = [each for _, each in problems[n:]]
         problem = replace(problem, tractors=_share(spare, waiting))
@@ -126,8 +132,10 @@ def _expected(day: Day, rides: Sequence[Ride]) -> Iterator[Expected]:
         else:
             part = "forecast" if cargo.forecast else "coming"
         loads[way.train][part] += cargo.chance * containers
+    assert day.ahead is not None
+    real = {id for each in (day, *day.ahead.days) for id in each.departures}
     for id, load in sorted(loads.items()):
-        if id.date > day.date:
+        if id.date > day.date and id in real:
             yield Expected(id, *(int(load[part] + 1e-3) for part in Expected._fields[1:]))
 
 

@@ -12,12 +12,13 @@ from dataclasses import replace
 import numpy as np
 
 from landbridge.models.ahead.model import Cargo, Problem, Train, Way, pooled
-from landbridge.models.ahead.outlook import carried
+from landbridge.models.ahead.outlook import Outlook, carried
 from landbridge.models.ahead.reach import Connection, Reach
 from landbridge.models.check.costs import penalty_each, train_cost
-from landbridge.models.day import Day, Departure, DepartureId, Order
+from landbridge.models.day import Day, Departure, Order
 
 LATER_PLACE = 1.03  # on a train beyond sight, which will not be quite full
+DISCOUNT = 0.8  # a day, on a later train's waste, since later plans will avoid some of it
 MARGIN = 0.01  # for leaving on the last day; half as much with a day in hand, and so on
 OPEN_OPTION = 1.0  # for not yet having booked a later train
 CROWDING = 2.0  # for each container that the trains beyond sight may have no room for
@@ -28,26 +29,25 @@ SUREST = 0.95  # of a forecast, which must never push a known order off a train
 class Terminal:
     """The exports to one terminal, and its trains, over the dates in sight."""
 
-    def __init__(self, id: str, reaches: Sequence[Reach]) -> None:
-        self.id, self.reaches, self.day = id, reaches, reaches[0].day
+    def __init__(self, id: str, reaches: Sequence[Reach], outlook: Outlook) -> None:
+        """The `outlook` and the last of the `reaches` may have an imagined date."""
+        self.id, self.day, self.outlook = id, reaches[0].day, outlook
         assert self.day.ahead is not None
-        self.outlook = self.day.ahead
+        self._real = (self.day, *self.day.ahead.days)
+        has_imagined = (id, reaches[-1].day.date) in outlook.late_bookings
+        self.reaches = reaches if has_imagined else reaches[: len(self._real)]
         self.open = [order for order in self.day.orders.values() if order.destination == id]
-        self.trains: dict[DepartureId, Train] = {}
-        full = []
-        for day in reversed([reach.day for reach in reaches]):
-            for train in day.departures.values():
-                cost, room = train_cost(day, train), day.capacity(train) - train.booked
-                least = 0 if train.certain else train.min_load
-                if train.terminal == id and math.isfinite(cost) and room >= max(1, least):
-                    self.trains[train.id] = Train(cost, room, least)
-                    unpaid = replace(train, paid=False, booked=0)
-                    full.append(train_cost(day, unpaid) / day.capacity(train))
-        self.place = max(1.0, min(filter(math.isfinite, full), default=0.0))
-        self.beyond = max([reaches[-1].day.date, *(id.date for id in self.trains)]) + dt.timedelta(
-            1
+
+        seen = [(each.day, train) for each in self.reaches for train in self._usable(each.day)]
+        full = (
+            train_cost(day, replace(train, paid=False, booked=0)) / day.capacity(train)
+            for day, train in seen
         )
-        self._dearest = max((train.cost for train in self.trains.values()), default=0.0)
+        self.place = max(1.0, min(filter(math.isfinite, full), default=0.0))
+        self.trains = {train.id: self._train(day, train) for day, train in seen}
+        dates = (self.reaches[-1].day.date, *(id.date for id in self.trains))
+        self.beyond = max(dates) + dt.timedelta(1)
+        self._dearest = max((train_cost(day, train) for day, train in seen), default=0.0)
 
     def problem(self) -> Problem:
         coming = [
@@ -74,15 +74,31 @@ class Terminal:
             crowding=CROWDING * self.place,
         )
 
+    def _usable(self, day: Day) -> Iterator[Departure]:
+        for train in day.departures.values():
+            least = 1 if train.certain else max(1, train.min_load)
+            has_room = day.capacity(train) - train.booked >= least
+            if train.terminal == self.id and has_room and math.isfinite(train_cost(day, train)):
+                yield train
+
+    def _train(self, day: Day, train: Departure) -> Train:
+        room = day.capacity(train) - train.booked
+        if train.certain:
+            return Train(0.0, room)
+        weight = DISCOUNT ** (train.id.date - self.day.date).days
+        return Train(
+            weight * train_cost(day, train), room, train.min_load, (1 - weight) * self.place
+        )
+
     def _open(self, order: Order) -> Cargo:
         """It goes today, or is held for a train in sight that keeps its promise."""
         last_day, lot = self.outlook.last_days[order.id], _lot(order)
         today = [self._way(each, 0, last_day) for each in self._connections(order, 0, 0)]
         held = {
             each.train.id: self._way(each, n, last_day)._replace(work=each.work)
-            for n in range(1, len(self.reaches))
+            for n, real in enumerate(self._real[1:], 1)
             for each in self._connections(order, 0, n)
-            if each.train.id.date <= last_day
+            if each.train.id.date <= last_day and each.train.id in real.departures
         }
         ways = (*today, *held.values())
         ruin = 2 * self._ruin(ways)
@@ -136,7 +152,10 @@ class Terminal:
         day, reach = self.reaches[ready_in].day, self.reaches[moves_in]
         waited = max(0.0, 24 * (moves_in - ready_in) - order.ready)
         for each in reach.connections(carried(order, day, reach.day)):
-            if each.train.id in self.trains and self.trains[each.train.id].room >= _lot(order):
+            train = self.trains.get(each.train.id)
+            # Whichever plan first books a train must reach its least load alone.
+            too_soon = moves_in and each.train.id.date > reach.day.date
+            if train and train.room >= _lot(order) and not (too_soon and train.min_load):
                 yield each._replace(cost=each.cost + waited * day.parameters.costs.waiting_per_hour)
 
     def _way(self, connection: Connection, moves_in: int, last_day: dt.date) -> Way:
@@ -162,11 +181,8 @@ class Terminal:
         if day.stations[order.origin].kind == "road" and order.pickup_by < start + 24:
             return False
         return math.isinf(order.due) or any(
-            start + 24 + train.transit_hours <= order.due for train in self._departures(day)
+            start + 24 + train.transit_hours <= order.due for train in self._usable(day)
         )
-
-    def _departures(self, day: Day) -> Iterator[Departure]:
-        return (train for train in day.departures.values() if train.terminal == self.id)
 
 
 def _lot(order: Order) -> int:

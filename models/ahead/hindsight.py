@@ -6,18 +6,23 @@ orders may be split, trains need no least load, and a tractor stands ready where
 
 import datetime as dt
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
-from landbridge.models.ahead.model import Cargo, Problem, Train, Way
-from landbridge.models.ahead.solving import Effort, solve
+import pyomo.environ as pyo
+
+from landbridge.models.ahead.model import Cargo, Model, Problem, Train, Way, trains_model
+from landbridge.models.ahead.solving import Effort, lower_bound
 from landbridge.models.check.clock import planned_clock
 from landbridge.models.check.costs import leg_cost, load_costs, train_cost
 from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, FleetRow
-from landbridge.models.plan import Leg, Load
+from landbridge.models.plan import TOLERANCE_MONEY, Leg, Load
 
-NODES = 1000
+NODES = 300
+LONGEST_SPAN_DAYS = 21  # of the rows that only tighten the bound
 
 
 class Shipment(NamedTuple):
@@ -30,29 +35,60 @@ def hindsight_bound(weeks: Day, shipments: Sequence[Shipment], loaded_per_100km:
     """`weeks` is one long day, with all their departures and the shipments' orders."""
     terminals = sorted({weeks.orders[each.order_id].destination for each in shipments})
     seconds = weeks.parameters.solver.time_limit_seconds / max(1, len(terminals))
-    problems = (_problem(weeks, id, shipments, loaded_per_100km) for id in terminals)
-    return sum(max(0.0, solve(each, Effort(1.0, NODES, seconds)).bound) for each in problems)
+    bound = 0.0
+    for terminal in terminals:
+        problem = _problem(weeks, terminal, shipments, loaded_per_100km)
+        model = trains_model(problem)
+        model.left.fix(0)
+        _enough_trains(model, problem, weeks)
+        bound += lower_bound(model, Effort(TOLERANCE_MONEY, NODES, seconds))
+    return bound
 
 
 def _problem(weeks: Day, terminal: str, shipments: Sequence[Shipment], rate: float) -> Problem:
     departures = [
         train
         for train in weeks.departures.values()
-        if train.terminal == terminal and math.isfinite(train_cost(weeks, train))
+        if train.terminal == terminal
+        and math.isfinite(train_cost(weeks, train))
+        and weeks.capacity(train) > train.booked
     ]
     trains = {
-        train.id: Train(train_cost(weeks, train), max(0, weeks.capacity(train) - train.booked))
+        train.id: Train(train_cost(weeks, train), weeks.capacity(train) - train.booked)
         for train in departures
     }
-    dearest = max(train.cost for train in trains.values())
-    cargoes = []
-    for shipment in shipments:
-        if weeks.orders[shipment.order_id].destination == terminal:
-            ways = tuple(_ways(weeks, shipment, departures, rate))
-            # Any price on leaving them keeps the bound valid, and this one keeps it tight.
-            otherwise = dearest + max((way.cost for way in ways), default=0.0)
-            cargoes.append(Cargo(shipment.containers, ways, otherwise))
+    cargoes = [
+        Cargo(shipment.containers, tuple(_ways(weeks, shipment, departures, rate)), 0.0)
+        for shipment in shipments
+        if weeks.orders[shipment.order_id].destination == terminal
+    ]
     return Problem(trains, cargoes)
+
+
+def _enough_trains(model: Model, problem: Problem, weeks: Day) -> None:
+    """Rounding cuts: the containers that must leave within some dates need whole trains there.
+
+    Sums of that kind are what the bound lacks, and branching on single trains is slow to find them.
+    """
+    rooms = {id: train.room for id, train in problem.trains.items()}
+    units = {max(rooms.values()), math.gcd(*rooms.values())} - {1}
+    hubs = tuple(sorted({weeks.departures[id].hub for id in rooms}))
+    model.enough_trains = pyo.ConstraintList()
+    for within in dict.fromkeys([hubs, *zip(hubs)]):
+        trains = [id for id in rooms if weeks.departures[id].hub in within]
+        wanted = Counter[tuple[dt.date, dt.date]]()
+        for cargo in problem.cargoes:
+            if all(weeks.departures[way.train].hub in within for way in cargo.ways):
+                dates = [way.train.date for way in cargo.ways]
+                wanted[min(dates), max(dates)] += round(cargo.containers)
+        for first, last in product(sorted({a for a, _ in wanted}), sorted({b for _, b in wanted})):
+            if not 0 <= (last - first).days < LONGEST_SPAN_DAYS:
+                continue
+            containers = sum(n for (a, b), n in wanted.items() if first <= a and b <= last)
+            span = [id for id in trains if first <= id.date <= last]
+            for unit in units if containers else ():
+                supply = pyo.quicksum(math.ceil(rooms[id] / unit) * model.runs[id] for id in span)
+                model.enough_trains.add(supply >= math.ceil(containers / unit))
 
 
 def _ways(

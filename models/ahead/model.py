@@ -21,6 +21,7 @@ class Train(NamedTuple):
     cost: float
     room: int
     min_load: int = 0
+    each: float = 0.0  # for each container aboard, besides
 
 
 class Way(NamedTuple):
@@ -154,6 +155,10 @@ def _cost(model: Model, problem: Problem, ways: Ways) -> None:
         )
 
     trains = pyo.quicksum(train.cost * model.runs[t] for t, train in problem.trains.items())
+    trains += pyo.quicksum(
+        cargoes[c].chance * problem.trains[way.train].each * model.rides[c, w]
+        for (c, w), way in ways.items()
+    )
     options = pyo.quicksum(problem.options[t] * x for t, x in _by_train(model.booked_early))
     model.money = pyo.Expression(expr=trains + of_rides("cost") + of_left(deferred=True))
     model.cost = pyo.Objective(

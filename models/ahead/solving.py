@@ -44,7 +44,6 @@ class Answer:
     rides: tuple[Ride, ...] = ()
     objective: float = math.inf
     money: float = math.inf
-    bound: float = -math.inf
 
     @property
     def trains(self) -> list[DepartureId]:
@@ -69,13 +68,8 @@ def pack(problem: Problem, chosen: Answer, effort: Effort, slip: float) -> Answe
 def solve(problem: Problem, effort: Effort) -> Answer:
     """The best answer found, which has no rides if none was."""
     model = trains_model(problem)
-    highs, variables, offset = _loaded(model)
-    highs.setOptionValue("mip_abs_gap", effort.tolerance)
-    highs.setOptionValue("mip_max_nodes", effort.nodes)
-    highs.setOptionValue("time_limit", effort.seconds)
-    highs.run()
-    info = highs.getInfo()
-    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+    highs, variables = _run(model, effort)
+    if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
         return Answer()
     for variable, value in zip(variables, highs.getSolution().col_value, strict=True):
         variable.set_value(round(value, 0 if variable.is_integer() else 6), skip_validation=True)
@@ -84,17 +78,24 @@ def solve(problem: Problem, effort: Effort) -> Answer:
         for (c, w), aboard in model.rides.items()
         if (containers := pyo.value(aboard)) > 1e-4
     )
-    bound = info.mip_dual_bound if problem.trains else info.objective_function_value
-    return Answer(tuple(rides), pyo.value(model.cost), pyo.value(model.money), bound + offset)
+    return Answer(tuple(rides), pyo.value(model.cost), pyo.value(model.money))
 
 
-def _loaded(model: Model) -> tuple[Any, list[Any], float]:
-    """HiGHS with the model in it. Pyomo's own interface would capture every thread's output."""
+def lower_bound(model: Model, effort: Effort) -> float:
+    """What the search has proven of a model with no constant cost and no negative one."""
+    highs, _ = _run(model, effort)
+    bound = highs.getInfo().mip_dual_bound
+    return max(0.0, bound) if math.isfinite(bound) else 0.0
+
+
+def _run(model: Model, effort: Effort) -> tuple[Any, list[Any]]:
+    """HiGHS after its search, and its columns. Pyomo's interface swallows other logs."""
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     matrix = sparse.csc_array(form.A, dtype=np.float64)
     sense = np.array([row.bound_type for row in form.rows])
     highs: Any = highspy.Highs()
-    for name, value in _OPTIONS.items():
+    limits = zip(("mip_abs_gap", "mip_max_nodes", "time_limit"), effort, strict=True)
+    for name, value in (*_OPTIONS.items(), *limits):
         highs.setOptionValue(name, value)
     highs.passModel(
         *(matrix.shape[1], matrix.shape[0], matrix.nnz),
@@ -107,4 +108,5 @@ def _loaded(model: Model) -> tuple[Any, list[Any], float]:
         *(matrix.indptr, matrix.indices, matrix.data),
         np.array([variable.is_integer() for variable in form.columns], np.int32),
     )
-    return highs, form.columns, float(form.c_offset[0])
+    highs.run()
+    return highs, form.columns

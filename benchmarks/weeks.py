@@ -1,0 +1,107 @@
+"""What looking ahead saves over two weeks of synthetic bookings, and the time that it takes.
+
+python -m benchmarks.weeks [WEEKS ...]
+
+Each of WEEKS is a workspace with orders from 2027-01-04, or a family and a seed such as `thin-1`.
+With none, it takes the manual's, and then times a large day.
+"""
+
+import argparse
+import datetime as dt
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+import landbridge
+from landbridge._research.backtest.request import BacktestRequest
+from landbridge._research.backtest.running import backtest_directly
+from landbridge._research.generate import PLAN_DATE, generate
+
+WEEKS = ["thin-1", "thin-2", "thin-3", "busy-1", "tight-1"]
+DAYS_OF_ORDERS = 14
+UNTIL = PLAN_DATE + dt.timedelta(DAYS_OF_ORDERS + 1)
+# A short fleet keeps every search busy until its limit.
+OVERRIDES = ["solver.time_limit_seconds=15"]
+
+_POLICIES = """
+SELECT *, (
+    SELECT max(solve_seconds) FROM backtest_days AS days
+    WHERE (days.backtest_id, days.policy) = (policies.backtest_id, policies.policy)
+) AS slowest
+FROM backtest_policies AS policies WHERE backtest_id = ? ORDER BY policy
+"""
+
+
+def _workspace(name: str, folder: Path) -> Path:
+    if Path(name).is_dir():
+        shutil.copytree(name, folder, copy_function=shutil.copyfile)
+        folder.chmod(0o700)
+    else:
+        family, seed = name.rsplit("-", 1)
+        generate(folder, family, int(seed), days=DAYS_OF_ORDERS)
+    return folder
+
+
+def _backtest(workspace: Path, days: str) -> list[dict[str, float]]:
+    request = BacktestRequest(workspace, PLAN_DATE, UNTIL, [f"lookahead.days={days}"], OVERRIDES)
+    # One at a time, since a day's search uses two cores.
+    return landbridge.query(workspace, _POLICIES, [backtest_directly(request, jobs=1)]).to_dicts()
+
+
+def _policies(workspace: Path) -> Iterator[tuple[str, dict[str, float]]]:
+    yield from zip(("each day alone", "two days ahead"), _backtest(workspace, "0,2"), strict=True)
+    demand = pl.read_csv(workspace / "demand.csv", infer_schema=False)
+    demand.with_columns(booked=pl.col("ready").str.head(10)).write_csv(workspace / "demand.csv")
+    yield "the same, booked on the day", *_backtest(workspace, "2")
+
+
+def weeks(names: list[str]) -> None:
+    print("| Weeks | Policy | Total cost | Export cost | Over the bound | Trains | Full |", end="")
+    print(" Mean wait | Late | Stranded | Slowest day |\n" + "|---" * 11 + "|")
+    for name in names:
+        with tempfile.TemporaryDirectory() as scratch:
+            for policy, row in _policies(_workspace(name, Path(scratch, "weeks"))):
+                print(
+                    f"| `{Path(name).name}` | {policy} | {row['total_cost'] / 1e6:.1f} M | "
+                    f"{row['export_cost'] / 1e6:.2f} M | "
+                    f"{row['export_cost'] / row['hindsight_bound'] - 1:.1%} | {row['trains']} | "
+                    f"{row['load_factor']:.0%} | {row['mean_wait_days']:.1f} days | "
+                    f"{row['containers_late']} | {row['containers_stranded']} | "
+                    f"{row['slowest']:.1f} s |",
+                    flush=True,
+                )
+
+
+def large_day() -> None:
+    """The whole command, from its start to the written report."""
+    with tempfile.TemporaryDirectory() as scratch:
+        generate(workspace := Path(scratch, "nation"), "nation", days=3)
+        command = ["plan", str(workspace), "--date", str(PLAN_DATE), "--direct"]
+        began = time.monotonic()
+        subprocess.run(
+            [sys.executable, "-m", "landbridge", *command], check=True, capture_output=True
+        )
+        took = time.monotonic() - began
+        [kpis] = landbridge.query(workspace, "FROM kpis").to_dicts()
+    gigabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20
+    print(
+        f"`nation-1` with three days of orders: {took:.0f} s ({kpis['solve_seconds']:.0f} s to "
+        f"look ahead and solve) and {gigabytes:.1f} GB; {kpis['containers_held']:,} containers held."
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="WEEKS")
+    names = parser.parse_args().names
+    weeks(names or WEEKS)
+    if not names:
+        print()
+        large_day()

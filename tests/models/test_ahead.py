@@ -1,0 +1,172 @@
+"""Looking ahead, on days that are small enough to work out. Trains take ten and cost 100,000."""
+
+import datetime as dt
+import random
+from dataclasses import replace
+
+import pytest
+
+from landbridge.models.ahead.deciding import look_ahead
+from landbridge.models.ahead.hindsight import Shipment, hindsight_bound
+from landbridge.models.ahead.history import late_bookings, recorded
+from landbridge.models.ahead.outlook import Hold, Holding, Outlook, committed, holding_of
+from landbridge.models.ahead.steering import solve_steered
+from landbridge.models.check import check, confirm
+from landbridge.models.day import DepartureId, Order
+from landbridge.models.plan import Load, Plan
+from landbridge.models.solve import solve
+from support.days import DATE, make_day, random_day, train
+
+KM = {"H R": 60, "F H": 1800, "H T": 1000}  # the feeder takes 30 hours
+
+
+def date(offset):
+    return DATE + dt.timedelta(offset)
+
+
+def on(offset, seen_from=0, **rest):
+    """The daily train, as the plan of a date sees it."""
+    own = train(departs=20.0 + 24 * (offset - seen_from), **{"price": 100_000.0, **rest})
+    return replace(own, id=DepartureId("X1", date(offset)))
+
+
+def weeks(*orders, horizon=1, wait=2, late=(), tractors=None, trains=None, **settings):
+    """The first of three days. Each argument has the orders that become ready on one."""
+    days = []
+    for n, own in enumerate([*orders, (), ()][:3]):
+        departures = [on(m, n, **(trains or {})) for m in range(n, min(3, n + horizon))]
+        stations = {"H": {"tractors": tractors}}
+        each = make_day(KM, own, departures, stations, horizon_days=horizon, **settings)
+        days.append(replace(each, date=date(n)))
+    last_days = {o.id: date(n + wait) for n, own in enumerate(orders) for o in own}
+    forecast = {("T", date(n)): late for n in (1, 2)}
+    return replace(days[0], ahead=Outlook(tuple(days[1:]), last_days, forecast, frozenset()))
+
+
+def held(day):
+    return {(h.order_id, h.containers, h.departure.date) for h in holding_of(look_ahead(day)).holds}
+
+
+def planned(day):
+    day = look_ahead(day)
+    solution = solve_steered(day, solve)
+    return day, solution, confirm(day, solution)
+
+
+A, B = Order("A", "R", "T", 4), Order("B", "H", "T", 6)
+
+
+def test_a_full_train_goes_and_the_rest_waits_for_the_next():
+    assert held(weeks([replace(A, containers=14, splittable=True)], [], [B])) == {("A", 4, date(2))}
+
+
+@pytest.mark.parametrize(
+    "day",
+    [
+        weeks([A], [B], wait=0),
+        weeks([replace(A, due=20.0 + 240)], [B]),
+        weeks([replace(A, pickup_by=12.0)], [B]),
+        weeks([replace(A, pinned=frozenset([on(0).id]))], [B]),
+        weeks([A], [B], costs={"waiting_per_hour": 2000}),
+    ],
+    ids=["last day", "due", "pickup_by", "pinned", "dear waiting"],
+)
+def test_nothing_is_held_against_its_times_or_at_a_loss(day):
+    assert held(weeks([A], [B])) == {("A", 4, date(1))}
+    assert held(day) == set()
+
+
+def test_with_no_order_in_sight_it_is_the_history_that_makes_holding_pay():
+    assert held(weeks([A], late=(0, 0, 0))) == set()
+    assert {order for order, *_ in held(weeks([A], late=(3, 6, 9)))} == {"A"}
+
+
+def test_a_slow_feeder_sets_out_today_for_a_later_train_which_keeps_room_for_the_held():
+    far = Order("far", "F", "T", 3)
+    day, solution, verdict = planned(weeks([A, far], [replace(B, containers=3)], horizon=2, wait=1))
+    assert (set(day.ahead.held), solution.plan.loads) == ({"A"}, (Load("far", on(1).id, 3),))
+    assert verdict.terms["train_cost"] == 100_025
+    assert solution.lower_bound == pytest.approx(verdict.objective)
+
+
+def test_a_train_is_not_booked_early_with_less_than_its_least_load():
+    day = weeks([A, Order("far", "F", "T", 3)], horizon=2, wait=1, trains={"min_load": 6})
+    _, solution, _ = planned(day)
+    assert sorted(load.containers for load in solution.plan.loads) == [3, 4]
+
+
+def test_holding_leaves_no_more_work_than_tractors_can_spare():
+    tomorrow = [Order("B", "R", "T", 6)]
+    assert held(weeks([A], tomorrow, wait=1, tractors=2)) == {("A", 4, date(1))}
+    assert held(weeks([A], tomorrow, wait=1, tractors=1)) == set()
+    assert held(weeks([replace(A, origin="H")], tomorrow, wait=1, tractors=1)) != set()
+
+
+@pytest.mark.parametrize(
+    ("order", "hold", "rule", "words"),
+    [
+        (A, Hold("A", 4, on(2).id, date(2)), "due", "after its last day, 2027-01-05"),
+        (A, Hold("A", 4, on(1).id, date(2)), "unknown_train", "no plan of 2027-01-06"),
+        (A, Hold("A", 3, on(1).id, date(1)), "split", "held in parts"),
+        (replace(A, due=260.0), Hold("A", 4, on(1).id, date(1)), "due", "after it is due"),
+        (replace(A, pickup_by=12.0), Hold("A", 4, on(1).id, date(1)), "pickup", "its pickup_by"),
+        (replace(A, origin="F"), Hold("A", 4, on(1).id, date(1)), "cutoff", "misses X1"),
+        (replace(A, containers=11), Hold("A", 11, on(1).id, date(1)), "capacity", "room for 10"),
+    ],
+)
+def test_the_checker_refuses_a_promise_that_cannot_be_kept(order, hold, rule, words):
+    [violation] = check(committed(weeks([order], wait=1), Holding((hold,))), Plan()).violations
+    assert (violation.rule, words in violation.message) == (rule, True)
+
+
+def test_an_edit_may_neither_move_the_held_nor_take_their_places():
+    day = weeks([A, replace(B, containers=7)], horizon=2)
+    day = committed(day, Holding((Hold("A", 4, on(1).id, date(1)),)))
+    loads = (Load("A", on(0).id, 4), Load("B", on(1).id, 7))
+    moved, crowded = (each.message for each in check(day, Plan((), loads)).violations)
+    assert moved.startswith("Order A is held. To send it today")
+    assert "room for 3 more, and 4 are held" in crowded
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_on_any_day_the_checker_passes_what_is_held_and_planned(seed):
+    day, draw = random_day(seed, containers=8), random.Random(seed)
+    days = [
+        replace(
+            day,
+            date=date(n),
+            orders={f"{id}+{n}": replace(o, id=f"{id}+{n}") for id, o in day.orders.items()},
+            departures={
+                id._replace(date=date(n)): replace(each, id=id._replace(date=date(n)))
+                for id, each in day.departures.items()
+            },
+        )
+        for n in (1, 2)
+    ]
+    last_days = {
+        id: each.date + dt.timedelta(draw.randint(0, 3))
+        for each in (day, *days)
+        for id in each.orders
+    }
+    late = {(id, date(1)): (0, 2) for id in day.stations}
+    rest, _, verdict = planned(
+        replace(day, ahead=Outlook(tuple(days), last_days, late, frozenset()))
+    )
+    assert verdict.valid
+    counts = [sum(o.containers for o in each.values()) for each in (rest.orders, rest.ahead.held)]
+    assert sum(counts) == 8
+
+
+def test_the_bound_with_hindsight_is_the_cheapest_way_to_keep_the_last_days():
+    orders = [replace(A, origin="H"), replace(B, ready=48.0)]
+    long = make_day(KM, orders, [on(n) for n in range(3)], handling_hours={"transfer": 0})
+
+    def bound(last_day):
+        return hindsight_bound(long, [Shipment("A", 4, last_day), Shipment("B", 6, date(2))], 600)
+
+    assert (bound(date(2)), bound(date(1))) == pytest.approx((100_025, 200_050))
+
+
+def test_without_history_only_a_date_beyond_all_bookings_is_forecast():
+    history = recorded({}, DATE, [("T", DATE, 9), ("U", date(2), 1)])
+    assert [late_bookings(history, "T", DATE, notice) for notice in (1, 2, 3)] == [(), (), (9,)]
