@@ -100,7 +100,7 @@ def shuttles():
 
 def test_a_tractor_that_is_out_goes_home_and_a_new_one_takes_a_new_id():
     day, plan = shuttles()
-    after = solve(again(day, plan, 6, ["H-001"])).plan
+    after = solve(again(day, plan, 3, ["H-001"])).plan
     hauls = {r.tractor_id: [leg.order_id for leg in r.legs if leg.order_id] for r in after.routes}
     assert hauls == {"H-001": ["a"], "H-002": ["a", "b"], "H-003": ["b"]}
 
@@ -111,7 +111,7 @@ def test_a_container_changes_its_train_only_to_save_more_than_that_costs(change,
     costs = day.parameters.costs.model_copy(update={"change": change, "waiting_per_hour": 20})
     early = train("X2", departs=15, paid=True)  # five hours' waiting less, which is 100
     day = again(
-        *(day, plan, 6),
+        *(day, plan, 3),
         parameters=day.parameters.model_copy(update={"costs": costs}),
         departures=day.departures | {early.id: early},
     )
@@ -121,12 +121,12 @@ def test_a_container_changes_its_train_only_to_save_more_than_that_costs(change,
 def test_the_checker_refuses_a_plan_that_rewrites_the_past_or_works_a_tractor_that_is_out():
     day, plan = shuttles()
     x1, (first, second) = plan.loads[0].departure, plan.routes
-    later = again(day, plan, 6, ["H-002"])
+    later = again(day, plan, 3, ["H-002"])
     assert {v.rule for v in check(later, plan).violations} == {"out"}
     only_b = Route.through("H-001", "H", [Leg("R", "H", "b", x1)])
     rewritten = Plan((only_b, replace(second, legs=second.legs[:2])), (Load("a", x1, 1),))
     messages = [v.message for v in check(later, rewritten).violations if v.rule == "begun"]
     assert messages == [
-        f"Tractor {first.tractor_id} had begun its legs up to 2 by 06:00: they must stay.",
+        f"Tractor {first.tractor_id} had begun its legs up to 2 by 03:00: they must stay.",
         "Order a had 1 more on their way to X1 of 2027-01-04: they must stay on it.",
     ]

@@ -2,6 +2,7 @@
 
 import csv
 import datetime as dt
+from functools import partial
 from pathlib import Path
 
 from landbridge._pipeline.request import Request
@@ -108,13 +109,19 @@ def plan_trusted(request):
     """Plans inputs that are known to be sound: validation is most of a small day's time."""
     from landbridge._pipeline import steps
     from landbridge._pipeline.building import build_case
+    from landbridge._pipeline.continuing import continued
     from landbridge._pipeline.job import open_job
 
     with open_job(request) as job:
         inputs = steps.read(job.workspace, job.settings)
         for date in job.dates():
             memory = job.memory(date, inputs)
-            case = build_case(inputs, job.settings, date, memory, (), job.not_before(date))
+            build = partial(
+                build_case, inputs, job.settings, date, memory, (), job.not_before(date)
+            )
+            case = build()
+            if earlier := job.plan_before(date):
+                case = continued(case, earlier, memory, request.out, build)
             job.refuse_empty_day(case)
             steps.store(job, case, steps.plan_day(case.day))
     return job.stored
