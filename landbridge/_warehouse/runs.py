@@ -21,7 +21,7 @@ from landbridge.models.ahead.outlook import Holding, holding_of
 from landbridge.models.tables import ResultTables
 from landbridge.sql.engine import Connection, append
 
-RESULT_TABLES = tuple(table.name for table in dataclasses.fields(ResultTables))
+RESULT_TABLES = (*(table.name for table in dataclasses.fields(ResultTables)), "changes")
 
 
 class CurrentPlan(NamedTuple):
