@@ -93,7 +93,7 @@ def large_day() -> None:
     gigabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20
     print(
         f"`nation-1` with three days of orders: {took:.0f} s ({kpis['solve_seconds']:.0f} s to "
-        f"look ahead and solve) and {gigabytes:.1f} GB; {kpis['containers_held']:,} containers held."
+        f"look ahead and solve) and {gigabytes:.1f} GB; {kpis['containers_held']:,} held."
     )
 
 

@@ -47,10 +47,11 @@ def look_ahead(day: Day) -> Day:
         for _, way, containers in answer.rides:
             if way.work:
                 spare[way.work.base] -= way.work.tractors * containers
+    short = bool(_overwork(reaches[0]))
     holding = Holding(
         holds=tuple(_holds(reaches, rides)),
-        trains=tuple(_expected(day, rides)),
-        punctual=tuple(_punctual(reaches[0], [problem for _, problem in problems], rides)),
+        trains=tuple(_expected(day, rides, short)),
+        punctual=tuple(_punctual(day, [problem for _, problem in problems], rides, short)),
         saving=saving,
         seconds=time.monotonic() - began,
     )
@@ -124,7 +125,8 @@ def _holds(reaches: Sequence[Reach], rides: Sequence[Ride]) -> Iterator[Hold]:
             yield Hold(cargo.order_id, round(containers), way.train, reaches[way.moves_in].day.date)
 
 
-def _expected(day: Day, rides: Sequence[Ride]) -> Iterator[Expected]:
+def _expected(day: Day, rides: Sequence[Ride], short: bool) -> Iterator[Expected]:
+    """Where tractors are `short`, fewer containers may come: today's trains are then left open."""
     loads: dict[DepartureId, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for cargo, way, containers in rides:
         if cargo.order_id:
@@ -135,18 +137,19 @@ def _expected(day: Day, rides: Sequence[Ride]) -> Iterator[Expected]:
     assert day.ahead is not None
     real = {id for each in (day, *day.ahead.days) for id in each.departures}
     for id, load in sorted(loads.items()):
-        if id.date > day.date and id in real:
+        if id in real and not (short and id.date == day.date):
             yield Expected(id, *(int(load[part] + 1e-3) for part in Expected._fields[1:]))
 
 
-def _punctual(today: Reach, problems: Sequence[Problem], rides: Sequence[Ride]) -> Iterator[str]:
+def _punctual(
+    day: Day, problems: Sequence[Problem], rides: Sequence[Ride], short: bool
+) -> Iterator[str]:
     """The orders that the day could book too late, though they can leave in time.
 
-    Where tractors are short, a late train is better than none: only a promise made then binds.
+    Where tractors are `short`, a late train is better than none: only a promise made then binds.
     """
-    day = today.day
     assert day.ahead is not None
-    last_days, short = day.ahead.last_days, bool(_overwork(today))
+    last_days = day.ahead.last_days
     late = Counter(
         id for cargo, way, _ in rides if (id := cargo.order_id) and way.train.date > last_days[id]
     )

@@ -44,7 +44,9 @@ class Terminal:
             for day, train in seen
         )
         self.place = max(1.0, min(filter(math.isfinite, full), default=0.0))
-        self.trains = {train.id: self._train(day, train) for day, train in seen}
+        # With nothing more to come, no later plan can do better than this one foresees.
+        discount = DISCOUNT if any(map(self._brings_more, self._real[1:])) else 1.0
+        self.trains = {train.id: self._train(day, train, discount) for day, train in seen}
         dates = (self.reaches[-1].day.date, *(id.date for id in self.trains))
         self.beyond = max(dates) + dt.timedelta(1)
         self._dearest = max((train_cost(day, train) for day, train in seen), default=0.0)
@@ -81,11 +83,15 @@ class Terminal:
             if train.terminal == self.id and has_room and math.isfinite(train_cost(day, train)):
                 yield train
 
-    def _train(self, day: Day, train: Departure) -> Train:
+    def _brings_more(self, day: Day) -> bool:
+        is_booked = any(order.destination == self.id for order in day.orders.values())
+        return is_booked or any(self.outlook.late_bookings.get((self.id, day.date), ()))
+
+    def _train(self, day: Day, train: Departure, discount: float) -> Train:
         room = day.capacity(train) - train.booked
         if train.certain:
             return Train(0.0, room)
-        weight = DISCOUNT ** (train.id.date - self.day.date).days
+        weight = discount ** (train.id.date - self.day.date).days
         return Train(
             weight * train_cost(day, train), room, train.min_load, (1 - weight) * self.place
         )

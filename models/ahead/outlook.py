@@ -19,7 +19,7 @@ class Hold(NamedTuple):
 
 
 class Expected(NamedTuple):
-    """A train after the plan date that is expected to run, with the load to come."""
+    """A train that is expected to run, with the load to come."""
 
     departure: "DepartureId"
     today: int  # containers that the plan date is to put on it

@@ -1,7 +1,7 @@
 """Getting the day's search to follow the look-ahead, with nothing but what a `Day` can say.
 
-A later train that is to be booked today is offered free, and every later train keeps back the
-room that others count on. No train is taken away, so the search still has a way out wherever
+A train that is to be booked today is offered free, and every later train keeps back the room that
+others count on. No train is taken away, so the search still has a way out wherever
 tractors cannot do what the look-ahead hoped.
 """
 

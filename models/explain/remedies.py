@@ -27,7 +27,7 @@ def add_train(day: Day, order: Order, hubs: Sequence[str]) -> Change | None:
     """A train of the default kind from the nearest hub, as late on the plan date as can be."""
     if not hubs:
         return None
-    hub = min(hubs, key=lambda h: (h != order.origin, h != order.pin_hub, day.km(order.origin, h)))
+    hub = min(hubs, key=lambda hub: (hub != order.origin, day.km(order.origin, hub)))
     km, defaults = day.km(hub, order.destination), day.parameters.trains
     if math.isinf(km):
         return OpenWay(hub, order.destination, _likely_km(day, hub, order.destination))
