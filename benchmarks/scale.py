@@ -23,10 +23,11 @@ TARGETS = {
     "metro": (0.02, 60),
     "tight": (0.05, 60),
     "tenfold": (0.05, 60),
+    "working": (0.01, 30),
+    "country": (0.02, 60),
 }
-DAYS = [
-    f"{shape}-{seed}" for shape in TARGETS for seed in (1, 2, 3)[: 1 if shape == "tenfold" else 3]
-]
+SEEDS = {"tight": 10, "tenfold": 1}
+DAYS = [f"{shape}-{201 + n}" for shape in TARGETS for n in range(SEEDS.get(shape, 3))]
 
 
 def measure(name: str, to_limit: bool) -> dict[str, float]:

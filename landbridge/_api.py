@@ -76,8 +76,11 @@ def day_from_frames(
 
 
 def solve(day: Day, *, on_progress: Callable[[Progress], None] | None = None) -> Result:
-    """The best plan found within the day's solver settings, checked. Stores nothing."""
-    return steps.check(day, steps.solve(day, on_progress))
+    """The best plan found within the day's solver settings, checked. Stores nothing.
+
+    Where the day looks ahead, the result's `day` is without the containers that are held.
+    """
+    return steps.plan_day(day, on_progress)
 
 
 def check(day: Day, routes: pl.DataFrame, train_loads: pl.DataFrame) -> Verdict:
@@ -99,9 +102,17 @@ def plan(
     later: Later = "refuse",
     wait_seconds: float = WAIT_SECONDS,
     insist: bool = False,
+    from_time: dt.time | str | None = None,
+    out: Sequence[str] = (),
 ) -> Result:
-    """Plan a date and store it as its current plan, as `landbridge plan --direct` does."""
-    options = (_overrides(settings), strict, _later(later), wait_seconds, insist)
+    """Plan a date and store it as its current plan, as `landbridge plan --direct` does.
+
+    `from_time`, such as "11:00" or "now", keeps what had begun by then. The tractors in `out` get
+    no more work.
+    """
+    start = f"{from_time:%H:%M}" if isinstance(from_time, dt.time) else from_time
+    tractors = [out] if isinstance(out, str) else out
+    options = (_overrides(settings), strict, _later(later), wait_seconds, insist, start, tractors)
     runs = direct.plan(Request(Path(workspace), _date(date), None, *options))
     for run in runs:
         _warn(run.case)

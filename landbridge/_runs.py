@@ -1,5 +1,6 @@
 """A day ready to be solved, and a checked plan for it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
@@ -9,6 +10,7 @@ import polars as pl
 from landbridge._inputs import Inputs
 from landbridge._ledger import Opening
 from landbridge._ledger.lots import Carry
+from landbridge._messages import words
 from landbridge._messages.notices import Notice
 from landbridge._messages.problems import Problem
 from landbridge._process.collector import collector_paused
@@ -82,3 +84,22 @@ class Run:
         """The row of the `kpis` table."""
         keys = {"run_id": self.result.run_id, "plan_date": self.case.day.date}
         return keys | self.result.kpis.row(0, named=True)
+
+    @property
+    def figures(self) -> dict[str, str]:
+        """The main ones in words, by their labels."""
+        return words.figures(self.kpis, self.case.settings.currency, list(_scope(self.result.day)))
+
+    @property
+    def saving(self) -> str:
+        return words.saving(self.kpis, self.case.settings.currency)
+
+
+def _scope(day: Day) -> Iterator[str]:
+    """What every plan does that the day's bound covers."""
+    if day.ahead:
+        yield "hold the same containers and run the trains that the look-ahead chose"
+    if day.underway:
+        each = f"{day.parameters.costs.change:,.0f} {day.parameters.currency}"
+        begun = f"{day.local_time(day.not_before):%H:%M}"
+        yield f"keep what had begun by {begun}, with each change counted as {each}"

@@ -9,7 +9,7 @@ import polars as pl
 from prefect.artifacts import create_markdown_artifact
 
 from landbridge._messages.problems import Problem
-from landbridge._messages.words import count, figures
+from landbridge._messages.words import count
 from landbridge._runs import Run
 from landbridge.expectations import Validation
 
@@ -28,11 +28,10 @@ def validation(outcome: Validation, date: dt.date) -> None:
 
 def results(run: Run) -> None:
     result, date = run.result, run.case.day.date
-    main = figures(run.kpis, run.case.settings.currency)
     _publish(
         "kpis",
         f"KPIs of {date}",
-        table(("Run", str(result.run_id)), list(main.items())),
+        table(("Run", str(result.run_id)), list(run.figures.items())),
         table(("kpis", "value"), list(run.kpis.items())),
     )
     trains = result.trains.sort("runs", descending=True, maintain_order=True)
@@ -41,6 +40,8 @@ def results(run: Run) -> None:
     _publish("unplanned", f"Unplanned orders of {date}", _frame(result.unplanned))
     if result.held.height:
         _publish("held", f"Orders held on {date}", _frame(result.held))
+    if result.changes.height:
+        _publish("changes", f"Changes to the plan of {date}", _frame(result.changes))
     if run.case.notices:
         notices = [(notice.code, notice.detail) for notice in run.case.notices]
         _publish("notices", f"Notices of {date}", table(("code", "detail"), notices))

@@ -7,7 +7,6 @@ from typing import Any
 from prefect import get_run_logger
 from prefect.blocks.system import Secret
 
-from landbridge._messages import words
 from landbridge._messages.errors import in_words
 from landbridge._messages.progress import listening
 from landbridge._pipeline.outcomes import Outcome, Published, Skipped, Validated, observing
@@ -38,7 +37,7 @@ def _show(outcome: Outcome) -> None:
             artifacts.validation(validation, date)
             events.rows_rejected(validation.rejected, date)
         case Published(run, files):
-            figures = words.figures(run.kpis, run.case.settings.currency)
+            figures = run.figures
             said = "; ".join(
                 f"{name}: {figures[name]}" for name in ("Containers", "Total cost", "Quality")
             )

@@ -18,7 +18,8 @@ from landbridge._pipeline.stored import StoredRun
 from landbridge._warehouse import reading
 from landbridge._warehouse.ledger import load_book
 from landbridge._warehouse.runs import current_runs
-from landbridge.models.day import TOLERANCE_HOURS, Day
+from landbridge.models.ahead.outlook import open_orders
+from landbridge.models.day import TOLERANCE_HOURS, Day, Order
 from landbridge.models.explain.story import Story, story
 from landbridge.models.explain.suggest import Trial, suggest, verify
 from landbridge.models.explain.words import (
@@ -38,7 +39,8 @@ Rows = Iterator[tuple[str, ...]]
 
 def tell_story(workspace: Path, run: StoredRun, order_id: str, estimate: bool) -> None:
     own = [lot.order_id for lot in run.case.carry.lots if lot.demand_id == order_id]
-    lots = own or [id for id in run.case.day.orders if id == order_id]
+    orders = open_orders(run.case.day)
+    lots = [orders[id] for id in own or [order_id] if id in orders]
     names = accounts_named(order_id)
     with reading(workspace) as db:
         current = current_runs(db)
@@ -64,10 +66,18 @@ def _across_days(run: StoredRun, book: Book, account: Account, latest: dt.date) 
     yield from (("Note", n.detail) for n in run.case.notices if n.order_id == account.id)
 
 
-def _tell_lot(run: StoredRun, order_id: str, estimate: bool) -> None:
+def _tell_lot(run: StoredRun, order: Order, estimate: bool) -> None:
+    day = run.case.day
+    told = story(day, run.solution, order.id) if order.id in day.orders else None
+    title = f"Order {order.id} in the plan for {day.date} (run {run.run_id})"
+    _section(title, _facts(run, order, told))
+    _section("Held for a later train", _held(run, order))
+    if told:
+        _tell_moves(run, told, estimate)
+
+
+def _tell_moves(run: StoredRun, told: Story, estimate: bool) -> None:
     day, solution = run.case.day, run.solution
-    told = story(day, solution, order_id)
-    _section(f"Order {order_id} in the plan for {day.date} (run {run.run_id})", _facts(run, told))
     _section("By tractor", _drives(day, told))
     _section("By train", _rides(day, told))
     _section("Slack", _slack(day, told))
@@ -90,8 +100,8 @@ def _section(title: str, rows: Rows) -> None:
         print_grid(console(), lines)
 
 
-def _facts(run: StoredRun, told: Story) -> Rows:
-    day, order, cost = run.case.day, told.order, told.cost
+def _facts(run: StoredRun, order: Order, told: Story | None) -> Rows:
+    day, planned = run.case.day, told.order.containers - told.left if told else 0
     whole = "splittable" if order.splittable else "not splittable"
     size = count(order.containers, "container")
     yield "Order", f"{size} from {order.origin} to {order.destination}, {whole}"
@@ -102,11 +112,19 @@ def _facts(run: StoredRun, told: Story) -> Rows:
     if math.isfinite(order.due):
         yield "Due", clock(day, order.due)
     yield from terms(day, order)
-    yield "Planned", f"{order.containers - told.left} of {order.containers}"
-    if told.left < order.containers:
+    yield "Planned", f"{planned} of {order.containers}"
+    if told and planned:
+        cost = told.cost
         labels = ("share of tractors", "feeder, transfer and waiting", "share of trains")
         parts = [f"{label} {part:,.0f}" for label, part in zip(labels, cost, strict=True) if part]
         yield "Cost", "; ".join([money(day, sum(cost)), *parts])
+
+
+def _held(run: StoredRun, order: Order) -> Rows:
+    for detail in run.result.held.filter(order_id=order.id)["detail"]:
+        yield (detail,)
+        yield (f"{run.saving} That is for all that the day holds.",)
+        yield ("To send it today, give it a max_wait_days of 0 in the demand, and plan again.",)
 
 
 def _drives(day: Day, told: Story) -> Rows:

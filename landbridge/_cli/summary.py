@@ -12,12 +12,14 @@ from rich.table import Table
 
 from landbridge._cli.terminal import console, printable, warn
 from landbridge._messages.problems import in_brief, rows_of
-from landbridge._messages.words import count, figures
+from landbridge._messages.words import count
+from landbridge._report.changes import whom_to_tell
 from landbridge._report.files import ReportFolder
 from landbridge._runs import Case, Run
 
 MAX_TRAINS = 12
 MAX_LINES = 8
+MAX_CHANGES = 40  # under way, each is someone to ring
 MAX_WARNINGS = 30  # each is something that was passed over or guessed
 
 
@@ -25,7 +27,7 @@ def print_summary(run: Run, title: str | None = None) -> None:
     case, screen = run.case, console()
     date = case.day.date
     screen.print(title or f"Plan for {date:%A} {date} (run {run.result.run_id})", style="bold")
-    rows = figures(run.kpis, case.settings.currency)
+    rows = run.figures
     if case.carry.moved_earlier:
         rows["Containers"] += (
             f"; {case.carry.moved_earlier:,} more were moved by earlier days' plans"
@@ -33,8 +35,15 @@ def print_summary(run: Run, title: str | None = None) -> None:
     if case.rejected:
         rows["Set aside"] = f"{count(rows_of(case.rejected), 'input row')}, not in this plan"
     if case.day.not_before:
-        rows["Starts"] = f"nothing before {case.day.local_time(case.day.not_before):%H:%M}"
+        new = " new" if case.day.underway else ""
+        rows["Starts"] = f"nothing{new} before {case.day.local_time(case.day.not_before):%H:%M}"
     print_grid(screen, list(rows.items()))
+
+    if changes := list(whom_to_tell(run).select("who", "detail").iter_rows()):
+        screen.print("Changes from the plan before", style="bold")
+        print_grid(screen, changes, MAX_CHANGES if case.day.underway else MAX_LINES, "plan_changes")
+    elif case.day.underway:
+        print("No driver and no train differs from the plan before.\n")
 
     leaves_today = pl.col("runs") & (pl.col("train_date") == date)
     trains = run.result.trains.filter((pl.col("containers") > 0) | leaves_today)
@@ -54,6 +63,11 @@ def print_summary(run: Run, title: str | None = None) -> None:
     if case.day.fleet_rows:
         screen.print("Fleets", style="bold")
         print_grid(screen, list(_fleets(run)), MAX_TRAINS, "routes")
+
+    if run.result.held.height:
+        screen.print("Held for a later train", style="bold")
+        print(f"  {printable(run.saving)}")
+        print_grid(screen, run.result.held.select("order_id", "detail").rows(), MAX_LINES, "held")
 
     unplanned = run.result.unplanned.sort("penalty", descending=True, maintain_order=True)
     if unplanned.height:

@@ -1,7 +1,7 @@
 """Phrases that the terminal, the log and Prefect's artifacts share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 _ENDINGS = {
@@ -16,8 +16,8 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def quality(kpis: Mapping[str, Any], currency: str) -> str:
-    """How near to the cheapest a plan is known to be."""
+def quality(kpis: Mapping[str, Any], currency: str, scope: Sequence[str] = ()) -> str:
+    """How near to the cheapest a plan is known to be, among those that do all in `scope`."""
     if kpis["lower_bound"] is None:
         claim = "How far it is from the cheapest plan is not proven."
     elif kpis["gap"] == 0:
@@ -26,6 +26,8 @@ def quality(kpis: Mapping[str, Any], currency: str) -> str:
         saving = math.ceil(kpis["objective"] - kpis["lower_bound"])
         share = "" if kpis["gap"] is None else f" ({kpis['gap']:.2%} of the collection cost)"
         claim = f"No plan can be more than {saving:,} {currency} cheaper{share}."
+    if scope and kpis["lower_bound"] is not None:
+        claim += f" That covers the plans that {'; and '.join(scope)}."
     if kpis["fewest_unplanned"] is not None and kpis["gap"] != 0:
         fewest = count(kpis["fewest_unplanned"], "container")
         claim += f" With these tractors, at least {fewest} must wait."
@@ -34,18 +36,26 @@ def quality(kpis: Mapping[str, Any], currency: str) -> str:
     return f"{_ENDINGS.get(kpis['ending'], '')} {claim}".strip()
 
 
-def figures(kpis: Mapping[str, Any], currency: str) -> dict[str, str]:
+def figures(kpis: Mapping[str, Any], currency: str, scope: Sequence[str]) -> dict[str, str]:
     """A day's main figures, by their labels."""
     full = "" if kpis["load_factor"] is None else f" ({kpis['load_factor']:.0%} full)"
     hired = f" and {count(kpis['hired_trips'], 'hired trip')}" if kpis["hired_trips"] else ""
+    held = f"{kpis['containers_held']:,} held, " if kpis["containers_held"] else ""
     return {
-        "Containers": f"{kpis['containers_planned']:,} planned, "
+        "Containers": f"{kpis['containers_planned']:,} planned, {held}"
         f"{kpis['containers_unplanned']:,} unplanned",
         "Trains": f"{kpis['trains']:,}{full}",
         "Tractors": f"{kpis['tractors'] - kpis['hired_trips']:,}{hired}, "
         f"driving {kpis['loaded_km']:,.0f} km loaded and {kpis['empty_km']:,.0f} km empty",
         "Total cost": f"{kpis['total_cost']:,.0f} {currency}: trains {kpis['train_cost']:,.0f}, "
         f"collection {kpis['collection_cost']:,.0f}",
-        "Quality": quality(kpis, currency),
+        "Quality": quality(kpis, currency, scope),
         "Solved in": f"{kpis['solve_seconds']:.1f} s",
     }
+
+
+def saving(kpis: Mapping[str, Any], currency: str) -> str:
+    """What holding is worth, on a day that holds something."""
+    if (amount := round(kpis["expected_saving"])) < 1:
+        return "Holding is not expected to cost more than booking these today."
+    return f"Holding is expected to save {amount:,} {currency}, against holding nothing today."

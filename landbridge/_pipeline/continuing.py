@@ -168,7 +168,7 @@ def _with_holds(day: Day, holding: Holding, underway: Underway) -> Day:
     for hold in holding.holds:
         free[hold.order_id] -= hold.containers
     holds = [hold for hold in holding.holds if free[hold.order_id] >= 0]
-    known = {id for later in day.ahead.days for id in later.departures}
+    known = {id for each in (day, *day.ahead.days) for id in each.departures}
     trains = tuple(each for each in holding.trains if each.departure in known)
     staying = Plan((), tuple(Load(*key, n) for key, n in underway.staying.items()))
     while True:

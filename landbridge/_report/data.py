@@ -13,8 +13,10 @@ from typing import Any
 
 import polars as pl
 
+from landbridge._report.changes import whom_to_tell
 from landbridge._report.places import places
 from landbridge._runs import Run
+from landbridge.models.ahead.outlook import open_orders
 from landbridge.models.day import DepartureId
 from landbridge.models.explain.pauses import timed_legs
 from landbridge.models.explain.slack import Connection
@@ -39,7 +41,8 @@ def page_data(
         "onMap": layout.on_map,
         "stations": _table("id name kind at hours", rows.stations(layout.points)),
         "orders": _table(
-            "id origin destination containers ready due left reason detail slack boxes terms",
+            "id origin destination containers ready due left reason detail held waits slack boxes "
+            "terms",
             rows.orders(connections),
         ),
         "trains": _table(
@@ -60,6 +63,7 @@ def page_data(
             "file row column value cause remedy",
             ((p.file, p.row, p.column, p.value, p.cause, p.remedy) for p in run.case.rejected),
         ),
+        "changes": _table("who kind at detail", rows.changes()),
         "notices": _table("code detail", ((n.code, n.detail) for n in run.case.notices)),
         "trend": _table(_TREND, (tuple(kpis[name] for name in _TREND.split()) for kpis in days)),
     }
@@ -75,7 +79,8 @@ class _Rows:
         self.carry, self.boxes = run.case.carry, run.case.boxes
         self.midnight = dt.datetime.combine(self.day.date, dt.time())
         self.station = self.day.station_index
-        self.order: dict[str | None, int] = {key: i for i, key in enumerate(self.day.orders)}
+        self.whole, self.calls = open_orders(self.day), whom_to_tell(run)
+        self.order: dict[str | None, int] = {key: i for i, key in enumerate(self.whole)}
         self.train: dict[DepartureId | None, int] = {
             key: i for i, key in enumerate(self.day.departures)
         }
@@ -100,16 +105,23 @@ class _Rows:
             for row in self.result.unplanned.iter_rows(named=True)
         }
         tightest = {each.order_id: minutes_down(each.slack) for each in reversed(connections)}
-        for order in self.day.orders.values():
+        held = self.result.held.select("order_id", "containers", "detail")
+        holds = {id: rest for id, *rest in held.iter_rows()}
+        for order in self.whole.values():
             yield (
                 *(order.id, self.station[order.origin], self.station[order.destination]),
                 *(order.containers, self.minute(order.ready)),
                 self.minute(order.due) if math.isfinite(order.due) else None,
                 *unplanned.get(order.id, (0, None, None)),
+                *holds.get(order.id, (0, None)),
                 tightest.get(order.id),
                 self.boxes.get(order.id),
                 "; ".join(f"{label} {value}" for label, value in terms(self.day, order)) or None,
             )
+
+    def changes(self) -> Iterator[Row]:
+        at = (pl.col("changes_at") - self.midnight).dt.total_minutes()
+        return self.calls.select("who", "kind", at, "detail").iter_rows()
 
     def trains(self) -> Iterator[Row]:
         stored = {(r["train_id"], r["train_date"]): r for r in self.result.trains.to_dicts()}

@@ -9,7 +9,8 @@ import jinja2
 import polars as pl
 
 from landbridge._messages.problems import in_brief, rows_of
-from landbridge._messages.words import count, quality
+from landbridge._messages.words import count
+from landbridge._report.changes import whom_to_tell
 from landbridge._report.data import page_data
 from landbridge._report.labels import COST_TERMS
 from landbridge._runs import Run
@@ -45,7 +46,11 @@ def render_page(run: Run, workspace_name: str, earlier_days: pl.DataFrame) -> st
         case=run.case,
         kpis=run.kpis,
         currency=day.parameters.currency,
-        quality=quality(run.kpis, day.parameters.currency),
+        quality=run.figures["Quality"],
+        changes=whom_to_tell(run).to_dicts(),
+        held=result.held.to_dicts(),
+        saving=run.saving if result.held.height else None,
+        coming=result.coming_trains.to_dicts(),
         unplanned=unplanned.to_dicts(),
         rejected_rows=rows_of(run.case.rejected),
         faults=in_brief(run.case.rejected),

@@ -7,7 +7,8 @@ import polars as pl
 import xlsxwriter
 
 from landbridge._messages.problems import in_brief
-from landbridge._messages.words import count, quality
+from landbridge._messages.words import count
+from landbridge._report.changes import whom_to_tell
 from landbridge._report.drivers import RUN_SHEETS, add_driver_sheets
 from landbridge._report.labels import KPIS
 from landbridge._report.manifests import BOOKED, to_report_on, whole_loads
@@ -65,6 +66,33 @@ _UNPLANNED_COLUMNS = (
     Column("destination_name", "Destination", 24),
     Column("reason", "Reason", 20),
     Column("detail", "Detail", 70, wrap=True),
+)
+_CHANGE_COLUMNS = (
+    Column("who", "Who", 22),
+    Column("kind", "Is a", 10),
+    Column("changes_at", "Must know by", 17, TIME),
+    Column("detail", "What has changed", 100, wrap=True),
+)
+_HELD_COLUMNS = (
+    Column("order_id", "Order", 20),
+    Column("containers", "Containers", 14, WHOLE),
+    Column("origin_name", "Origin", 24),
+    Column("train_id", "Expected train", 12),
+    Column("train_date", "Train date", 13, DATE),
+    Column("last_day", "Last day", 13, DATE),
+    Column("detail", "Detail", 70, wrap=True),
+)
+_COMING_COLUMNS = (
+    Column("train_id", "Train", 12),
+    Column("departs_at", "Departs", 17, TIME),
+    Column("hub_name", "Hub", 22),
+    Column("terminal_name", "Terminal", 26),
+    Column("booked", "Booked", 12, WHOLE),
+    Column("held", "Held", 10, WHOLE),
+    Column("coming", "Ordered, not ready", 13, WHOLE),
+    Column("forecast", "Forecast", 12, WHOLE),
+    Column("containers", "Expected load", 13, WHOLE),
+    Column("capacity", "Capacity", 12, WHOLE),
 )
 # The titles are those that the `actuals` table is read by.
 _ACTUALS_COLUMNS = (
@@ -141,6 +169,8 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": caption})
         _summary(book, run, workspace_name, caption)
+        if result.changes.height:
+            add_table(book, "Changes", caption, _CHANGE_COLUMNS, whom_to_tell(run))
         add_table(book, "Trains", caption, _TRAIN_COLUMNS, trains.sort("departs_at", "train_id"))
         add_table(
             book,
@@ -152,6 +182,11 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
         )
         add_driver_sheets(book, run, caption)
         add_table(book, "Unplanned", caption, _UNPLANNED_COLUMNS, unplanned)
+        if day.ahead:
+            held = result.held.join(orders, on="order_id", maintain_order="left")
+            add_table(book, "Held", caption, _HELD_COLUMNS, held)
+            coming = named(result.coming_trains, "hub", "terminal")
+            add_table(book, "Coming trains", caption, _COMING_COLUMNS, coming)
         add_table(book, "Notices", caption, _NOTICE_COLUMNS, notices)
         add_table(book, "Actuals", caption, _ACTUALS_COLUMNS, to_report_on(run))
     return file.getvalue()
@@ -198,7 +233,11 @@ def _summary(book: Any, run: Run, workspace_name: str, caption: str) -> None:
         sheet.write_string(row, 3, name, style(font_color="#5B6878"))
 
     note = book.add_format({"text_wrap": True, "valign": "top"})
-    notes = [(quality(kpis, currency), 36), (_HOW_TO_EDIT, 82), (_HOW_TO_REPORT, 66)]
+    notes = [(run.figures["Quality"], 66), (_HOW_TO_EDIT, 82), (_HOW_TO_REPORT, 66)]
+    if run.result.held.height:
+        notes.insert(0, (f"{run.saving} The sheet Held lists what waits.", 36))
+    if changes := run.result.changes.height:
+        notes.insert(0, (f"See the sheet Changes: it has {count(changes, 'call')} to make.", 22))
     if notices := len(run.case.notices) + len(in_brief(run.case.rejected)):
         notes.insert(0, (f"See the sheet Notices: it has {count(notices, 'notice')}.", 22))
     for row, (text, height) in enumerate(notes, start=8 + len(KPIS)):

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from landbridge._inputs.files.locate import Workspace
 from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.request import today
-from landbridge._settings import SETTINGS_FILE, Settings
+from landbridge._settings import SETTINGS_FILE, Settings, with_overrides
 from landbridge._settings.sources import Source
 from landbridge._tables.columns import TABLES, Table, TableName
 
@@ -21,7 +21,7 @@ WORKBOOK_FILE = "inputs.xlsx"
 Records = list[dict[str, Any]]
 
 _PREAMBLE = """\
-# Every setting, at its default. Remove those you do not change, if you like.
+# Every setting, at its default but for lookahead.days. Remove those you do not need, if you like.
 # For one run, override any of them: landbridge plan . --set confidence.time=0.9
 """
 _EXAMPLES = """
@@ -63,18 +63,18 @@ def write_starter(directory: Path, *, xlsx: bool = False) -> list[Path]:
             written = [write_template(directory / WORKBOOK_FILE, tables)]
         else:
             written = [_write_csv(directory, TABLES[name], rows) for name, rows in tables.items()]
-        (directory / SETTINGS_FILE).write_text(settings_text(), encoding="utf-8")
+        settings = with_overrides(Settings(), ["lookahead.days=2"])
+        (directory / SETTINGS_FILE).write_text(settings_text(settings), encoding="utf-8")
     except OSError as error:
         cause = f"cannot be written to ({error.strerror})"
         raise InputError([Problem(str(directory), cause, "Name another folder")]) from error
     return [*written, directory / SETTINGS_FILE]
 
 
-def settings_text() -> str:
-    """A `settings.toml` with each default and its description."""
-    defaults = Settings()
-    lines = [_PREAMBLE, *_assignments(defaults)]
-    for name, section in defaults:
+def settings_text(settings: Settings) -> str:
+    """A `settings.toml` with each value and its description."""
+    lines = [_PREAMBLE, *_assignments(settings)]
+    for name, section in settings:
         if isinstance(section, BaseModel) and (assignments := list(_assignments(section))):
             lines += ["", f"[{name}]", *assignments]
     lines.append(_EXAMPLES.rstrip())

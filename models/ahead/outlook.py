@@ -69,6 +69,15 @@ def committed(day: "Day", holding: Holding) -> "Day":
     )
 
 
+def open_orders(day: "Day") -> dict[str, "Order"]:
+    """A committed day's orders with their held containers again."""
+    orders = dict(day.orders)
+    for id, held in day.ahead.held.items() if day.ahead else ():
+        today = orders[id].containers if id in orders else 0
+        orders[id] = replace(held, containers=today + held.containers)
+    return orders
+
+
 def holding_of(day: "Day") -> Holding:
     """A day's decision, which is to hold nothing where it does not look ahead."""
     return (day.ahead and day.ahead.holding) or Holding()

@@ -50,11 +50,13 @@ def _steered(day: Day, holding: Holding) -> Day:
 
 
 def _offered(day: Day, train: Departure, expected: Expected) -> Departure:
-    places = day.capacity(train) - expected.held - expected.coming
+    # A day that is planned again under way keeps its holding, though a train may now take fewer.
+    wanted = min(day.capacity(train), train.booked + expected.today)
+    places = max(wanted, day.capacity(train) - expected.held - expected.coming)
     price = train_cost(day, train) - day.parameters.costs.train_handling
     return replace(
         train,
-        capacity=Triangle(*[max(places, train.booked + expected.today)] * 3),
+        capacity=Triangle(*[places] * 3),
         price=0.0 if expected.today or train.certain else price,
     )
 

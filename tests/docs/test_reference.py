@@ -18,7 +18,7 @@ def test_the_column_tables_and_limits_are_current():
 
 
 def test_every_setting_is_listed_with_its_default():
-    defaults = settings_text().partition("\n# Your own headers")[0].partition("\n\n")[2]
+    defaults = settings_text(Settings()).partition("\n# Your own headers")[0].partition("\n\n")[2]
     assert defaults in page("settings")
     assert all(f"| `{name}` |" in page("sources") for name in Source.model_fields)
 

@@ -117,6 +117,19 @@ def test_a_load_out_of_a_hub_is_refused():
         solve(day)
 
 
+@pytest.mark.parametrize(
+    ("order", "tractors", "rule"),
+    [
+        ({"pickup_by": 9.0}, {}, "appointments"),
+        ({}, {"break_after_hours": 4, "break_minutes": 20}, "breaks"),
+    ],
+)
+def test_a_drivers_rule_is_refused_by_name(order, tractors, rule):
+    orders = [Order("export", "R", "H", 1, **order)]
+    with pytest.raises(UnsupportedDay, match=f"cannot state what this day has: {rule}$"):
+        solve(make_day({"H R": 60}, orders, solver=ARCS, tractors=tractors))
+
+
 def towns_day(towns, containers):
     names = ["H", *(f"R{n}" for n in range(towns))]
     km = {

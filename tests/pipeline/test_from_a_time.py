@@ -141,6 +141,14 @@ def test_what_is_held_stays_held(depot):
     assert (kpis["containers_held"], kpis["containers_planned"]) == (4, 1)
 
 
+def test_a_train_that_the_look_ahead_chose_may_since_take_fewer(depot):
+    depot.order("A", 10, splittable=True)
+    assert depot.plan_trusted(0, "lookahead.days=2").kpis["containers_planned"] == 10
+    depot.train("T1", capacity=7)
+    kpis = depot.plan_trusted(0, "lookahead.days=2", start="00:00").kpis
+    assert (kpis["containers_planned"], kpis["containers_unplanned"]) == (7, 3)
+
+
 def test_with_no_plan_it_starts_nothing_earlier(depot):
     depot.plan_trusted(0, start="11:00")
     assert depot.rows("SELECT hour(min(departs_at)) FROM routes") == [(11,)]

@@ -35,6 +35,7 @@ function aboutOrder(order) {
     byRoad || "",
     ...(rides.length ? ["By train: ", ...listed(rides), ". "] : []),
     order.slack === null ? "" : `${duration(order.slack)} to spare. `,
+    order.held ? el("p", {}, el("b", {}, `${order.held} held. `), order.waits) : "",
     order.left ? el("p", {}, el("b", {}, `${order.left} unplanned. `), order.detail) : "",
   ];
 }

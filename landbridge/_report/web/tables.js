@@ -27,6 +27,7 @@ const TABLES = [
       ...fromAndTo,
       numberColumn("Containers", (order) => order.containers),
       ...(orders.some((order) => order.boxes) ? [textColumn("Boxes", (order) => order.boxes)] : []),
+      ...(orders.some((order) => order.held) ? [numberColumn("Held", (o) => o.held || null)] : []),
       numberColumn("Unplanned", (order) => order.left || null),
       timeColumn("Ready", (order) => order.ready),
       timeColumn("Due", (order) => order.due),
@@ -123,6 +124,29 @@ const TABLES = [
       numberColumn("Containers", (order) => order.left),
       textColumn("Reason", (order) => order.reason),
       textColumn("Detail", (order) => order.detail, "prose"),
+    ],
+  },
+  {
+    title: "Held",
+    rows: orders.filter((order) => order.held),
+    concerns,
+    optional: true,
+    columns: [
+      linkColumn("Order", (order) => order),
+      ...fromAndTo,
+      numberColumn("Containers", (order) => order.held),
+      textColumn("Detail", (order) => order.waits, "prose"),
+    ],
+  },
+  {
+    title: "Changes",
+    rows: records(data.changes),
+    optional: true,
+    columns: [
+      textColumn("Who", (change) => change.who),
+      textColumn("Is a", (change) => change.kind),
+      timeColumn("Must know by", (change) => change.at),
+      textColumn("What has changed", (change) => change.detail, "prose"),
     ],
   },
   {

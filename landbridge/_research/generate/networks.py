@@ -6,7 +6,7 @@ import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from landbridge._research.generate import places
+from landbridge._research.generate import places, working
 from landbridge._research.generate.places import Place
 from landbridge._research.generate.workspace import (
     Lane,
@@ -46,7 +46,7 @@ time = 0.9
 shift_start = "04:00"
 shift_end = "22:00"
 max_driving_hours = {driving}
-
+{breaks}
 [costs]
 tractor_day = 600
 waiting_per_hour = {waiting}
@@ -71,6 +71,7 @@ class NetworkShape:
     max_driving_hours: int = 12
     due_hours: tuple[int, ...] = (14, 16, 18)
     hauls_a_tractor: float | None = None  # sizes the fleets; None is no limit
+    tractors_a_hub: int | None = None  # on shifts, with all the rules that drivers meet
     waiting_per_hour: int = 3
     days: int = 1  # of orders; `exports` and `road_orders` are a weekday's
     notice_days: int | None = None  # orders are booked at most so long before they are ready
@@ -106,14 +107,21 @@ class NetworkShape:
             [row for row in orders if by_road & {row["origin"], row["destination"]}]
         )
         others = [*(town for town, _ in origins["road"]), *cities, *terminals]
-        return Workspace(
+        settings = _SETTINGS.format(
+            driving=self.max_driving_hours,
+            breaks=working.BREAKS if self.tractors_a_hub else "",
+            waiting=self.waiting_per_hour,
+        )
+        workspace = Workspace(
             [*(hub._asdict() | fleet for hub in hubs), *(place._asdict() for place in others)],
             list(self._trains(lanes, draw)),
             numbered(orders),
             trunk_distances(lanes, draw),
-            _SETTINGS.format(driving=self.max_driving_hours, waiting=self.waiting_per_hour)
-            + _LOOKAHEAD * (self.days > 1),
+            settings + _LOOKAHEAD * (self.days > 1),
         )
+        if self.tractors_a_hub:
+            return working.with_drivers(workspace, towns, self.tractors_a_hub, draw)
+        return workspace
 
     def _volume(self, date: dt.date, draw: random.Random) -> float:
         if self.days == 1:
@@ -209,6 +217,8 @@ FAMILIES = {
     ),
     "tight": replace(_REGION, hauls_a_tractor=3.2),
     "tenfold": replace(_NATION, trains_per_day=20, exports=6200, road_orders=3300),
+    "working": replace(_REGION, max_driving_hours=10, tractors_a_hub=75),
+    "country": replace(_NATION, max_driving_hours=10, tractors_a_hub=115),
     "thin": replace(_REGION, exports=28, road_orders=18, waiting_per_hour=10, days=14),
     "busy": replace(_REGION, exports=95, road_orders=62, waiting_per_hour=10, days=14),
 }  # fmt: skip
