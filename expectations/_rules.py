@@ -1,5 +1,6 @@
 """A rule is an expectation, with the words that a planner reads when a row breaks it."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -29,6 +30,11 @@ class Rule:
     remedy: Words
     warning: bool = False
 
+    @property
+    def fields(self) -> list[str]:
+        """The columns that its expectation reads."""
+        return [name for key, name in self.arguments.items() if key.startswith("column")]
+
 
 @dataclass(frozen=True)
 class Suite:
@@ -39,9 +45,15 @@ class Suite:
     def has_values_for(self, rule: Rule) -> bool:
         """False for an empty table, and for a comparison with a column that is blank throughout."""
         if rule.expectation in _PASSED_BY_BLANKS:
-            columns = (name for key, name in rule.arguments.items() if key.startswith("column"))
-            return all(self.frame[name].count() for name in columns)
+            return all(self.frame[name].count() for name in rule.fields)
         return not self.frame.is_empty()
+
+    def fingerprint(self, rule: Rule) -> bytes:
+        """Of all that the rule's verdict depends on."""
+        values = self.frame.select(dict.fromkeys(rule.fields).keys())
+        digest = hashlib.sha256(repr((rule.expectation, rule.arguments, values.dtypes)).encode())
+        digest.update(values.hash_rows().to_numpy().tobytes())
+        return digest.digest()
 
 
 def never(

@@ -31,12 +31,17 @@ if warnings.showwarning is not _show_warning:
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;"}
 # Great Expectations keeps its current context in a global.
 _ONE_CONTEXT = threading.Lock()
+# The fingerprints of rules that have held. A range of dates meets the same values on every date.
+_HELD: set[bytes] = set()
+_MOST_HELD = 100_000
 _RESULT_FORMAT = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
 
 
 def failing_rows(suites: Sequence[Suite], data_docs: Path | None) -> list[list[list[int]]]:
     """For each rule of each suite, the positions of the rows that break it."""
     with _ONE_CONTEXT:
+        if len(_HELD) > _MOST_HELD:
+            _HELD.clear()
         context = _context(data_docs)
         source = context.data_sources.add_pandas("inputs")
         failures = [_run(suite, context, source, every_rule=bool(data_docs)) for suite in suites]
@@ -71,6 +76,8 @@ def _run(suite: Suite, context: Any, source: Any, *, every_rule: bool) -> list[l
     name = suite.table.name
     # An expectation takes as long on no values as on 100,000, and most optional columns are blank.
     rules = {i: r for i, r in enumerate(suite.rules) if every_rule or suite.has_values_for(r)}
+    prints = {i: suite.fingerprint(rule) for i, rule in rules.items()}
+    rules = {i: rule for i, rule in rules.items() if every_rule or prints[i] not in _HELD}
     if not rules:
         return [[] for _ in suite.rules]
     expectations = [_expectation(rule, i) for i, rule in rules.items()]
@@ -85,6 +92,7 @@ def _run(suite: Suite, context: Any, source: Any, *, every_rule: bool) -> list[l
     # Results come back in another order.
     results = {result.expectation_config.meta["rule"]: result for result in outcome.results}
     failures = {i: _positions(results[i], rule) for i, rule in rules.items()}
+    _HELD.update(prints[i] for i, rows in failures.items() if not rows)
     return [failures.get(i, []) for i in range(len(suite.rules))]
 
 

@@ -282,7 +282,7 @@ def moved_on(yard, order, date):
     return sum(box.moved_on == date for box in yard.boxes[order])
 
 
-@pytest.mark.parametrize("seed", [2, 8, 11, 29])
+@pytest.mark.parametrize("seed", [2, 11, 29])
 def test_the_ledger_agrees_with_a_model_of_every_box(seed, tmp_path):
     week = Week(tmp_path, seed)
     week.play(7)

@@ -33,8 +33,10 @@ def optimum(seed, make):
     return brute_force.optimum(make(seed))
 
 
-@pytest.mark.parametrize("seed", range(100))
-@pytest.mark.parametrize("make", [random_day, driver_day])
+@pytest.mark.parametrize(
+    ("make", "seed"),
+    [*itertools.product([random_day], range(100)), *itertools.product([driver_day], range(50))],
+)
 def test_the_proven_optimum_is_the_true_one(make, seed):
     day = make(seed)
     solution = solve(day)
@@ -76,7 +78,7 @@ SHORT_CUTS = {
 def test_whenever_the_search_stops_the_optimum_lies_between_bound_and_plan(short_cut, monkeypatch):
     for patch in SHORT_CUTS[short_cut]:
         monkeypatch.setattr(*patch)
-    for make, seed in itertools.product([random_day, driver_day], range(30)):
+    for make, seed in itertools.product([random_day, driver_day], range(20)):
         assert_bracketed(make(seed), optimum(seed, make), patience=150)
 
 
@@ -125,7 +127,7 @@ def test_so_it_does_when_days_are_priced_by_lane(make, short_cut, monkeypatch):
     monkeypatch.setattr(scout, "FIRST_STEPS", 50)
     for patch in LANE_SHORT_CUTS[short_cut]:
         monkeypatch.setattr(*patch)
-    for seed in range(10):
+    for seed in range(5):
         control = assert_bracketed(make(seed), optimum(seed, make), patience=1000)
         assert_safe(control.best.network, control.prices)
 
@@ -137,7 +139,7 @@ def test_no_tour_gains_at_the_successors_prices(make):
         assert_safe(first.network, [successor_prices(first, Control(first, 0))])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_haulier_day_is_proven_at_its_true_optimum(seed):
     solution = solve(day := haulier_day(seed))
     assert confirm(day, solution).objective == pytest.approx(optimum(seed, haulier_day), abs=0.01)

@@ -60,4 +60,6 @@ def test_changes_between_two_runs_list_only_what_differs(depot):
     columns = "order_id, placed, containers_before, containers_after"
     expected = [("A", "train", 4, 0), ("A", "unplanned", 0, 4)]
     assert depot.rows(f"SELECT {columns} FROM changes_between(1, 2)") == expected
-    assert depot.rows(f"SELECT {columns} FROM plan_changes") == expected
+    assert depot.rows(f"SELECT {columns} FROM plan_changes WHERE order_id NOTNULL") == expected
+    told = depot.rows("SELECT placed, train_id FROM plan_changes WHERE detail NOTNULL")
+    assert set(told) == {("driver", None), ("departure", "T1")}
