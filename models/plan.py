@@ -1,6 +1,6 @@
 """A day's decisions. Times and costs are not part of them: the checker derives those."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -115,6 +115,15 @@ class Progress:
     lower_bound: float | None = None
     gap: float | None = None
 
+    def plus(self, amount: float) -> "Progress":
+        """For a search that was not shown this much of the day's cost."""
+        objective, bound = (
+            x if x is None else x + amount for x in (self.objective, self.lower_bound)
+        )
+        return Progress(self.stage, self.seconds, objective, bound, self.gap)
+
+
+Listener = Callable[[Progress], None]
 
 # Amounts closer than this are the same amount.
 TOLERANCE_MONEY = 0.005

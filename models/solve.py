@@ -1,13 +1,12 @@
 """Solving a day: the search runs on its own thread, and this one watches the clock."""
 
 import time
-from collections.abc import Callable
 from concurrent.futures import wait
 
 from landbridge.models.arcs import solve_arcs
 from landbridge.models.day import Day, UnsupportedDay
 from landbridge.models.network import Network, defuzzify
-from landbridge.models.plan import Ending, Progress, Solution, relative_gap
+from landbridge.models.plan import Ending, Listener, Progress, Solution, relative_gap
 from landbridge.models.replan.remainder import Remainder
 from landbridge.models.search.control import Control, in_background
 from landbridge.models.search.draft import Draft
@@ -16,7 +15,6 @@ from landbridge.models.search.warm_up import warm_up
 
 __all__ = ["UnsupportedDay", "solve"]
 
-Listener = Callable[[Progress], None]
 
 TICK_SECONDS = 0.2
 
@@ -35,8 +33,12 @@ def solve(day: Day, on_progress: Listener | None = None) -> Solution:
     if day.underway is None:
         return _search(defuzzify(day), 0.0, began, report)
     rest = Remainder(day, day.underway)
-    network = defuzzify(rest.day, rest.before)
-    return rest.merged(_search(network, rest.sunk, began, report))
+    network, begun = defuzzify(rest.day, rest.before), rest.begun
+
+    def report_whole(progress: Progress) -> None:
+        report(progress.plus(begun.total_cost))
+
+    return rest.merged(_search(network, begun.collection_cost, began, report_whole))
 
 
 def _search(network: Network, sunk: float, began: float, report: Listener) -> Solution:

@@ -7,6 +7,7 @@ from landbridge._messages.problems import InputError, Problem
 from landbridge._messages.words import count
 from landbridge._runs import Case, Result
 from landbridge._warehouse.runs import CurrentPlan
+from landbridge.models.ahead.outlook import open_orders
 
 # A day with less than this share of its replaced plan's containers is nearly empty.
 NEARLY_EMPTY = 0.2
@@ -27,7 +28,7 @@ def refuse_empty_day(case: Case, replaced: CurrentPlan | None) -> None:
         if trail and trail[-1][:2] == (date, "withdrawn")
     ]
     # A row that says "cancelled" is no silence.
-    containers = sum(order.containers for order in case.day.orders.values())
+    containers = sum(order.containers for order in open_orders(case.day).values())
     accounted = containers + sum(n for account, n in withdrawn if account.terms.cancelled)
     if replaced and accounted < NEARLY_EMPTY * replaced.containers:
         cause = (

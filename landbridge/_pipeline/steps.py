@@ -29,9 +29,7 @@ from landbridge._settings import Settings
 from landbridge.expectations import Validation
 from landbridge.models.ahead.steering import solve_steered
 from landbridge.models.day import Day
-from landbridge.models.plan import COMPILING, Progress, Solution
-
-Listener = Callable[[Progress], None]
+from landbridge.models.plan import COMPILING, Listener, Progress, Solution
 
 
 def _tell_progress(progress: Progress) -> None:
@@ -150,7 +148,7 @@ def solve(day: Day, on_progress: Listener | None = _tell_progress) -> Solution:
     from landbridge.models import solve as solver
 
     try:
-        return solve_steered(day, lambda steered: solver.solve(steered, on_progress))
+        return solve_steered(day, solver.solve, on_progress or (lambda _: None))
     except solver.UnsupportedDay as error:
         remedy = 'Set solver.formulation to "routes"'
         raise InputError([Problem("solver.formulation", str(error).rstrip("."), remedy)]) from None

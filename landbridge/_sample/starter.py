@@ -138,9 +138,9 @@ def _tables(ready: dt.date) -> dict[TableName, Records]:
         ),
         "demand": records(
             "order_id origin destination containers ready due splittable needs",
-            ("SO-1", "DEYANG", "LODZ", 8, ready, None, "yes", None),
+            ("SO-1", "DEYANG", "LODZ", 10, ready, None, "yes", None),
             ("SO-2", "LESHAN", "LODZ", 6, ready, ready + dt.timedelta(days=30), "no", "dangerous"),
-            ("SO-3", "KUNMING", "LODZ", 14, ready, None, "no", None),
+            ("SO-3", "KUNMING", "LODZ", 20, ready, None, "no", None),
             ("SO-4", "CHENGDU", "DEYANG", 3, ready, None, "yes", None),
         ),
         "distances": records(

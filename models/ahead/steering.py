@@ -12,20 +12,25 @@ from landbridge.models.ahead.outlook import Expected, Holding, holding_of
 from landbridge.models.check.costs import train_cost
 from landbridge.models.day import Day, Departure, Order
 from landbridge.models.fuzzy import Triangle
-from landbridge.models.plan import Solution
+from landbridge.models.plan import Listener, Solution
 
 
-def solve_steered(day: Day, solve: Callable[[Day], Solution]) -> Solution:
+def solve_steered(
+    day: Day, solve: Callable[[Day, Listener], Solution], report: Listener
+) -> Solution:
     """A committed day's solution, at the day's own prices."""
     if day.ahead is None:
-        return solve(day)
+        return solve(day, report)
     holding = holding_of(day)
     steered = _steered(day, holding)
-    solution = solve(steered)
-    waived = sum(
-        train_cost(day, day.departures[id]) - train_cost(steered, steered.departures[id])
-        for id in dict.fromkeys(load.departure for load in solution.plan.loads)
-    )
+    gifts = {
+        id: train_cost(day, day.departures[id]) - train_cost(steered, steered.departures[id])
+        for id, *_ in holding.trains
+        if id in day.departures
+    }
+    solution = solve(steered, lambda progress: report(progress.plus(sum(gifts.values()))))
+    loaded = {load.departure for load in solution.plan.loads}
+    waived = sum(amount for id, amount in gifts.items() if id in loaded)
     return replace(
         solution,
         objective=solution.objective + waived,

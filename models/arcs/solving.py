@@ -3,7 +3,6 @@
 import math
 import threading
 import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
@@ -18,9 +17,7 @@ from landbridge.models.arcs.model import arcs_model
 from landbridge.models.arcs.reading import plan_of
 from landbridge.models.day import Day
 from landbridge.models.network import Ints
-from landbridge.models.plan import TOLERANCE_MONEY, Ending, Plan, Progress, Solution
-
-Listener = Callable[[Progress], None]
+from landbridge.models.plan import TOLERANCE_MONEY, Ending, Listener, Plan, Progress, Solution
 
 TICK_SECONDS = 0.2
 _FIRST_PLAN_GAP = 0.01

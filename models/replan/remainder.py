@@ -28,7 +28,7 @@ class Remainder:
         trains = {train.id: train for train in self._departures()}
         self.day = replace(day, orders=orders, departures=trains, underway=None, ahead=None)
         self.before = Before(list(self._crews()), self._trains)
-        self.sunk = check(day, self._plan(Plan())).collection_cost
+        self.begun = check(day, self._plan(Plan()))
 
     def _open_parts(self) -> Iterator[Order]:
         underway = self._underway

@@ -19,6 +19,7 @@ def planned(tmp_path_factory):
     depot = Depot(tmp_path_factory.mktemp("docs") / "depot")
     depot.plan()
     depot.order("large", 11)
+    depot.order("small", 1)
     depot.order("bad", -1)
     depot.plan()
     with contextlib.suppress(landbridge.InputError):

@@ -49,7 +49,7 @@ def held(day):
 
 def planned(day):
     day = look_ahead(day)
-    solution = solve_steered(day, solve)
+    solution = solve_steered(day, solve, lambda _: None)
     return day, solution, confirm(day, solution)
 
 

@@ -90,4 +90,4 @@ def test_python_plans_from_a_time_too(depot):
     depot.plan_trusted(0, "costs.tractor_day=500")
     result = landbridge.plan(depot.path, MONDAY, from_time="03:00", out=["HUB-001"])
     assert result.routes.filter(tractor_id="HUB-001")["order_id"].count() == 2
-    assert result.changes.row(0, named=True)["detail"].startswith("Is out.")
+    assert result.changes.filter(tractor_id="HUB-001")["detail"].item().startswith("Is out.")

@@ -40,8 +40,8 @@ def words(command):
 
 
 def save_files(name):
-    """Saves what a page tells its reader to save, in the current folder."""
-    for block in blocks(page(name)):
+    """Saves what a page tells its reader to save, in the current folder, as it first stands."""
+    for block in reversed(blocks(page(name))):
         if block.file:
             Path(block.file).parent.mkdir(exist_ok=True)
             Path(block.file).write_text(block.text, encoding="utf-8")
