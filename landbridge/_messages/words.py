@@ -57,5 +57,5 @@ def figures(kpis: Mapping[str, Any], currency: str, scope: Sequence[str]) -> dic
 def saving(kpis: Mapping[str, Any], currency: str) -> str:
     """What holding is worth, on a day that holds something."""
     if (amount := round(kpis["expected_saving"])) < 1:
-        return "Holding is not expected to cost more than booking these today."
+        return "Holding keeps room for these on a later train. No saving is expected from it."
     return f"Holding is expected to save {amount:,} {currency}, against holding nothing today."

@@ -102,7 +102,7 @@ def _orders(date: dt.date, stations: StationIndex) -> Iterator[_Order]:
             due = str(date + dt.timedelta(2))
             yield hub, town, draw.randint(1, 5), today, due, "yes", appointment, None
 
-    # Two that cannot move today, so that the plan has reasons to show.
+    # One that cannot be in time, and one whose feeder misses today's trains.
     yield "DEYANG", "DUISBURG", 2, today, str(date + dt.timedelta(7)), "no", None, None
     yield "NANNING", "LODZ", 3, f"{today} 18:00", None, "no", None, None
 
