@@ -19,12 +19,8 @@ from landbridge.models.day import Day
 from landbridge.models.plan import Progress, relative_gap
 
 DAYS = [
-    *(
-        f"{family}-{seed}"
-        for family in ("doors", "carrier", "manydoors")
-        for seed in (101, 102, 103)
-    ),
-    *(f"random-{seed}" for seed in range(101, 131)),
+    *(f"{family}-{seed}" for family in ("doors", "carrier", "manydoors") for seed in (201, 202)),
+    *(f"random-{seed}" for seed in range(201, 231)),
 ]
 EARLY_SECONDS, SECONDS, RANDOM_SECONDS = 10, 60, 30
 GAP = 0.001  # the default

@@ -24,11 +24,11 @@ from landbridge._research.backtest.request import BacktestRequest
 from landbridge._research.backtest.running import backtest_directly
 from landbridge._research.generate import PLAN_DATE, generate
 
-WEEKS = ["thin-1", "thin-2", "thin-3", "busy-1", "tight-1"]
+WEEKS = ["thin-201", "thin-202", "thin-203", "busy-201", "tight-201"]
 DAYS_OF_ORDERS = 14
 UNTIL = PLAN_DATE + dt.timedelta(DAYS_OF_ORDERS + 1)
-# A short fleet keeps every search busy until its limit.
-OVERRIDES = ["solver.time_limit_seconds=15"]
+SECONDS = 20
+TIGHT_SECONDS = 8  # a short fleet keeps every search busy until its limit
 
 _POLICIES = """
 SELECT *, (
@@ -49,17 +49,21 @@ def _workspace(name: str, folder: Path) -> Path:
     return folder
 
 
-def _backtest(workspace: Path, days: str) -> list[dict[str, float]]:
-    request = BacktestRequest(workspace, PLAN_DATE, UNTIL, [f"lookahead.days={days}"], OVERRIDES)
+def _backtest(workspace: Path, days: str, seconds: int) -> list[dict[str, float]]:
+    varied, limit = f"lookahead.days={days}", f"solver.time_limit_seconds={seconds}"
+    request = BacktestRequest(workspace, PLAN_DATE, UNTIL, [varied], [limit])
     # One at a time, since a day's search uses two cores.
     return landbridge.query(workspace, _POLICIES, [backtest_directly(request, jobs=1)]).to_dicts()
 
 
-def _policies(workspace: Path) -> Iterator[tuple[str, dict[str, float]]]:
-    yield from zip(("each day alone", "two days ahead"), _backtest(workspace, "0,2"), strict=True)
-    demand = pl.read_csv(workspace / "demand.csv", infer_schema=False)
-    demand.with_columns(booked=pl.col("ready").str.head(10)).write_csv(workspace / "demand.csv")
-    yield "the same, booked on the day", *_backtest(workspace, "2")
+def _policies(workspace: Path, name: str) -> Iterator[tuple[str, dict[str, float]]]:
+    seconds = TIGHT_SECONDS if name.startswith("tight") else SECONDS
+    both = _backtest(workspace, "0,2", seconds)
+    yield from zip(("each day alone", "two days ahead"), both, strict=True)
+    if name.startswith("thin"):
+        demand = pl.read_csv(file := workspace / "demand.csv", infer_schema=False)
+        demand.with_columns(booked=pl.col("ready").str.head(10)).write_csv(file)
+        yield "the same, booked on the day", *_backtest(workspace, "2", seconds)
 
 
 def weeks(names: list[str]) -> None:
@@ -67,7 +71,7 @@ def weeks(names: list[str]) -> None:
     print(" Mean wait | Late | Stranded | Slowest day |\n" + "|---" * 11 + "|")
     for name in names:
         with tempfile.TemporaryDirectory() as scratch:
-            for policy, row in _policies(_workspace(name, Path(scratch, "weeks"))):
+            for policy, row in _policies(_workspace(name, Path(scratch, "weeks")), Path(name).name):
                 print(
                     f"| `{Path(name).name}` | {policy} | {row['total_cost'] / 1e6:.1f} M | "
                     f"{row['export_cost'] / 1e6:.2f} M | "
