@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
 
-from landbridge.models.network import Network, Prices, Tour
+from landbridge.models.network import Ints, Network, Prices, Tour
 from landbridge.models.routes import routes_model
 from landbridge.models.search import shape
 from landbridge.models.search.bounds import exact
@@ -23,6 +23,7 @@ from landbridge.models.search.bounds.scarcity import Attempt, Headcount, is_scar
 from landbridge.models.search.bounds.successors import loaded_prices, successor_prices
 from landbridge.models.search.bounds.trains import choose_trains, seat_bound
 from landbridge.models.search.control import Control, in_parallel, log
+from landbridge.models.search.draft import Draft
 from landbridge.models.search.lp.highs import SolverTrouble
 from landbridge.models.search.lp.problem import Problem
 from landbridge.models.search.lp.program import to_matrix
@@ -156,17 +157,16 @@ def _with_scarce_tractors(
     for turn, effort in _turns(control):
         best, settled = control.best, headcount.waiting(control.best) == headcount.fewest
         margins = NARROW_MARGINS if settled else WIDE_MARGINS
-        leads = [lead for lead in bounder.take_leads() if lead.value < best.objective]
-        led = min(leads, key=lambda lead: lead.value).runs if leads and turn else None
         attempt = Packer(headcount, control, best, book.tours, effort, thorough=turn > 0).attempt
         jobs: list[Callable[[], Attempt | None]] = [
             # Without whole orders the same nodes find cheaper trains, which may or may not pack.
             partial(attempt, margins[turn % 2], pack=not settled or turn % 3 == 0, runs=None),
-            partial(headcount.attempt, headcount.fewest, None, effort)
-            if turn % 3 == 2 and not settled
-            else partial(bounder.improve, best, effort),
-            partial(attempt, margins[1 - turn % 2], pack=True, runs=led),
+            partial(
+                _with_the_bounds_trains, bounder, best, 1 + effort, partial(attempt, margins[1])
+            ),
         ]
+        if turn % 3 == 2 and not settled:
+            jobs.append(partial(headcount.attempt, headcount.fewest, None, effort))
         for found in filter(None, in_parallel(lambda job: job(), jobs)):
             control.offer(found.draft)
             if found.impossible:
@@ -179,3 +179,12 @@ def _with_scarce_tractors(
             book.appraise(problem, control.best)
             polisher.polish(book.tours, effort)
         exact.prove(bounder.problem, control, *bounder.strongest, effort)
+
+
+def _with_the_bounds_trains(
+    bounder: Bounder, best: Draft, effort: int, attempt: Callable[[bool, Ints | None], Attempt]
+) -> Attempt:
+    """Raise the bound, and try the cheapest trains that it has met; with none, try any."""
+    bounder.improve(best, effort)
+    lead = min(bounder.take_leads(), key=lambda lead: lead.value, default=None)
+    return attempt(True, lead.runs if lead and lead.value < best.objective else None)

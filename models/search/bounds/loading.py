@@ -14,6 +14,7 @@ from landbridge.models.search.lp.blocks import Block, blocks_of, positions, pric
 from landbridge.models.search.lp.highs import Lp
 from landbridge.models.search.lp.problem import Problem
 from landbridge.models.search.lp.tree import branch_and_bound
+from landbridge.models.search.plans.greedy import with_routes
 
 SHORTLIST = 6  # options for each order
 ATTEMPTS = 4
@@ -42,6 +43,9 @@ def load_apart(problem: Problem, control: Control, book: PriceBook) -> tuple[flo
     values, regret = _solve_blocks(apart, control)
     regret = np.where(values > 0, -np.inf, regret)[layout.rides] / network.size
     values = _pack(apart, regret, control)
+    # Insertion routes these loads in a moment, and a dive may not end in time.
+    rides = np.rint(values[layout.rides]).astype(np.int64)
+    control.glimpse(with_routes(network, rides, thrifty=False))
     upper, by_train = problem.program.upper.copy(), layout.rides[options.train != NONE]
     upper[by_train] = values[by_train]
     cost = constant + float(((problem.program.cost + road) * values).sum())

@@ -9,8 +9,8 @@ from landbridge.models.search.bounds.successors import loaded_prices
 from landbridge.models.search.control import Control
 from landbridge.models.search.draft import Draft
 from landbridge.models.search.lp.huge import is_huge
-from landbridge.models.search.lp.master import STEPS, Master
-from landbridge.models.search.lp.problem import Problem
+from landbridge.models.search.lp.master import STALL, STEPS, Master
+from landbridge.models.search.lp.problem import Problem, falling_along_lanes
 from landbridge.models.search.plans.greedy import single_trips
 from landbridge.models.search.pricing.pricer import thorough_steps
 
@@ -18,6 +18,10 @@ from landbridge.models.search.pricing.pricer import thorough_steps
 TRACE = 1e-4
 # Letting tours repeat a lane makes pricing far easier, and weakens the LP only if they are few.
 FREE_REPEATS = 32
+# A huge day's rounds take seconds. Its first LP ends at one that gains under this share of the
+# collection cost, and each later LP is ten times as patient.
+ROUGH = 0.003
+MENDING_ROUNDS = 20
 
 
 class PriceBook:
@@ -28,6 +32,7 @@ class PriceBook:
         self._room = problem.whole_room()
         self._control, self._singles = control, single_trips(problem.network)
         self._pool = list(control.best.tours)
+        self._rough = ROUGH * control.best.collection_cost
         self.prices: list[Prices] = []
         if is_huge(problem.network):
             self.prices.append(loaded_prices(problem.network.roads))
@@ -59,7 +64,11 @@ class PriceBook:
         master = Master(problem, self._control, self.tours, room)
         rows = master.slot_rows
         master.lp.require(rows, master.program.row_lower[rows] + TRACE)
-        master.generate(rounds=300, tolerance=self._control.money(0.05), steps=steps)
+        enough, stall = self._control.money(0.05), STALL
+        if is_huge(problem.network):
+            rough = self._rough / 10 ** (len(self.prices) - 1)
+            enough, stall = max(enough / STALL, rough), 1
+        master.generate(rounds=300, tolerance=enough, steps=steps, stall=stall)
         self._control.keep(prices := _made_safe(master, 5 * steps))
         return master, prices
 
@@ -72,6 +81,8 @@ def _made_safe(master: Master, steps: int) -> Prices:
     cheaper. The mix that costs the bound least wins.
     """
     network, prices = master.problem.network, master.prices()
+    if is_huge(network):
+        prices = _mended(master, prices)
     hauled = np.unique(network.options.order[network.options.slot != NONE])
     containers = int((network.lot * network.lots)[hauled].sum())
     best, least_loss, shave = prices, math.inf, 0.0
@@ -86,3 +97,21 @@ def _made_safe(master: Master, steps: int) -> Prices:
         shave = 2 * shave if shave else worst / 16
         if worst < 0.01 or shave * containers >= least_loss:
             return best
+
+
+def _mended(master: Master, prices: Prices) -> Prices:
+    """Lowered only in the slots of tours that gain, which an LP that ended early has left."""
+    network = master.problem.network
+    for _ in range(MENDING_ROUNDS):
+        master.control.checkpoint()
+        tours = master.pricer.improving(prices, master.room, master.fleets, STEPS, 5000).tours
+        if not tours:
+            break
+        cuts = np.zeros(len(prices.slots))
+        for tour in tours:
+            slots = list(tour.slots)
+            gain = prices.slots[slots].sum() - prices.tractors[tour.fleet] - network.tour_cost(tour)
+            cuts[slots] = np.maximum(cuts[slots], gain / len(slots))
+        lowered = falling_along_lanes(prices.slots - cuts, network.roads.lane)
+        prices = Prices(lowered, prices.tractors)
+    return prices

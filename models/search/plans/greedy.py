@@ -35,13 +35,13 @@ def first_plan(network: Network) -> Draft:
     """Where there is a plan before, all of it that still works, and the rest around that."""
     kept = carried_over(network)
     wanted = _fill_trains(network, kept)
-    draft = _with_routes(network, wanted, thrifty=False)
+    draft = with_routes(network, wanted, thrifty=False)
     if np.array_equal(draft.rides, wanted):
         return draft
-    return min(draft, _with_routes(network, wanted, thrifty=True), key=lambda d: d.objective)
+    return min(draft, with_routes(network, wanted, thrifty=True), key=lambda d: d.objective)
 
 
-def _with_routes(network: Network, wanted: Ints, thrifty: bool) -> Draft:
+def with_routes(network: Network, wanted: Ints, thrifty: bool) -> Draft:
     """As much of the `wanted` rides as insertion finds tractors for."""
     rides = wanted.copy()
     while True:
