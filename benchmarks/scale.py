@@ -26,8 +26,8 @@ TARGETS = {
     "working": (0.01, 30),
     "country": (0.02, 60),
 }
-SEEDS = {"tight": 10, "tenfold": 1}
-DAYS = [f"{shape}-{201 + n}" for shape in TARGETS for n in range(SEEDS.get(shape, 3))]
+SEEDS = {"tight": 10, "tenfold": 2}
+DAYS = [f"{shape}-{301 + n}" for shape in TARGETS for n in range(SEEDS.get(shape, 3))]
 
 
 def measure(name: str, to_limit: bool) -> dict[str, float]:

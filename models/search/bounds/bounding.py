@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from landbridge.models.network import Ints, Prices
-from landbridge.models.search.bounds.loading import load_apart
+from landbridge.models.search.bounds.loading import load_apart, price_apart
 from landbridge.models.search.bounds.prices import PriceBook
 from landbridge.models.search.bounds.trains import Choice, choose_trains
 from landbridge.models.search.control import Control
@@ -79,7 +79,7 @@ class Bounder:
             ways[:2] = ways[1::-1]
         return any(way() for way in ways) or not choice.closed
 
-    def _choose(self, prices: list[Prices], together: bool, pack: bool, effort: int) -> Choice:
+    def _choose(self, prices: list[Prices], together: bool, pack: bool, effort: float) -> Choice:
         control = self._control
         choice = choose_trains(
             self.problem,
@@ -88,7 +88,7 @@ class Bounder:
             together=together,
             pack=pack,
             tolerance=control.money(0.2),
-            max_nodes=NODES * effort,
+            max_nodes=round(NODES * effort),
         )
         control.prove(choice.bound)
         if len(prices) == 1 and choice.bound > self.strongest[0]:
@@ -102,7 +102,10 @@ class Bounder:
             return False
         fixed = self.problem.with_trains(runs)
         if is_huge(fixed.network):
-            self._leads.append(Lead(*load_apart(fixed, self._control, self._book)))
+            master = price_apart(fixed, self._control, self._book)
+            # Loading takes long, so the new prices first give a quick bound.
+            self._choose(self._book.prices[-1:], False, pack=False, effort=0.05)
+            self._leads.append(Lead(*load_apart(fixed, master, self._book.prices[-1])))
         else:
             self._leads.append(Lead(self._book.price(fixed).lp.value, fixed))
         return True

@@ -7,11 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from landbridge.models.network import NONE, Floats, Ints, rank_within
+from landbridge.models.network import NONE, Floats, Ints, Prices, rank_within
 from landbridge.models.search.bounds.prices import PriceBook
 from landbridge.models.search.control import Control, in_parallel
 from landbridge.models.search.lp.blocks import Block, blocks_of, positions, priced, road_cost
 from landbridge.models.search.lp.highs import Lp
+from landbridge.models.search.lp.master import Master
 from landbridge.models.search.lp.problem import Problem
 from landbridge.models.search.lp.tree import branch_and_bound
 from landbridge.models.search.plans.greedy import with_routes
@@ -22,20 +23,24 @@ SLOTS = 4  # among which an order may choose while the roads are priced
 LOYALTY = 0.1  # the discount for keeping to the road LP's choice, as a share of a loaded leg
 
 
-def load_apart(problem: Problem, control: Control, book: PriceBook) -> tuple[float, Problem]:
-    """For a problem with its trains fixed: its likely cost, and itself with the loads settled."""
-    network, layout, options = problem.network, problem.layout, problem.network.options
+def price_apart(problem: Problem, control: Control, book: PriceBook) -> Master:
+    """For a problem with its trains fixed: the LP of its roads, whose prices join the `book`."""
     road = road_cost(problem, book.prices[-1])[0]
     regret = _solve_blocks(priced(problem, road), control)[1]
-    master = book.price(_with_seat_prices(problem, regret, road))
+    return book.price(_with_seat_prices(problem, regret, road))
 
+
+def load_apart(problem: Problem, master: Master, prices: Prices) -> tuple[float, Problem]:
+    """After `price_apart`: the problem's likely cost, and itself with the loads settled."""
+    network, layout, options = problem.network, problem.layout, problem.network.options
+    control = master.control
     # Prices tie where the LP was indifferent, but only for as many containers as it sent.
     sent = np.flatnonzero(master.expand(master.lp.values())[layout.rides] > 0.5)
     planned = np.full(len(network.orders), NONE)
     np.maximum.at(planned, options.order[sent], options.slot[sent])
     planned, lane = planned[options.order], np.append(network.roads.lane, NONE)
     loyal = (options.slot >= planned) & (lane[options.slot] == lane[planned]) & (planned != NONE)
-    road, constant = road_cost(problem, book.prices[-1])
+    road, constant = road_cost(problem, prices)
     guided = road.copy()
     guided[layout.rides[loyal]] -= LOYALTY * _loaded_leg(problem) * network.size[loyal]
 
