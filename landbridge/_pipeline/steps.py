@@ -5,6 +5,7 @@ import datetime as dt
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from landbridge import expectations
 from landbridge._inputs import Inputs, read_inputs
@@ -31,6 +32,9 @@ from landbridge.models.ahead.steering import solve_steered
 from landbridge.models.day import Day
 from landbridge.models.plan import COMPILING, Listener, Progress, Solution
 
+if TYPE_CHECKING:
+    from landbridge.models.ahead.second_look import Attempt
+
 
 def _tell_progress(progress: Progress) -> None:
     # The pause for compiling needs explaining also in a log, which shows no progress.
@@ -54,9 +58,11 @@ def plan_dates(job: Job) -> None:
 
 def plan_day(day: Day, on_progress: Listener | None = _tell_progress) -> Result:
     """A checked plan, whose day is without the containers that are held."""
-    if day.ahead and day.ahead.holding is None:
-        day = look_ahead(day)
-    return check(day, solve(day, on_progress))
+    if day.ahead is None or day.ahead.holding is not None:
+        return check(day, solve(day, on_progress))
+    from landbridge.models.ahead.second_look import decide  # slow to import, like the solver
+
+    return check(*decide(day, look_ahead, partial(solve, on_progress=on_progress)))
 
 
 def keep(job: Job, case: Case, result: Result) -> None:
@@ -134,11 +140,11 @@ def _built(
 
 
 @step("Look ahead")
-def look_ahead(day: Day) -> Day:
+def look_ahead(day: Day, attempt: "Attempt | None") -> Day:
     tell(Stage(f"Looking ahead from {day.date}"))
     from landbridge.models.ahead import deciding  # slow to import, like the solver
 
-    return deciding.look_ahead(day)
+    return deciding.look_ahead(day, attempt)
 
 
 @step("Solve")

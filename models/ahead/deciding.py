@@ -10,6 +10,7 @@ from landbridge.models.ahead.framing import Terminal
 from landbridge.models.ahead.model import Problem
 from landbridge.models.ahead.outlook import Expected, Hold, Holding, committed
 from landbridge.models.ahead.reach import Reach
+from landbridge.models.ahead.second_look import Attempt
 from landbridge.models.ahead.solving import Answer, Effort, Ride, choose_trains, pack
 from landbridge.models.day import Day, DepartureId
 
@@ -21,11 +22,11 @@ TIME_SHARE = 0.5  # of the solver's time limit, at most
 Tractors = Mapping[str | None, float]
 
 
-def look_ahead(day: Day) -> Day:
+def look_ahead(day: Day, attempt: Attempt | None = None) -> Day:
     """The day to plan: without what it pays to hold. One that sees nothing ahead is as it was."""
     if day.ahead is None or day.ahead.holding is not None:
         return day
-    began = time.monotonic()
+    began = time.monotonic() - (attempt.solution.solve_seconds if attempt else 0.0)
     deadline = began + TIME_SHARE * day.parameters.solver.time_limit_seconds
     outlook = imagined(day)
     reaches = [Reach(each) for each in (day, *outlook.days)]
@@ -39,6 +40,7 @@ def look_ahead(day: Day) -> Day:
     problems = [(each, each.problem()) for each in (Terminal(id, reaches, outlook) for id in ids)]
     for n, (terminal, problem) in enumerate(problems):
         waiting = [each for _, each in problems[n:]]
+        problem = attempt.settled(problem) if attempt else problem
         problem = replace(problem, tractors=_share(spare, waiting))
         seconds = max(0.0, deadline - time.monotonic()) / min(3, len(waiting))
         answer, saved = _decide(problem, terminal.place, seconds)

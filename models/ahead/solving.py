@@ -23,6 +23,7 @@ _OPTIONS = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+_PACKING_SHARE = 0.02  # of the tolerance
 
 
 class Effort(NamedTuple):
@@ -57,7 +58,9 @@ def choose_trains(problem: Problem, effort: Effort) -> Answer:
 
 def pack(problem: Problem, chosen: Answer, effort: Effort, slip: float) -> Answer:
     """Whole orders on the chosen trains, or on any if that costs over `slip` more than hoped."""
-    packed = solve(problem.only(chosen.trains), effort)
+    # Who rides first is a matter of small amounts, which must not vanish in the tolerance.
+    finer = effort._replace(tolerance=_PACKING_SHARE * effort.tolerance)
+    packed = solve(problem.only(chosen.trains), finer)
     objective = packed.objective + sum(problem.trains[id].cost for id in packed.trains)
     if objective <= chosen.objective + slip:
         return packed

@@ -10,6 +10,7 @@ from landbridge.models.ahead.deciding import look_ahead
 from landbridge.models.ahead.hindsight import Shipment, hindsight_bound
 from landbridge.models.ahead.history import late_bookings, recorded
 from landbridge.models.ahead.outlook import Hold, Holding, Outlook, committed, holding_of
+from landbridge.models.ahead.second_look import decide
 from landbridge.models.ahead.steering import solve_steered
 from landbridge.models.check import check, confirm
 from landbridge.models.day import DepartureId, Order
@@ -48,8 +49,7 @@ def held(day):
 
 
 def planned(day):
-    day = look_ahead(day)
-    solution = solve_steered(day, solve, lambda _: None)
+    day, solution = decide(day, look_ahead, lambda day: solve_steered(day, solve, lambda _: None))
     return day, solution, confirm(day, solution)
 
 
@@ -100,6 +100,20 @@ def test_holding_leaves_no_more_work_than_tractors_can_spare():
     assert held(weeks([A], tomorrow, wait=1, tractors=2)) == {("A", 4, date(1))}
     assert held(weeks([A], tomorrow, wait=1, tractors=1)) == set()
     assert held(weeks([replace(A, origin="H")], tomorrow, wait=1, tractors=1)) != set()
+
+
+def test_nothing_waits_beside_the_empty_places_of_a_train_that_the_search_had_to_open():
+    """A lone trip makes the early train, but two tractors cannot bring it all seven."""
+    by_road = Order("A", "R", "T", 7, splittable=True, due=20.0 + 240)
+    at_hub = Order("D", "H", "T", 3, pinned=frozenset([DepartureId("X0", DATE)]))
+    today = [by_road, at_hub, replace(B, containers=3)]
+    day = weeks(today, [Order("C", "H", "T", 7)], tractors=2)
+    early = replace(on(0), id=DepartureId("X0", DATE), departs=6.0)
+    day = replace(day, departures={**day.departures, early.id: early})
+    assert held(day) == {("B", 3, date(1))}
+    rest, solution, verdict = planned(day)
+    assert (rest.ahead.held, verdict.penalty) == ({}, 0)
+    assert sum(load.containers for load in solution.plan.loads) == 13
 
 
 @pytest.mark.parametrize(

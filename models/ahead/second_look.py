@@ -1,0 +1,75 @@
+"""Deciding again what to hold, once the day's search has had to open a train of its own.
+
+The look-ahead knows no tours. Where tractors cannot do what it hoped, more trains run than it
+counted on, and containers would otherwise wait beside their empty places.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from landbridge.models.ahead.model import Cargo, Problem, Way
+from landbridge.models.ahead.outlook import holding_of
+from landbridge.models.day import Day
+from landbridge.models.plan import Load, Solution
+
+TIME_SHARE = 0.25  # of the time limit: a first attempt that took longer leaves too little
+
+
+class Attempt:
+    """A day without its held containers, and the plan that the search found for it."""
+
+    def __init__(self, day: Day, solution: Solution) -> None:
+        self.day, self.solution = day, solution
+        self.held = Counter[str]()
+        for hold in holding_of(day).holds:
+            self.held[hold.order_id] += hold.containers
+        self._loads: dict[str, list[Load]] = defaultdict(list)
+        for load in solution.plan.loads:
+            self._loads[load.order_id].append(load)
+
+    def needs_second_look(self) -> bool:
+        """Whether an unforeseen train runs to a terminal for which containers are held."""
+        day, solution = self.day, self.solution
+        slow = solution.solve_seconds > TIME_SHARE * day.parameters.solver.time_limit_seconds
+        if day.ahead is None or slow or solution.ending == "interrupted":
+            return False
+        foreseen = {each.departure for each in holding_of(day).trains}
+        opened = {load.departure for load in solution.plan.loads} - foreseen
+        terminals = {order.destination for order in day.ahead.held.values()}
+        return any(day.departures[id].terminal in terminals for id in opened)
+
+    def settled(self, problem: Problem) -> Problem:
+        """With what the plan moves on its trains, so that only the held are left to place."""
+        cargoes = [part for cargo in problem.cargoes for part in self._parts(cargo)]
+        return replace(problem, cargoes=cargoes)
+
+    def _parts(self, cargo: Cargo) -> Iterator[Cargo]:
+        if (id := cargo.order_id) is None:
+            yield cargo
+            return
+        today = {way.train: way for way in cargo.ways if not way.moves_in}
+        for load in self._loads[id]:
+            way = today.get(load.departure, Way(load.departure, 0.0))
+            yield replace(cargo, containers=load.containers, ways=(way,))
+        if self.held[id]:
+            assert self.day.ahead is not None
+            by_road = self.day.stations[self.day.ahead.held[id].origin].kind == "road"
+            # Today's tractors have proved too few, so more road work is the last resort.
+            ways = (
+                way._replace(caution=cargo.otherwise / 2) if by_road and not way.moves_in else way
+                for way in cargo.ways
+            )
+            yield replace(cargo, containers=self.held[id], ways=tuple(ways))
+
+
+def decide(
+    day: Day, look_ahead: Callable[[Day, Attempt | None], Day], solve: Callable[[Day], Solution]
+) -> tuple[Day, Solution]:
+    """The day without its held containers, and its plan."""
+    chosen = look_ahead(day, None)
+    attempt = Attempt(chosen, solve(chosen))
+    if not attempt.needs_second_look():
+        return chosen, attempt.solution
+    chosen = look_ahead(day, attempt)
+    return chosen, solve(chosen)
