@@ -42,8 +42,13 @@ def ctrl_c_at_the_first_plan():
             pressed.append(news)
             signal.raise_signal(signal.SIGINT)
 
-    with listening(press):
-        yield pressed
+    # A test run that was started in the background ignores the signal.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with listening(press):
+            yield pressed
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def start(function, *arguments):
