@@ -24,7 +24,7 @@ from landbridge._research.backtest.request import BacktestRequest
 from landbridge._research.backtest.running import backtest_directly
 from landbridge._research.generate import PLAN_DATE, generate
 
-WEEKS = ["thin-201", "thin-202", "thin-203", "busy-201", "tight-201"]
+WEEKS = ["thin-201", "busy-201", "tight-201"]
 DAYS_OF_ORDERS = 14
 UNTIL = PLAN_DATE + dt.timedelta(DAYS_OF_ORDERS + 1)
 SECONDS = 20
