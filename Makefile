@@ -27,9 +27,10 @@ lint: install
 	mkdir -p $@/landbridge
 	find $@/landbridge -type l -delete
 	cd $@/landbridge && ln -s ../../landbridge/* $(addprefix ../../,$(SOURCES)) .
+	ln -sfn ../benchmarks $@/benchmarks
 
 types: install .typecheck
-	cd .typecheck && ../$(BIN)/mypy --config-file ../pyproject.toml -p landbridge
+	cd .typecheck && ../$(BIN)/mypy --config-file ../pyproject.toml -p landbridge -p benchmarks
 
 imports: install .typecheck
 	cd .typecheck && ../$(BIN)/lint-imports --no-cache ../.importlinter

@@ -76,11 +76,13 @@ def _as_day(instance: Instance, solver: dict[str, float]) -> Day:
     # Units are scaled so that the horizon is one day, at a speed that the settings allow.
     depots, tasks, kmh = len(instance.fleet), len(instance.ready), 100.0
     hour = instance.horizon / 24
-    parameters = Parameters(
-        tractors={"empty_kmh": kmh, "loaded_kmh": kmh, "max_driving_hours": 24},
-        costs={"empty_per_100km": 100 * hour / kmh}
-        | dict.fromkeys(("loaded_leg", "empty_leg", "storage_per_hour"), 0),
-        solver=solver,
+    free = dict.fromkeys(("loaded_leg", "empty_leg", "storage_per_hour"), 0)
+    parameters = Parameters.model_validate(
+        {
+            "tractors": {"empty_kmh": kmh, "loaded_kmh": kmh, "max_driving_hours": 24},
+            "costs": {"empty_per_100km": 100 * hour / kmh, **free},
+            "solver": solver,
+        }
     )
     none = Triangle(0, 0, 0)
     stations = [

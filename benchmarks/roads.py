@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from benchmarks.peers import Answer, Routing
 from landbridge.models.check import check, confirm
 from landbridge.models.check.costs import leg_cost
-from landbridge.models.day import Day, Order
+from landbridge.models.day import Day, FleetRow, Order
 from landbridge.models.plan import Leg, Plan, Progress, Route
 
 DAYS = ["roads-1", "roads-2", "roads-3"]
@@ -36,7 +36,8 @@ def as_routing(day: Day, hubs: list[str], jobs: list[Order]) -> Routing:
         raise ValueError("The peers take road-only days on which the driving limit cannot bind.")
     starts, ends = hubs + [job.origin for job in jobs], hubs + [job.destination for job in jobs]
     km = np.array([[0 if a == b else day.km(a, b) for b in starts] for a in ends])
-    cost = np.array([[0 if a == b else leg_cost(day, Leg(a, b)) for b in starts] for a in ends])
+    empty_leg_cost = partial(leg_cost, day, fleet=day.filled(FleetRow("", None)))
+    cost = np.array([[0 if a == b else empty_leg_cost(Leg(a, b)) for b in starts] for a in ends])
     seconds = np.ceil(3600 * km / tractors.empty_kmh).astype(np.int64)
     cost = np.rint(10 * cost).astype(np.int64)
     np.fill_diagonal(seconds, 0)
@@ -65,7 +66,7 @@ def as_routing(day: Day, hubs: list[str], jobs: list[Order]) -> Routing:
 
 
 def as_plan(answer: Answer, hubs: list[str], jobs: list[Order]) -> Plan:
-    routes = []
+    routes: list[Route] = []
     for depot, nodes in answer.routes:
         hauled = (jobs[node - len(hubs)] for node in nodes)
         legs = (Leg(job.origin, job.destination, job.id) for job in hauled)
@@ -75,7 +76,8 @@ def as_plan(answer: Answer, hubs: list[str], jobs: list[Order]) -> Plan:
 
 def _ask(module: str, problem: Routing, seconds: float, variant: int) -> Answer:
     peer = importlib.import_module(f"benchmarks.peers.{module}")
-    return peer.solve(problem, seconds, variant)
+    answer: Answer = peer.solve(problem, seconds, variant)
+    return answer
 
 
 def run_peer(name: str, day: Day, impossible: set[str], seconds: float = PEER_SECONDS) -> Trace:

@@ -102,8 +102,8 @@ def main(names: list[str] = DAYS) -> None:
     print(f"\n| Median; worst | Days | Over the rival, {EARLY_SECONDS} s | At the end | Gap |")
     print("|---" * 5 + "|")
     for family, rows in families.items():
-        early, late, gaps = map(list, zip(*rows, strict=True))
-        cells = (_summary(early, "+"), _summary(late, "+"), _summary(gaps))
+        at_first, at_last, gaps = map(list, zip(*rows, strict=True))
+        cells = (_summary(at_first, "+"), _summary(at_last, "+"), _summary(gaps))
         print(f"| `{family}` | {len(rows)} | {' | '.join(cells)} |")
 
 

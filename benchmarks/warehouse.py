@@ -9,9 +9,10 @@ import datetime as dt
 import statistics
 import tempfile
 import time
-from collections import Counter
+from collections import defaultdict
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -47,7 +48,9 @@ def shifted(frame: pl.DataFrame, days: int) -> pl.DataFrame:
 def day_like(run: Run, days: int) -> tuple[Inputs, Result]:
     """A solved day's demand and plan, on a later date and under new ids."""
     inputs = dataclasses.replace(run.case.inputs, demand=shifted(run.case.inputs.demand, days))
-    tables = {name: shifted(getattr(run.result, name), days) for name in runs.RESULT_TABLES}
+    tables: dict[str, Any] = {
+        name: shifted(getattr(run.result, name), days) for name in runs.RESULT_TABLES
+    }
     return inputs, dataclasses.replace(run.result, **tables)
 
 
@@ -96,14 +99,14 @@ def around_the_solver(workspace: Path, family: str) -> None:
 
     with listening(mark):
         [run] = direct.plan(Request(workspace, PLAN_DATE, overrides=SEARCH))
-    seconds: Counter[str] = Counter()
+    seconds: defaultdict[str, float] = defaultdict(float)
     for (step, start), (_, end) in pairwise([*marks, ("", time.perf_counter())]):
         seconds[step] += end - start
     del seconds["Solving"]
     parts = ", ".join(f"{step.lower()} {taken:.1f}" for step, taken in seconds.items())
     print(
         f"{family}, {len(run.case.day.orders):,} orders and {run.result.routes.height:,} legs: "
-        f"{seconds.total():.1f} s outside the solver, imports apart ({parts})."
+        f"{sum(seconds.values()):.1f} s outside the solver, imports apart ({parts})."
     )
 
 

@@ -63,7 +63,8 @@ def _policies(workspace: Path, name: str) -> Iterator[tuple[str, dict[str, float
     if name.startswith("thin"):
         demand = pl.read_csv(file := workspace / "demand.csv", infer_schema=False)
         demand.with_columns(booked=pl.col("ready").str.head(10)).write_csv(file)
-        yield "the same, booked on the day", *_backtest(workspace, "2", seconds)
+        [unannounced] = _backtest(workspace, "2", seconds)
+        yield "the same, booked on the day", unannounced
 
 
 def weeks(names: list[str]) -> None:
