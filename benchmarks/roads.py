@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from benchmarks.peers import Answer, Routing
 from landbridge.models.check import check, confirm
 from landbridge.models.check.costs import leg_cost
-from landbridge.models.day import Day, FleetRow, Order
+from landbridge.models.day import Day, Order
 from landbridge.models.plan import Leg, Plan, Progress, Route
 
 DAYS = ["roads-1", "roads-2", "roads-3"]
@@ -36,7 +36,7 @@ def as_routing(day: Day, hubs: list[str], jobs: list[Order]) -> Routing:
         raise ValueError("The peers take road-only days on which the driving limit cannot bind.")
     starts, ends = hubs + [job.origin for job in jobs], hubs + [job.destination for job in jobs]
     km = np.array([[0 if a == b else day.km(a, b) for b in starts] for a in ends])
-    empty_leg_cost = partial(leg_cost, day, fleet=day.filled(FleetRow("", None)))
+    empty_leg_cost = partial(leg_cost, day, fleet=day.default_fleet)
     cost = np.array([[0 if a == b else empty_leg_cost(Leg(a, b)) for b in starts] for a in ends])
     seconds = np.ceil(3600 * km / tractors.empty_kmh).astype(np.int64)
     cost = np.rint(10 * cost).astype(np.int64)

@@ -196,10 +196,14 @@ class Day:
         return math.floor(quantile + 1e-6)
 
     @cached_property
+    def default_fleet(self) -> Fleet:
+        """The settings' own hours and rates, at no hub."""
+        return self.filled(FleetRow("", None))
+
+    @cached_property
     def shift(self) -> Span:
         """When tractors may leave and must be back, where the fleet table does not say."""
-        fleet = self.filled(FleetRow("", None))
-        return fleet.start, fleet.end
+        return self.default_fleet.start, self.default_fleet.end
 
     @cached_property
     def fleets(self) -> dict[str, Fleet]:

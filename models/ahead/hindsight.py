@@ -18,7 +18,7 @@ from landbridge.models.ahead.model import Cargo, Model, Problem, Train, Way, tra
 from landbridge.models.ahead.solving import Effort, lower_bound
 from landbridge.models.check.clock import planned_clock
 from landbridge.models.check.costs import leg_cost, load_costs, train_cost
-from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, FleetRow
+from landbridge.models.day import TOLERANCE_HOURS, Day, Departure
 from landbridge.models.plan import TOLERANCE_MONEY, Leg, Load
 
 NODES = 300
@@ -96,7 +96,7 @@ def _ways(
 ) -> Iterator[Way]:
     order, clock = weeks.orders[shipment.order_id], planned_clock(weeks)
     origin = weeks.stations[order.origin]
-    fleet = replace(weeks.filled(FleetRow("", None)), loaded_per_100km=rate)
+    fleet = replace(weeks.default_fleet, loaded_per_100km=rate)
     loading = clock.handling(origin.load) if origin.kind == "road" else 0.0
     for train in trains:
         if (

@@ -4,7 +4,7 @@ The look-ahead knows no tours. Where tractors cannot do what it hoped, more trai
 counted on, and containers would otherwise wait beside their empty places.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -21,9 +21,6 @@ class Attempt:
 
     def __init__(self, day: Day, solution: Solution) -> None:
         self.day, self.solution = day, solution
-        self.held = Counter[str]()
-        for hold in holding_of(day).holds:
-            self.held[hold.order_id] += hold.containers
         self._loads: dict[str, list[Load]] = defaultdict(list)
         for load in solution.plan.loads:
             self._loads[load.order_id].append(load)
@@ -52,15 +49,15 @@ class Attempt:
         for load in self._loads[id]:
             way = today.get(load.departure, Way(load.departure, 0.0))
             yield replace(cargo, containers=load.containers, ways=(way,))
-        if self.held[id]:
-            assert self.day.ahead is not None
-            by_road = self.day.stations[self.day.ahead.held[id].origin].kind == "road"
+        assert self.day.ahead is not None
+        if (held := self.day.ahead.held.get(id)) and held.containers:
+            by_road = self.day.stations[held.origin].kind == "road"
             # Today's tractors have proved too few, so more road work is the last resort.
             ways = (
                 way._replace(caution=cargo.otherwise / 2) if by_road and not way.moves_in else way
                 for way in cargo.ways
             )
-            yield replace(cargo, containers=self.held[id], ways=tuple(ways))
+            yield replace(cargo, containers=held.containers, ways=tuple(ways))
 
 
 def decide(
