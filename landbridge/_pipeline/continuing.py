@@ -171,9 +171,11 @@ def _with_holds(day: Day, holding: Holding, underway: Underway) -> Day:
     known = {id for each in (day, *day.ahead.days) for id in each.departures}
     trains = tuple(each for each in holding.trains if each.departure in known)
     staying = Plan((), tuple(Load(*key, n) for key, n in underway.staying.items()))
+    punctual = tuple(id for id in holding.punctual if id in day.ahead.last_days)
     while True:
-        punctual = tuple(id for id in holding.punctual if id in day.ahead.last_days)
-        kept = committed(day, Holding(tuple(holds), trains, punctual, holding.saving))
+        kept = committed(
+            day, Holding(tuple(holds), trains, punctual, holding.urgent, holding.saving)
+        )
         if not (faults := list(broken_promises(kept, staying))):
             return kept
         orders, full = {v.order_id for v in faults}, {v.departure for v in faults if not v.order_id}

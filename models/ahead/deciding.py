@@ -1,13 +1,14 @@
 """Deciding what to hold: terminal by terminal, first the trains, and then who rides on them."""
 
 import time
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 
+from landbridge.models.ahead import tractors
 from landbridge.models.ahead.beyond import imagined
 from landbridge.models.ahead.framing import Terminal
-from landbridge.models.ahead.model import Problem
+from landbridge.models.ahead.model import Cargo, Problem
 from landbridge.models.ahead.outlook import Expected, Hold, Holding, committed
 from landbridge.models.ahead.reach import Reach
 from landbridge.models.ahead.second_look import Attempt
@@ -18,8 +19,6 @@ NODES = 300
 TOLERANCE = 0.002  # of what the terminal's containers cost in places
 SLIP = 4  # places that packing whole orders may lose before other trains are tried
 TIME_SHARE = 0.5  # of the solver's time limit, at most
-
-Tractors = Mapping[str | None, float]
 
 
 def look_ahead(day: Day, attempt: Attempt | None = None) -> Day:
@@ -32,16 +31,16 @@ def look_ahead(day: Day, attempt: Attempt | None = None) -> Day:
     reaches = [Reach(each) for each in (day, *outlook.days)]
     exports = (o for r in reaches for o in r.day.orders.values() if day.is_export(o))
     ids = sorted({order.destination for order in exports})
-    spare, rides, saving = (
-        dict(_spare_tractors(reaches[: 1 + len(day.ahead.days)])),
-        list[Ride](),
-        0.0,
-    )
+    real = reaches[: 1 + len(day.ahead.days)]
+    spare = dict(tractors.to_spare(real))
+    short, behind = bool(tractors.overwork(reaches[0])), tractors.are_behind(reaches[0])
+    rides, saving = list[Ride](), 0.0
     problems = [(each, each.problem()) for each in (Terminal(id, reaches, outlook) for id in ids)]
     for n, (terminal, problem) in enumerate(problems):
         waiting = [each for _, each in problems[n:]]
         problem = attempt.settled(problem) if attempt else problem
-        problem = replace(problem, tractors=_share(spare, waiting))
+        problem = _without_holding(problem, but=day.ahead.promised) if behind else problem
+        problem = replace(problem, tractors=tractors.share(spare, waiting))
         seconds = max(0.0, deadline - time.monotonic()) / min(3, len(waiting))
         answer, saved = _decide(problem, terminal.place, seconds)
         rides += answer.rides
@@ -49,11 +48,15 @@ def look_ahead(day: Day, attempt: Attempt | None = None) -> Day:
         for _, way, containers in answer.rides:
             if way.work:
                 spare[way.work.base] -= way.work.tractors * containers
-    short = bool(_overwork(reaches[0]))
+    urgent = tuple(tractors.last_chances(real)) if short else ()
+    # For these a late train is better than none.
+    excused = {*urgent, *(attempt.overtaxed if attempt else ())}
+    punctual = _punctual(day, [problem for _, problem in problems], rides)
     holding = Holding(
         holds=tuple(_holds(reaches, rides)),
         trains=tuple(_expected(day, rides, short)),
-        punctual=tuple(_punctual(day, [problem for _, problem in problems], rides, short)),
+        punctual=tuple(id for id in punctual if id not in excused),
+        urgent=urgent,
         saving=saving,
         seconds=time.monotonic() - began,
     )
@@ -74,51 +77,14 @@ def _decide(problem: Problem, place: float, seconds: float) -> tuple[Answer, flo
     return answer, max(0.0, hasty.money - chosen.money) if hasty.rides and chosen.rides else 0.0
 
 
-def _without_holding(problem: Problem) -> Problem:
-    cargoes = [
-        replace(cargo, ways=tuple(way for way in cargo.ways if not way.moves_in) or cargo.ways)
-        for cargo in problem.cargoes
-    ]
-    return replace(problem, cargoes=cargoes)
+def _without_holding(problem: Problem, but: Container[str | None] = ()) -> Problem:
+    """Whatever can set out today must, `but` for some orders."""
 
+    def hurried(cargo: Cargo) -> Cargo:
+        today = tuple(way for way in cargo.ways if not way.moves_in)
+        return replace(cargo, ways=today) if today and cargo.order_id not in but else cargo
 
-def _spare_tractors(reaches: Sequence[Reach]) -> Tractors:
-    """At each base, on its tightest coming day, which is taken to be at least as busy as today."""
-    today, *coming = reaches
-    if not any(reach.tractors() for reach in coming):
-        return {}
-    orders = today.day.orders.values()
-    fresh = today.workload(order for order in orders if not order.days_waiting)
-    spare: dict[str | None, list[float]] = defaultdict(list)
-    for reach in coming:
-        known = reach.workload(reach.day.orders.values())
-        for base, tractors in reach.tractors().items():
-            spare[base].append(tractors - max(known[base], fresh[base]))
-    # What today's tractors cannot do comes back tomorrow, before any held container.
-    behind = _overwork(today)
-    return {base: min(left) - behind.get(base, 0.0) for base, left in spare.items()}
-
-
-def _overwork(today: Reach) -> Tractors:
-    """The tractors that each base may lack for all that is open."""
-    if not (tractors := today.tractors()):
-        return {}
-    busy = today.workload(today.day.orders.values())
-    return {base: work - tractors[base] for base, work in busy.items() if work > tractors[base]}
-
-
-def _share(spare: Tractors, problems: Sequence[Problem]) -> Tractors:
-    """The first terminal's part, by the containers that each could leave to a base's tractors."""
-
-    def claim(problem: Problem, base: str | None) -> float:
-        return sum(
-            cargo.containers
-            for cargo in problem.cargoes
-            if any(way.work and way.work.base == base for way in cargo.ways)
-        )
-
-    claims = {base: [claim(problem, base) for problem in problems] for base in spare}
-    return {base: max(0.0, spare[base]) * c[0] / sum(c) for base, c in claims.items() if c[0]}
+    return replace(problem, cargoes=list(map(hurried, problem.cargoes)))
 
 
 def _holds(reaches: Sequence[Reach], rides: Sequence[Ride]) -> Iterator[Hold]:
@@ -143,22 +109,16 @@ def _expected(day: Day, rides: Sequence[Ride], short: bool) -> Iterator[Expected
             yield Expected(id, *(int(load[part] + 1e-3) for part in Expected._fields[1:]))
 
 
-def _punctual(
-    day: Day, problems: Sequence[Problem], rides: Sequence[Ride], short: bool
-) -> Iterator[str]:
-    """The orders that the day could book too late, though they can leave in time.
-
-    Where tractors are `short`, a late train is better than none: only a promise made then binds.
-    """
+def _punctual(day: Day, problems: Sequence[Problem], rides: Sequence[Ride]) -> Iterator[str]:
+    """The orders that the day could book too late, though they can leave in time."""
     assert day.ahead is not None
     last_days = day.ahead.last_days
-    late = Counter(
+    late = {
         id for cargo, way, _ in rides if (id := cargo.order_id) and way.train.date > last_days[id]
-    )
+    }
     for cargo in (cargo for problem in problems for cargo in problem.cargoes):
         if (id := cargo.order_id) is None or id in late:
             continue
-        by_road = day.stations[day.orders[id].origin].kind == "road"
         in_time = {way.train.date <= last_days[id] for way in cargo.ways if not way.moves_in}
-        if in_time == {True, False} and (id in day.ahead.promised or not (short and by_road)):
+        if in_time == {True, False}:
             yield id

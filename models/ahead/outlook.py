@@ -35,6 +35,7 @@ class Holding:
     holds: tuple[Hold, ...] = ()
     trains: tuple[Expected, ...] = ()
     punctual: tuple[str, ...] = ()  # orders that the day may not book beyond their last day
+    urgent: tuple[str, ...] = ()  # orders that get scarce tractors first: they cannot go later
     saving: float = 0.0  # expected, against holding nothing today
     seconds: float = 0.0
 

@@ -72,6 +72,12 @@ class Reach:
                 cost += sum(load_costs(self._probe, Load("", train.id, 1)).values())
                 yield Connection(train, cost, work)
 
+    def can_move(self, order: Order) -> bool:
+        """Whether the order could set out on this date, if nothing else had to."""
+        if self.day.is_export(order):
+            return any(self.connections(order))
+        return bool(self._lone_trips(order, order.destination))
+
     def tractors(self) -> Counter[str | None]:
         """The limited fleets, by base."""
         count = Counter[str | None]()
@@ -100,6 +106,8 @@ class Reach:
         haul = Order(
             *("", order.origin, goal, 1, order.ready), pickup_by=order.pickup_by, needs=order.needs
         )
+        if goal == order.destination:
+            haul = replace(haul, due=order.due, deliver_from=order.deliver_from)
         if haul not in self._trips:
             self._probed[""] = haul
             found = (self._trip(haul, fleet) for fleet in self.day.fleets.values())

@@ -1,7 +1,7 @@
-"""Deciding again what to hold, once the day's search has had to open a train of its own.
+"""Deciding again what to hold, once the day's search has shown what tractors cannot do.
 
-The look-ahead knows no tours. Where tractors cannot do what it hoped, more trains run than it
-counted on, and containers would otherwise wait beside their empty places.
+The look-ahead knows no tours. Where it hoped for too much, more trains run than it counted on, and
+containers would wait beside their empty places; or an order is left that a later train could take.
 """
 
 from collections import defaultdict
@@ -24,9 +24,15 @@ class Attempt:
         self._loads: dict[str, list[Load]] = defaultdict(list)
         for load in solution.plan.loads:
             self._loads[load.order_id].append(load)
+        # The orders that were to leave by their last day, and that the search had to leave.
+        self.overtaxed = {
+            id
+            for id in day.orders.keys() & holding_of(day).punctual
+            if sum(load.containers for load in self._loads[id]) < day.orders[id].containers
+        }
 
     def needs_second_look(self) -> bool:
-        """Whether an unforeseen train runs to a terminal for which containers are held."""
+        """Whether a pin proved too much, or an unforeseen train runs where containers are held."""
         day, solution = self.day, self.solution
         slow = solution.solve_seconds > TIME_SHARE * day.parameters.solver.time_limit_seconds
         if day.ahead is None or slow or solution.ending == "interrupted":
@@ -34,7 +40,9 @@ class Attempt:
         foreseen = {each.departure for each in holding_of(day).trains}
         opened = {load.departure for load in solution.plan.loads} - foreseen
         terminals = {order.destination for order in day.ahead.held.values()}
-        return any(day.departures[id].terminal in terminals for id in opened)
+        return bool(self.overtaxed) or any(
+            day.departures[id].terminal in terminals for id in opened
+        )
 
     def settled(self, problem: Problem) -> Problem:
         """With what the plan moves on its trains, so that only the held are left to place."""

@@ -2,17 +2,20 @@
 
 A train that is to be booked today is offered free, and every later train keeps back the room that
 others count on. No train is taken away, so the search still has a way out wherever
-tractors cannot do what the look-ahead hoped.
+tractors cannot do what the look-ahead hoped. An order is pinned to keep its last day, and made
+dearer to leave where today is its last chance.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
 
 from landbridge.models.ahead.outlook import Expected, Holding, holding_of
-from landbridge.models.check.costs import train_cost
+from landbridge.models.check.costs import moved, penalty_each, train_cost
 from landbridge.models.day import Day, Departure, Order
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.plan import Listener, Solution
+
+URGENCY = 1.05  # on a penalty: by default it comes first among the orders of its own ready date
 
 
 def solve_steered(
@@ -31,6 +34,10 @@ def solve_steered(
     solution = solve(steered, lambda progress: report(progress.plus(sum(gifts.values()))))
     loaded = {load.departure for load in solution.plan.loads}
     waived = sum(amount for id, amount in gifts.items() if id in loaded)
+    gone = moved(day, solution.plan)
+    for id in day.orders.keys() & holding.urgent:
+        surcharge = penalty_each(steered, steered.orders[id]) - penalty_each(day, day.orders[id])
+        waived -= surcharge * (day.orders[id].containers - gone[id])
     return replace(
         solution,
         objective=solution.objective + waived,
@@ -47,6 +54,8 @@ def _steered(day: Day, holding: Holding) -> Day:
     orders = dict(day.orders)
     for id in orders.keys() & holding.punctual:
         orders[id] = _punctual(day, orders[id])
+    for id in orders.keys() & holding.urgent:
+        orders[id] = _urgent(day, orders[id])
     solver = day.parameters.solver
     seconds = max(solver.time_limit_seconds - holding.seconds, solver.time_limit_seconds / 2)
     solver = solver.model_copy(update={"time_limit_seconds": seconds})
@@ -57,7 +66,10 @@ def _steered(day: Day, holding: Holding) -> Day:
 def _offered(day: Day, train: Departure, expected: Expected) -> Departure:
     # A day that is planned again under way keeps its holding, though a train may now take fewer.
     wanted = min(day.capacity(train), train.booked + expected.today)
-    places = max(wanted, day.capacity(train) - expected.held - expected.coming)
+    # Limited tractors may need any train, and a container in hand outranks one that is to come.
+    limited = any(fleet.tractors is not None for fleet in day.fleets.values())
+    kept = expected.held + (0 if limited else expected.coming)
+    places = max(wanted, day.capacity(train) - kept)
     price = train_cost(day, train) - day.parameters.costs.train_handling
     return replace(
         train,
@@ -77,3 +89,8 @@ def _punctual(day: Day, order: Order) -> Order:
         and order.may_take(train)
     )
     return replace(order, pinned=frozenset(trains))
+
+
+def _urgent(day: Day, order: Order) -> Order:
+    own = penalty_each(day, replace(order, days_waiting=0))
+    return replace(order, unplanned_cost=URGENCY * own)

@@ -116,6 +116,56 @@ def test_nothing_waits_beside_the_empty_places_of_a_train_that_the_search_had_to
     assert sum(load.containers for load in solution.plan.loads) == 13
 
 
+def with_trains(day, *trains):
+    return replace(day, departures={each.id: each for each in trains})
+
+
+EARLY = replace(on(0), departs=6.0)  # a tractor brings it two containers
+
+
+def test_places_are_not_kept_for_coming_orders_where_tractors_may_need_them():
+    """The look-ahead counts on today's train, and gives all of tomorrow's to B."""
+    day = weeks([replace(A, containers=6)], [replace(B, containers=10)], horizon=2, tractors=1)
+    day = with_trains(day, EARLY, on(1))
+    day = replace(day, ahead=replace(day.ahead, last_days={"A": date(2), "B": date(1)}))
+    solution = solve_steered(look_ahead(day), solve, lambda _: None)
+    assert solution.plan.loads == (Load("A", on(1).id, 6),)
+
+
+@pytest.mark.parametrize(("containers", "leaves"), [(2, 0), (6, 1)])
+def test_few_tractors_keep_a_last_day_if_they_can_and_else_a_late_train_beats_none(
+    containers, leaves
+):
+    others = [Order("road", "R", "H", 30, splittable=True, unplanned_cost=100_000)]
+    day = weeks([replace(A, containers=containers), *others], horizon=2, wait=0, tractors=1)
+    day = with_trains(day, EARLY, replace(on(1), paid=True, booked=1))
+    assert planned(day)[1].plan.loads == (Load("A", on(leaves).id, containers),)
+
+
+@pytest.mark.parametrize(("left_before", "holds"), [(0, True), (1, False)])
+def test_nothing_new_is_held_while_tractors_are_behind(left_before, holds):
+    backlog = Order("road", "R", "H", 30, splittable=True, days_waiting=left_before)
+    day = weeks([backlog, B], [replace(B, id="C", containers=4)], tractors=1)
+    assert bool(held(day)) == holds
+    assert held(replace(day, ahead=replace(day.ahead, promised=frozenset("B"))))
+
+
+def test_orders_that_have_lapsed_are_no_backlog():
+    lapsed = Order("road", "R", "H", 30, due=-2.0, days_waiting=1)
+    assert held(weeks([lapsed, A], [B], tractors=2)) == {("A", 4, date(1))}
+
+
+def test_scarce_tractors_take_first_what_cannot_go_tomorrow_at_its_own_penalty():
+    """Alone, the day would take the order that is cheaper to haul."""
+    lapses, keeps = Order("lapses", "R", "T", 9, pickup_by=23.0), Order("keeps", "R", "H", 9)
+    day = weeks([replace(each, splittable=True) for each in (lapses, keeps)], tractors=1)
+    assert solve(replace(day, ahead=None)).plan.loads == ()
+    _, solution, verdict = planned(day)
+    assert {leg.order_id for leg in solution.plan.routes[0].legs} == {None, "lapses"}
+    assert solution.objective == pytest.approx(verdict.objective)
+    assert solution.lower_bound <= solution.objective
+
+
 @pytest.mark.parametrize(
     ("order", "hold", "rule", "words"),
     [

@@ -1,0 +1,72 @@
+"""What limited fleets leave to the look-ahead, which knows no tours."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from landbridge.models.ahead.model import Problem
+from landbridge.models.ahead.outlook import carried
+from landbridge.models.ahead.reach import Reach
+
+BACKLOG = 0.1  # of a day's work for all the tractors
+
+Tractors = Mapping[str | None, float]
+
+
+def to_spare(reaches: Sequence[Reach]) -> Tractors:
+    """At each base, on its tightest coming day, which is taken to be at least as busy as today."""
+    today, *coming = reaches
+    if not any(reach.tractors() for reach in coming):
+        return {}
+    orders = today.day.orders.values()
+    fresh = today.workload(order for order in orders if not order.days_waiting)
+    spare: dict[str | None, list[float]] = defaultdict(list)
+    for reach in coming:
+        known = reach.workload(reach.day.orders.values())
+        for base, tractors in reach.tractors().items():
+            spare[base].append(tractors - max(known[base], fresh[base]))
+    # What today's tractors cannot do comes back tomorrow, before any held container.
+    behind = overwork(today)
+    return {base: min(left) - behind.get(base, 0.0) for base, left in spare.items()}
+
+
+def overwork(today: Reach) -> Tractors:
+    """The tractors that each base may lack for all that is open."""
+    if not (tractors := today.tractors()):
+        return {}
+    busy = today.workload(today.day.orders.values())
+    return {base: work - tractors[base] for base, work in busy.items() if work > tractors[base]}
+
+
+def are_behind(today: Reach) -> bool:
+    """Whether they may be too few today, and earlier plans have already had to leave them work."""
+    assert today.day.ahead is not None
+    if not overwork(today):
+        return False
+    promised, orders = today.day.ahead.promised, today.day.orders.values()
+    left = (o for o in orders if o.days_waiting and o.id not in promised and today.can_move(o))
+    return sum(today.workload(left).values()) > BACKLOG * today.tractors().total()
+
+
+def last_chances(reaches: Sequence[Reach]) -> Iterator[str]:
+    """The orders that can move today, and whose times rule out every later date in sight."""
+    today, *coming = reaches
+    for order in today.day.orders.values() if coming else ():
+        if math.isinf(min(order.due, order.pickup_by)) or not today.can_move(order):
+            continue
+        if not any(each.can_move(carried(order, today.day, each.day)) for each in coming):
+            yield order.id
+
+
+def share(spare: Tractors, problems: Sequence[Problem]) -> Tractors:
+    """The first terminal's part, by the containers that each could leave to a base's tractors."""
+
+    def claim(problem: Problem, base: str | None) -> float:
+        return sum(
+            cargo.containers
+            for cargo in problem.cargoes
+            if any(way.work and way.work.base == base for way in cargo.ways)
+        )
+
+    claims = {base: [claim(problem, base) for problem in problems] for base in spare}
+    return {base: max(0.0, spare[base]) * c[0] / sum(c) for base, c in claims.items() if c[0]}
