@@ -3,7 +3,8 @@
 python -m benchmarks.weeks [WEEKS ...]
 
 Each of WEEKS is a workspace with orders from 2027-01-04, or a family and a seed such as `thin-1`.
-With none, it takes the manual's, and then times a large day.
+`thin-1@24` gives each hub 24 tractors. With none, it takes the manual's, and then times a
+large day.
 """
 
 import argparse
@@ -24,28 +25,43 @@ from landbridge._research.backtest.request import BacktestRequest
 from landbridge._research.backtest.running import backtest_directly
 from landbridge._research.generate import PLAN_DATE, generate
 
-WEEKS = ["thin-201", "busy-201", "tight-201"]
+WEEKS = [
+    f"{family}-{seed}{tractors}"
+    for family, tractors in (
+        ("thin", ""),
+        ("busy", ""),
+        ("thin", "@28"),
+        ("thin", "@22"),
+        ("tight", ""),
+    )
+    for seed in (301, 302, 303)
+]
 DAYS_OF_ORDERS = 14
 UNTIL = PLAN_DATE + dt.timedelta(DAYS_OF_ORDERS + 1)
 SECONDS = 20
 TIGHT_SECONDS = 8  # a short fleet keeps every search busy until its limit
 
 _POLICIES = """
-SELECT *, (
-    SELECT max(solve_seconds) FROM backtest_days AS days
-    WHERE (days.backtest_id, days.policy) = (policies.backtest_id, policies.policy)
-) AS slowest
-FROM backtest_policies AS policies WHERE backtest_id = ? ORDER BY policy
+SELECT * FROM backtest_policies JOIN (
+    SELECT backtest_id, policy, max(solve_seconds) AS slowest, sum(containers_unplanned) AS waited
+    FROM backtest_days GROUP BY ALL
+) USING (backtest_id, policy)
+WHERE backtest_id = ? ORDER BY policy
 """
 
 
 def _workspace(name: str, folder: Path) -> Path:
+    name, _, tractors = name.partition("@")
     if Path(name).is_dir():
         shutil.copytree(name, folder, copy_function=shutil.copyfile)
         folder.chmod(0o700)
     else:
         family, seed = name.rsplit("-", 1)
         generate(folder, family, int(seed), days=DAYS_OF_ORDERS)
+    if tractors:
+        stations = pl.read_csv(file := folder / "stations.csv", infer_schema=False)
+        at_hubs = pl.when(pl.col("kind") == "hub").then(int(tractors))
+        stations.with_columns(tractors=at_hubs).write_csv(file)
     return folder
 
 
@@ -57,10 +73,11 @@ def _backtest(workspace: Path, days: str, seconds: int) -> list[dict[str, float]
 
 
 def _policies(workspace: Path, name: str) -> Iterator[tuple[str, dict[str, float]]]:
-    seconds = TIGHT_SECONDS if name.startswith("tight") else SECONDS
+    is_tight = name.startswith("tight") or "@" in name
+    seconds = TIGHT_SECONDS if is_tight else SECONDS
     both = _backtest(workspace, "0,2", seconds)
     yield from zip(("each day alone", "two days ahead"), both, strict=True)
-    if name.startswith("thin"):
+    if name.startswith("thin") and not is_tight:
         demand = pl.read_csv(file := workspace / "demand.csv", infer_schema=False)
         demand.with_columns(booked=pl.col("ready").str.head(10)).write_csv(file)
         [unannounced] = _backtest(workspace, "2", seconds)
@@ -69,7 +86,9 @@ def _policies(workspace: Path, name: str) -> Iterator[tuple[str, dict[str, float
 
 def weeks(names: list[str]) -> None:
     print("| Weeks | Policy | Total cost | Export cost | Over the bound | Trains | Full |", end="")
-    print(" Mean wait | Late | Stranded | Slowest day |\n" + "|---" * 11 + "|")
+    print(
+        " Mean wait | Late | Stranded | Unplanned, all days | Slowest day |\n" + "|---" * 12 + "|"
+    )
     for name in names:
         with tempfile.TemporaryDirectory() as scratch:
             for policy, row in _policies(_workspace(name, Path(scratch, "weeks")), Path(name).name):
@@ -79,16 +98,17 @@ def weeks(names: list[str]) -> None:
                     f"{row['export_cost'] / row['hindsight_bound'] - 1:.1%} | {row['trains']} | "
                     f"{row['load_factor']:.0%} | {row['mean_wait_days']:.1f} days | "
                     f"{row['containers_late']} | {row['containers_stranded']} | "
-                    f"{row['slowest']:.1f} s |",
+                    f"{row['waited']} | {row['slowest']:.1f} s |",
                     flush=True,
                 )
 
 
-def large_day() -> None:
+def large_day(gap: float) -> None:
     """The whole command, from its start to the written report."""
     with tempfile.TemporaryDirectory() as scratch:
         generate(workspace := Path(scratch, "nation"), "nation", days=3)
         command = ["plan", str(workspace), "--date", str(PLAN_DATE), "--direct"]
+        command += ["--set", f"solver.gap={gap}"]
         began = time.monotonic()
         subprocess.run(
             [sys.executable, "-m", "landbridge", *command], check=True, capture_output=True
@@ -97,8 +117,9 @@ def large_day() -> None:
         [kpis] = landbridge.query(workspace, "FROM kpis").to_dicts()
     gigabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20
     print(
-        f"`nation-1` with three days of orders: {took:.0f} s ({kpis['solve_seconds']:.0f} s to "
-        f"look ahead and solve) and {gigabytes:.1f} GB; {kpis['containers_held']:,} held."
+        f"`nation-1` with three days of orders, asked for {gap:.1%}: {took:.0f} s "
+        f"({kpis['solve_seconds']:.0f} s to look ahead and solve), {gigabytes:.1f} GB, "
+        f"gap {kpis['gap']:.2%}, {kpis['containers_held']:,} held."
     )
 
 
@@ -109,4 +130,5 @@ if __name__ == "__main__":
     weeks(names or WEEKS)
     if not names:
         print()
-        large_day()
+        large_day(0.005)
+        large_day(0.001)
