@@ -16,10 +16,11 @@ INTEGRAL = 1e-6  # a value this near to a whole number is one
 _STATUS = highspy.HighsModelStatus
 _DUAL, _PRIMAL = 1, 4  # values of `simplex_strategy`
 _ANSWERS = (_STATUS.kOptimal, _STATUS.kInfeasible)
-_WARM = {"solver": "simplex", "presolve": "off"}
+_WARM = {"solver": "simplex", "presolve": "off", "user_objective_scale": 0}
 # Afresh, when the simplex method has lost its way among the penalties.
 _RESCUES = (
     {"presolve": "on", "simplex_strategy": _DUAL},
+    {"presolve": "on", "user_objective_scale": -10},  # a power of two, so nothing is rounded
     {"presolve": "on", "solver": "ipm"},
 )
 
