@@ -15,7 +15,7 @@ from landbridge.models.day import Day, Departure, Order
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.plan import Listener, Solution
 
-URGENCY = 1.05  # on a penalty: by default it comes first among the orders of its own ready date
+URGENCY = 1.15  # on a penalty: by default, more than one day of waiting adds and less than two
 
 
 def solve_steered(
