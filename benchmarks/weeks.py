@@ -26,15 +26,8 @@ from landbridge._research.backtest.running import backtest_directly
 from landbridge._research.generate import PLAN_DATE, generate
 
 WEEKS = [
-    f"{family}-{seed}{tractors}"
-    for family, tractors in (
-        ("thin", ""),
-        ("busy", ""),
-        ("thin", "@28"),
-        ("thin", "@22"),
-        ("tight", ""),
-    )
-    for seed in (301, 302, 303)
+    *(f"thin-{seed}{tractors}" for tractors in ("", "@28", "@22") for seed in (311, 312, 313)),
+    *(f"{family}-{seed}" for family in ("busy", "tight") for seed in (311, 312)),
 ]
 DAYS_OF_ORDERS = 14
 UNTIL = PLAN_DATE + dt.timedelta(DAYS_OF_ORDERS + 1)
