@@ -15,6 +15,7 @@ from landbridge._messages.notices import Notice
 from landbridge._messages.problems import Problem
 from landbridge._process.collector import collector_paused
 from landbridge._settings import Settings
+from landbridge.models.ahead.outlook import holding_of
 from landbridge.models.ahead.tables import COMING_TRAINS, HELD
 from landbridge.models.check import confirm
 from landbridge.models.day import Day
@@ -99,6 +100,8 @@ def _scope(day: Day) -> Iterator[str]:
     """What every plan does that the day's bound covers."""
     if day.ahead:
         yield "hold the same containers and run the trains that the look-ahead chose"
+    if holding_of(day).urgent:
+        yield "leave no more of the orders that cannot go on a later day"
     if day.underway:
         each = f"{day.parameters.costs.change:,.0f} {day.parameters.currency}"
         begun = f"{day.local_time(day.not_before):%H:%M}"

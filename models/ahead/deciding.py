@@ -50,7 +50,7 @@ def look_ahead(day: Day, attempt: Attempt | None = None) -> Day:
                 spare[way.work.base] -= way.work.tractors * containers
     urgent = tuple(tractors.last_chances(real)) if short else ()
     # For these a late train is better than none.
-    excused = {*urgent, *(attempt.overtaxed if attempt else ())}
+    excused = (set(urgent) - day.ahead.promised) | (attempt.overtaxed if attempt else set())
     punctual = _punctual(day, [problem for _, problem in problems], rides)
     holding = Holding(
         holds=tuple(_holds(reaches, rides)),

@@ -92,5 +92,6 @@ def carried(order: "Order", day: "Day", later: "Day") -> "Order":
         ready=max(0.0, order.ready - hours),
         due=order.due - hours,
         pickup_by=order.pickup_by - hours,
+        deliver_from=max(0.0, order.deliver_from - hours),
         days_waiting=order.days_waiting + (later.date - day.date).days,
     )

@@ -40,9 +40,8 @@ class Attempt:
         foreseen = {each.departure for each in holding_of(day).trains}
         opened = {load.departure for load in solution.plan.loads} - foreseen
         terminals = {order.destination for order in day.ahead.held.values()}
-        return bool(self.overtaxed) or any(
-            day.departures[id].terminal in terminals for id in opened
-        )
+        has_room = any(day.departures[id].terminal in terminals for id in opened)
+        return has_room or bool(self.overtaxed)
 
     def settled(self, problem: Problem) -> Problem:
         """With what the plan moves on its trains, so that only the held are left to place."""

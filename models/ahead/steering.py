@@ -35,7 +35,7 @@ def solve_steered(
     loaded = {load.departure for load in solution.plan.loads}
     waived = sum(amount for id, amount in gifts.items() if id in loaded)
     gone = moved(day, solution.plan)
-    for id in day.orders.keys() & holding.urgent:
+    for id in sorted(day.orders.keys() & holding.urgent):
         surcharge = penalty_each(steered, steered.orders[id]) - penalty_each(day, day.orders[id])
         waived -= surcharge * (day.orders[id].containers - gone[id])
     return replace(

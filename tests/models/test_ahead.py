@@ -166,6 +166,12 @@ def test_scarce_tractors_take_first_what_cannot_go_tomorrow_at_its_own_penalty()
     assert solution.lower_bound <= solution.objective
 
 
+@pytest.mark.parametrize(("due", "urgent"), [(25.0, ("A",)), (30.0, ())])
+def test_an_appointment_that_has_begun_stays_open_on_the_next_day(due, urgent):
+    order = Order("A", "R", "H", 30, splittable=True, deliver_from=20.0, due=due)
+    assert holding_of(look_ahead(weeks([order], tractors=1))).urgent == urgent
+
+
 @pytest.mark.parametrize(
     ("order", "hold", "rule", "words"),
     [
