@@ -27,12 +27,12 @@ from landbridge._research.generate import PLAN_DATE, generate
 
 WEEKS = [
     *(f"thin-{seed}{tractors}" for tractors in ("", "@28", "@22") for seed in (311, 312, 313)),
-    *(f"{family}-{seed}" for family in ("busy", "tight") for seed in (311, 312)),
+    *("busy-311", "tight-312", "tight-313"),
 ]
 DAYS_OF_ORDERS = 14
 UNTIL = PLAN_DATE + dt.timedelta(DAYS_OF_ORDERS + 1)
 SECONDS = 20
-TIGHT_SECONDS = 8  # a short fleet keeps every search busy until its limit
+FEW_TRACTORS_SECONDS = 8  # they keep even a thin day's search busy until its limit
 
 _POLICIES = """
 SELECT * FROM backtest_policies JOIN (
@@ -66,11 +66,10 @@ def _backtest(workspace: Path, days: str, seconds: int) -> list[dict[str, float]
 
 
 def _policies(workspace: Path, name: str) -> Iterator[tuple[str, dict[str, float]]]:
-    is_tight = name.startswith("tight") or "@" in name
-    seconds = TIGHT_SECONDS if is_tight else SECONDS
+    seconds = FEW_TRACTORS_SECONDS if "@" in name else SECONDS
     both = _backtest(workspace, "0,2", seconds)
     yield from zip(("each day alone", "two days ahead"), both, strict=True)
-    if name.startswith("thin") and not is_tight:
+    if name.startswith("thin") and "@" not in name:
         demand = pl.read_csv(file := workspace / "demand.csv", infer_schema=False)
         demand.with_columns(booked=pl.col("ready").str.head(10)).write_csv(file)
         [unannounced] = _backtest(workspace, "2", seconds)

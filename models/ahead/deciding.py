@@ -2,7 +2,7 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from landbridge.models.ahead import tractors
@@ -33,17 +33,21 @@ def look_ahead(day: Day, attempt: Attempt | None = None) -> Day:
     ids = sorted({order.destination for order in exports})
     real = reaches[: 1 + len(day.ahead.days)]
     spare = dict(tractors.to_spare(real))
-    short, behind = bool(tractors.overwork(reaches[0])), tractors.are_behind(reaches[0])
-    rides, saving = list[Ride](), 0.0
+    short = bool(tractors.overwork(reaches[0]))
+    rides, trains, saving = list[Ride](), list[Expected](), 0.0
     problems = [(each, each.problem()) for each in (Terminal(id, reaches, outlook) for id in ids)]
     for n, (terminal, problem) in enumerate(problems):
         waiting = [each for _, each in problems[n:]]
         problem = attempt.settled(problem) if attempt else problem
-        problem = _without_holding(problem, but=day.ahead.promised) if behind else problem
+        if short and problem.is_busy:
+            # What tractors leave today will need the places that holding would take.
+            problem = _without_holding(problem, but=day.ahead.promised)
         problem = replace(problem, tractors=tractors.share(spare, waiting))
         seconds = max(0.0, deadline - time.monotonic()) / min(3, len(waiting))
         answer, saved = _decide(problem, terminal.place, seconds)
         rides += answer.rides
+        expected = _expected(day, answer.rides)
+        trains += _left_open(day, expected, problem.is_busy) if short else expected
         saving += saved
         for _, way, containers in answer.rides:
             if way.work:
@@ -54,7 +58,7 @@ def look_ahead(day: Day, attempt: Attempt | None = None) -> Day:
     punctual = _punctual(day, [problem for _, problem in problems], rides)
     holding = Holding(
         holds=tuple(_holds(reaches, rides)),
-        trains=tuple(_expected(day, rides, short)),
+        trains=tuple(sorted(trains)),
         punctual=tuple(id for id in punctual if id not in excused),
         urgent=urgent,
         saving=saving,
@@ -93,8 +97,7 @@ def _holds(reaches: Sequence[Reach], rides: Sequence[Ride]) -> Iterator[Hold]:
             yield Hold(cargo.order_id, round(containers), way.train, reaches[way.moves_in].day.date)
 
 
-def _expected(day: Day, rides: Sequence[Ride], short: bool) -> Iterator[Expected]:
-    """Where tractors are `short`, fewer containers may come: today's trains are then left open."""
+def _expected(day: Day, rides: Sequence[Ride]) -> Iterator[Expected]:
     loads: dict[DepartureId, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for cargo, way, containers in rides:
         if cargo.order_id:
@@ -104,9 +107,19 @@ def _expected(day: Day, rides: Sequence[Ride], short: bool) -> Iterator[Expected
         loads[way.train][part] += cargo.chance * containers
     assert day.ahead is not None
     real = {id for each in (day, *day.ahead.days) for id in each.departures}
-    for id, load in sorted(loads.items()):
-        if id in real and not (short and id.date == day.date):
+    for id, load in loads.items():
+        if id in real:
             yield Expected(id, *(int(load[part] + 1e-3) for part in Expected._fields[1:]))
+
+
+def _left_open(day: Day, trains: Iterable[Expected], busy: bool) -> Iterator[Expected]:
+    """Where fewer containers may come than were counted on, the search chooses today's trains.
+
+    On a `busy` timetable it chooses all: a free later train would leave today's places unused.
+    """
+    for train in trains:
+        if train.departure.date > day.date:
+            yield train._replace(today=0) if busy else train
 
 
 def _punctual(day: Day, problems: Sequence[Problem], rides: Sequence[Ride]) -> Iterator[str]:

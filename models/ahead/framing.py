@@ -22,6 +22,7 @@ DISCOUNT = 0.8  # a day, on a later train's waste, since later plans will avoid 
 MARGIN = 0.01  # for leaving on the last day; half as much with a day in hand, and so on
 OPEN_OPTION = 1.0  # for not yet having booked a later train
 CROWDING = 2.0  # for each container that the trains beyond sight may have no room for
+BUSY = 0.6  # of the timetable's room
 FORECAST_STEPS = 4
 SUREST = 0.95  # of a forecast, which must never push a known order off a train
 
@@ -61,8 +62,9 @@ class Terminal:
         forecast = [cargo for n in range(1, len(self.reaches)) for cargo in self._forecast(n)]
         fresh = sum(order.containers for order in self.open if not order.days_waiting)
         arriving = fresh + sum(cargo.chance * cargo.containers for cargo in (*coming, *forecast))
-        room = sum(train.room for train in self.trains.values())
-        spare = room / (self.beyond - self.day.date).days - arriving / len(self.reaches)
+        older = sum(order.containers for order in self.open) - fresh
+        room = sum((train.room for train in self.trains.values()), 0.0)
+        room *= len(self.reaches) / (self.beyond - self.day.date).days  # for as many days
         cargoes = (*map(self._open, self.open), *pooled([*coming, *forecast]))
         return Problem(
             self.trains,
@@ -72,8 +74,9 @@ class Terminal:
                 for id, train in self.day.departures.items()
                 if id in self.trains and id.date > self.day.date and not train.certain
             },
-            catch_up=max(0.0, spare),
+            catch_up=max(0.0, room - arriving) / len(self.reaches),
             crowding=CROWDING * self.place,
+            is_busy=older + arriving > BUSY * room,
         )
 
     def _usable(self, day: Day) -> Iterator[Departure]:

@@ -58,6 +58,7 @@ class Problem:
     tractors: Mapping[str | None, float] = field(default_factory=dict)  # to spare, by base
     catch_up: float = 0.0  # containers that the trains beyond sight should have room for
     crowding: float = 0.0  # the surcharge on each one deferred beyond those
+    is_busy: bool = False  # the containers in sight would fill much of the timetable
 
     def only(self, trains: Iterable[DepartureId]) -> "Problem":
         """With those trains alone, which are paid for."""

@@ -8,8 +8,6 @@ from landbridge.models.ahead.model import Problem
 from landbridge.models.ahead.outlook import carried
 from landbridge.models.ahead.reach import Reach
 
-BACKLOG = 0.1  # of a day's work for all the tractors
-
 Tractors = Mapping[str | None, float]
 
 
@@ -36,16 +34,6 @@ def overwork(today: Reach) -> Tractors:
         return {}
     busy = today.workload(today.day.orders.values())
     return {base: work - tractors[base] for base, work in busy.items() if work > tractors[base]}
-
-
-def are_behind(today: Reach) -> bool:
-    """Whether they may be too few today, and earlier plans have already had to leave them work."""
-    assert today.day.ahead is not None
-    if not overwork(today):
-        return False
-    promised, orders = today.day.ahead.promised, today.day.orders.values()
-    left = (o for o in orders if o.days_waiting and o.id not in promised and today.can_move(o))
-    return sum(today.workload(left).values()) > BACKLOG * today.tractors().total()
 
 
 def last_chances(reaches: Sequence[Reach]) -> Iterator[str]:

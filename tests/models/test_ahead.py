@@ -142,15 +142,19 @@ def test_few_tractors_keep_a_last_day_if_they_can_and_else_a_late_train_beats_no
     assert planned(day)[1].plan.loads == (Load("A", on(leaves).id, containers),)
 
 
-@pytest.mark.parametrize(("left_before", "holds"), [(0, True), (1, False)])
-def test_nothing_new_is_held_while_tractors_are_behind(left_before, holds):
-    backlog = Order("road", "R", "H", 30, splittable=True, days_waiting=left_before)
-    day = weeks([backlog, B], [replace(B, id="C", containers=4)], tractors=1)
+@pytest.mark.parametrize(
+    ("tractors", "later", "holds"), [(1, 4, True), (1, 10, False), (9, 10, True)]
+)
+def test_nothing_new_is_held_where_both_tractors_and_places_may_run_out(tractors, later, holds):
+    work = Order("road", "R", "H", 30, splittable=True)
+    day = weeks(
+        [work, B], [Order("C", "H", "T", 4)], [Order("D", "H", "T", later)], tractors=tractors
+    )
     assert bool(held(day)) == holds
     assert held(replace(day, ahead=replace(day.ahead, promised=frozenset("B"))))
 
 
-def test_orders_that_have_lapsed_are_no_backlog():
+def test_orders_that_have_lapsed_keep_no_tractor_busy():
     lapsed = Order("road", "R", "H", 30, due=-2.0, days_waiting=1)
     assert held(weeks([lapsed, A], [B], tractors=2)) == {("A", 4, date(1))}
 
