@@ -27,7 +27,9 @@ from landbridge._research.generate import PLAN_DATE, generate
 
 WEEKS = [
     *(f"thin-{seed}{tractors}" for tractors in ("", "@28", "@22") for seed in (311, 312, 313)),
-    *("busy-311", "tight-312", "tight-313"),
+    "busy-311",
+    "tight-312",
+    "tight-313",
 ]
 DAYS_OF_ORDERS = 14
 UNTIL = PLAN_DATE + dt.timedelta(DAYS_OF_ORDERS + 1)
