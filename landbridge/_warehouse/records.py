@@ -80,7 +80,7 @@ def holding_from(text: str) -> Holding:
         tuple(Hold(id, n, _departure(train), date(on)) for id, n, train, on in record.pop("holds")),
         tuple(Expected(_departure(train), *load) for train, *load in record.pop("trains")),
         tuple(record.pop("punctual")),
-        tuple(record.pop("urgent")),
+        tuple(record.pop("urgent", ())),
         **record,
     )
 
