@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from landbridge.models.ahead.model import Cargo, Problem, Way
 from landbridge.models.ahead.outlook import holding_of
+from landbridge.models.check.costs import moved
 from landbridge.models.day import Day
 from landbridge.models.plan import Load, Solution
 
@@ -25,11 +26,8 @@ class Attempt:
         for load in solution.plan.loads:
             self._loads[load.order_id].append(load)
         # The orders that were to leave by their last day, and that the search had to leave.
-        self.overtaxed = {
-            id
-            for id in day.orders.keys() & holding_of(day).punctual
-            if sum(load.containers for load in self._loads[id]) < day.orders[id].containers
-        }
+        gone, punctual = moved(day, solution.plan), day.orders.keys() & holding_of(day).punctual
+        self.overtaxed = {id for id in punctual if gone[id] < day.orders[id].containers}
 
     def needs_second_look(self) -> bool:
         """Whether a pin proved too much, or an unforeseen train runs where containers are held."""
