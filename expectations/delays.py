@@ -6,16 +6,26 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from landbridge._tables.boxes import SEPARATOR, numbers_in
 from landbridge._tables.columns import DELAYS
 from landbridge.expectations.rules import Subject, Suite, at_least, declared, first_blank, never
 
-_THINGS = ("train_id", "tractor_id", "order_id")
+_THINGS = ("train_id", "tractor_id", "order_id", "container_no")
 
 
 def suite(subject: Subject) -> Suite:
     inputs, zone = subject.inputs, subject.settings.timezone
     given = {name: pl.col(name).is_not_null() for name in DELAYS.key}
-    things = pl.sum_horizontal(given[name] for name in _THINGS)
+    is_hold = given["order_id"] | given["container_no"]
+    things = pl.sum_horizontal(given["train_id"], given["tractor_id"], is_hold)
+    boxes = inputs.demand.select("order_id", pl.col("container_no").str.split(SEPARATOR))
+    listed = {*boxes.explode("container_no").drop_nulls().iter_rows()}
+    listed |= {(None, number) for _, number in listed}
+    named = inputs.delays.select("order_id", "container_no").iter_rows()
+    is_listed = pl.Series(
+        [all((id, number) in listed for number in numbers_in(text)) for id, text in named],
+        dtype=pl.Boolean,
+    )
     # A row that is over may stay in the file, after its train or its order has gone.
     midnight = dt.datetime.combine(subject.plan_date, dt.time(), ZoneInfo(zone)).astimezone(dt.UTC)
     is_open = pl.max_horizontal("until", "arrives") >= midnight
@@ -29,7 +39,9 @@ def suite(subject: Subject) -> Suite:
         "half_train": given["train_id"] != given["train_date"],
         "no_time": ~given["until"] & ~(given["train_id"] & given["arrives"]),
         "stray_arrives": given["arrives"] & ~given["train_id"],
-        "stray_containers": given["containers"] & ~given["order_id"],
+        "stray_containers": given["containers"] & ~is_hold,
+        "count_and_number": given["container_no"] & (pl.col("containers") > 1),
+        "unknown_container": is_open & ~is_listed,
         "unknown_train": is_open & is_train & pl.col("timetabled").is_null(),
         "too_early": local < pl.col("timetabled"),
         "unknown_order": is_open & ~pl.col("order_id").is_in(inputs.demand["order_id"].implode()),
@@ -43,8 +55,8 @@ def suite(subject: Subject) -> Suite:
             "nothing",
             "a row names what is late",
             "train_id",
-            "is blank, and so are tractor_id and order_id",
-            "Fill in one of the three",
+            "is blank, and so are tractor_id, order_id and container_no",
+            "Fill in one of them",
         ),
         never(
             "several",
@@ -86,6 +98,20 @@ def suite(subject: Subject) -> Suite:
             lambda row: "until" if row["until"] else "arrives",
             lambda row: f"is before the timetabled departure, {row['timetabled']:%Y-%m-%d %H:%M}",
             "Give the date and the time of day. For an earlier departure, change the timetable",
+        ),
+        never(
+            "count_and_number",
+            "a hold has a count or a number",
+            "containers",
+            "is given beside a container_no",
+            "Leave it blank, and give each container a row",
+        ),
+        never(
+            "unknown_container",
+            "the container is in the demand",
+            "container_no",
+            lambda row: f"is not in {row['order_id'] or 'any order'} in the demand",
+            "Correct the number, or remove the row",
         ),
         at_least("arrives", "until", "is before the train leaves", "Correct one of the two"),
         never(

@@ -9,6 +9,7 @@ import polars as pl
 
 from landbridge._inputs.values.words import means_cancelled
 from landbridge._tables.columns import DEMAND
+from landbridge.expectations.boxes import with_box_rules
 from landbridge.expectations.rules import (
     Row,
     Rule,
@@ -89,11 +90,13 @@ def suite(subject: Subject) -> Suite:
             "order_id",
             lambda row: f"is also in {row['conflicts_with']}",
             "If each is a part of the order, add them up or "
-            "give each its container number; else keep "
+            "give each its container number and the same terms; else keep "
             "one, or give each its own order_id",
         ),
     ]
-    return _with_requirements(replace(base, rules=base.rules + rules), subject)
+    return with_box_rules(
+        _with_requirements(replace(base, rules=base.rules + rules), subject), subject
+    )
 
 
 def _with_requirements(demand: Suite, subject: Subject) -> Suite:

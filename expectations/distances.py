@@ -156,7 +156,9 @@ class Coverage:
                 yield self._at_station(id, cause, "Give its coordinates, or list the distances")
 
     def _trains_without_km(self) -> Iterator[Problem]:
-        by_km = pl.col("price").is_null() | pl.col("transit_hours").is_null()
+        has_price = pl.any_horizontal(pl.col("price", "price_per_container").is_not_null())
+        train = ("train_id", "hub", "departs_hours", "days", "valid_from", "valid_to")
+        by_km = ~has_price.any().over(train) | pl.col("transit_hours").is_null()
         remedy = "List it in distances, or give the train a price and transit_hours"
         if self._estimates:
             remedy += ", or give both stations coordinates"

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from dataclasses import replace
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -21,6 +22,10 @@ from landbridge.expectations.rules import (
 )
 
 _FASTEST_KMH = 200
+_OF_THE_TRAIN = (
+    *("capacity_likely", "capacity_min", "capacity_max", "max_tonnes", "min_load"),
+    *("price", "committed", "offers", "cutoff_hours"),
+)
 
 
 def suite(subject: Subject) -> Suite:
@@ -30,12 +35,14 @@ def suite(subject: Subject) -> Suite:
     is_last = pl.int_range(pl.len()) == last_day.arg_max()
     pairs = frame.select("hub", "terminal").iter_rows()
     directs = pl.Series([stations.great_circle_km(*pair) for pair in pairs], dtype=pl.Float64)
-    transit = pl.col("transit_hours")
+    transit, rivals = pl.col("transit_hours"), _rivals(frame)
     frame = frame.with_columns(
         too_fast=pl.when(transit > 0, transit * _FASTEST_KMH < directs).then(True),
         hub_kind=kind_of("hub", stations),
         terminal_kind=kind_of("terminal", stations),
-        clashes_with=pl.Series(_clashes(frame), dtype=pl.Int64),
+        clashes_with=pl.Series([each.clash for each in rivals], dtype=pl.Int64),
+        contradicts=pl.Series([each.other_stop for each in rivals], dtype=pl.Int64),
+        contradicts_in=pl.Series([each.field for each in rivals], dtype=pl.String),
         expired=pl.when(is_last & (last_day < plan_date)).then(True).over("terminal"),
         skipped_on=pl.Series(_skipped_dates(frame, subject), dtype=pl.Date),
         never_fills=pl.when(pl.col("min_load") > pl.col("capacity_max")).then(True),
@@ -62,7 +69,17 @@ def suite(subject: Subject) -> Suite:
             "a train departs at most once on a date",
             "train_id",
             lambda row: f"can depart on the same date as row {row['clashes_with']}",
-            "Give the rows different days, periods or train ids",
+            "Give the rows different days, periods or train ids. For two stops of one train, give "
+            "both the same hub and departs, and different terminals",
+        ),
+        never(
+            "contradicts",
+            "the stops of one train agree about that train",
+            lambda row: row["contradicts_in"],
+            lambda row: (
+                f"differs from row {row['contradicts']}, which is another stop of this train"
+            ),
+            "State it once, or the same in each row",
         ),
         never(
             "expired",
@@ -122,15 +139,37 @@ def _skipped_dates(frame: pl.DataFrame, subject: Subject) -> list[dt.date | None
     return [next((date for date in changes if is_skipped(row, date)), None) for row in rows]
 
 
-def _clashes(frame: pl.DataFrame) -> list[int | None]:
-    """For each row, an earlier one of the same train that can fall on the same date."""
+class _Rival(NamedTuple):
+    """Earlier rows of the same train that can fall on the same date as a row."""
+
+    clash: int | None  # one that is no other stop of it
+    other_stop: int | None  # one that is, and that says something else about the train
+    field: str | None
+
+
+def _rivals(frame: pl.DataFrame) -> list[_Rival]:
     earlier: dict[str, list[Row]] = defaultdict(list)
-    clashes = []
+    found = []
     for row in frame.iter_rows(named=True):
-        rivals = earlier[row["train_id"]] if row["train_id"] else []
-        clashes.append(next((other["row"] for other in rivals if _share_a_date(row, other)), None))
-        rivals.append(row)
-    return clashes
+        same_id = earlier[row["train_id"]] if row["train_id"] else []
+        others = [other for other in same_id if _share_a_date(row, other)]
+        clashes = (other["row"] for other in others if not _is_another_stop(row, other))
+        differences = (
+            (other["row"], field)
+            for other in others
+            for field in _OF_THE_TRAIN
+            if _is_another_stop(row, other)
+            and None not in (row[field], other[field])
+            and row[field] != other[field]
+        )
+        found.append(_Rival(next(clashes, None), *next(differences, (None, None))))
+        same_id.append(row)
+    return found
+
+
+def _is_another_stop(a: Row, b: Row) -> bool:
+    same = all(a[field] == b[field] for field in ("hub", "departs_hours"))
+    return same and bool(a["terminal"] != b["terminal"])
 
 
 def _share_a_date(a: Row, b: Row) -> bool:

@@ -114,9 +114,11 @@ def check(day: Day, routes: pl.DataFrame, train_loads: pl.DataFrame) -> Verdict:
     legs = ("tractor_id", "leg", "origin", "destination")
     base = ("home_hub", "fleet_id") if "fleet_id" in routes.columns else ("home_hub",)
     cargo = ("order_id", "train_id", "train_date")
-    routes = _decisions("routes", routes, ROUTES.schema, legs, (*base, *cargo))
+    named = [name for name in ("container",) if name in routes.columns]
+    routes = _decisions("routes", routes, ROUTES.schema, legs, (*base, *cargo, *named))
+    named = [name for name in ("numbers",) if name in train_loads.columns]
     train_loads = _decisions(
-        "train_loads", train_loads, TRAIN_LOADS.schema, (*cargo, "containers"), ()
+        "train_loads", train_loads, TRAIN_LOADS.schema, (*cargo, "containers"), named
     )
     return checker.check(day, plan_from_tables(routes, train_loads))
 

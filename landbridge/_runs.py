@@ -105,6 +105,8 @@ def _scope(day: Day) -> Iterator[str]:
         yield "hold the same containers and run the trains that the look-ahead chose"
     if holding_of(day).urgent:
         yield "leave no more of the orders that cannot go on a later day"
+    if holding_of(day).closing:
+        yield "fetch first for the trains that close sooner"
     if day.underway:
         each = f"{day.parameters.costs.change:,.0f} {day.parameters.currency}"
         begun = f"{day.local_time(day.not_before):%H:%M}"

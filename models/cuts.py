@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 import pyomo.environ as pyo
@@ -9,21 +10,28 @@ from pyomo.environ import quicksum
 
 from landbridge.models.components import add_rule, equation, ids
 from landbridge.models.highs import Model
+from landbridge.models.instance import terminal_groups
 
 
 def add_cuts(m: Model) -> None:
     by_terminal, by_size, by_hub = defaultdict(list), defaultdict(list), defaultdict(list)
+    groups = terminal_groups(m.stops.values())
     for t in m.TRAINS:
-        by_terminal[m.terminal[t]].append(t)
-        by_size[m.terminal[t], m.room[t]].append(t)
-        by_hub[m.terminal[t], m.room[t], m.hub[t]].append(t)
+        group = _name(groups[m.stops[t][0]])
+        for d in dict.fromkeys([*m.stops[t], group]):
+            by_terminal[d].append(t)
+        by_size[group, m.room[t]].append(t)
+        by_hub[_name(m.stops[t]), m.room[t], m.hub[t]].append(t)
     exports = defaultdict(list)
     for o in m.ORDERS:
-        if m.OPTIONS_OF_ORDER[o] and m.destination[o] in by_terminal:
-            exports[m.destination[o]].append(o)
+        if m.OPTIONS_OF_ORDER[o] and (end := m.destination[o]) in groups:
+            for d in dict.fromkeys([end, _name(groups[end])]):
+                exports[d].append(o)
 
     cuts = m.cuts = pyo.Block(doc="Valid inequalities, and variables to branch on")
-    cuts.TERMINALS = ids(exports, 1, "The terminals of the orders that have an option")
+    cuts.TERMINALS = ids(
+        exports, 1, "Those that have orders, alone and with those that share trains"
+    )
     cuts.SIZES = ids(by_size, 2, "A terminal, and a train's room")
     cuts.HUB_SIZES = ids(by_hub, 3, "The same, and a hub")
     cuts.ORDERS_TO = pyo.Set(cuts.TERMINALS, initialize=dict(exports), doc="O_d")
@@ -50,6 +58,10 @@ def add_cuts(m: Model) -> None:
     add_rule(cuts, size_count, cuts.SIZES)
     add_rule(cuts, hub_count, cuts.HUB_SIZES)
     add_rule(cuts, enough_trains, cuts.TERMINALS)
+
+
+def _name(terminals: Iterable[str]) -> str:
+    return " + ".join(terminals)
 
 
 @equation("Not in the paper: counts the trains of one size to a terminal")

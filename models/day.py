@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from landbridge.models.entities import (
     OPENING_KNOWN_HOURS,
     TOLERANCE_HOURS,
+    TOLERANCE_TONNES,
     Busy,
     Departure,
     DepartureId,
@@ -23,18 +24,21 @@ from landbridge.models.entities import (
     Hold,
     Holding,
     Kind,
+    ListedContainer,
     Order,
     Span,
     Station,
+    TrainStop,
     UnsupportedDay,
 )
 from landbridge.models.parameters import Parameters, clock_hours
-from landbridge.models.plan import Route
+from landbridge.models.plan import Load, Route
 from landbridge.models.underway import OrderEdit, Underway
 
 __all__ = [
     "OPENING_KNOWN_HOURS",
     "TOLERANCE_HOURS",
+    "TOLERANCE_TONNES",
     "Busy",
     "Day",
     "Departure",
@@ -45,15 +49,18 @@ __all__ = [
     "Hold",
     "Holding",
     "Kind",
+    "ListedContainer",
     "Order",
     "Outlook",
     "Span",
     "Station",
+    "TrainStop",
     "UnsupportedDay",
     "carried",
     "committed",
     "delivered",
     "edits_of",
+    "held_tonnes",
     "holding_of",
     "open_orders",
 ]
@@ -130,6 +137,41 @@ class Day:
         """The places left once the day has `loaded` so many. Negative if it is overbooked."""
         return self.capacity(departure) - departure.booked - departure.reserved - loaded
 
+    def min_load(self, departure: Departure) -> int:
+        """The fewest that today's plan may put on a train, if it puts any.
+
+        Looking ahead, a later train's `min_load` applies to its whole expected load.
+        """
+        if departure.certain:
+            return 0
+        if departure.id.date > self.date and (expected := self.expected.get(departure.id)):
+            later = expected.held + expected.coming + expected.can_follow
+            return max(0, departure.min_load - later)
+        return departure.min_load
+
+    @cached_property
+    def expected(self) -> dict[DepartureId, Expected]:
+        """The trains that the look-ahead counts on."""
+        return {each.departure: each for each in holding_of(self).trains}
+
+    def is_due(self, departure: Departure) -> bool:
+        """Whether today's plan pays for a committed train, loaded or not."""
+        return departure.committed and not departure.paid and departure.id.date == self.date
+
+    def train_km(self, departure: Departure) -> float:
+        """To its farthest stop."""
+        return max(self.km(departure.hub, stop.terminal) for stop in departure.stops)
+
+    def stop_of(self, load: Load) -> TrainStop:
+        train = self.departures[load.departure]
+        return train.stop(load.stop or self.orders[load.order_id].destination)
+
+    def tonnes_of(self, load: Load) -> float:
+        order = self.orders[load.order_id]
+        listed = {each.number: each.tonnes for each in order.contents}
+        named = math.fsum(listed.get(number, order.tonnes) for number in load.numbers)
+        return named + order.tonnes * (load.containers - len(load.numbers))
+
     @cached_property
     def default_fleet(self) -> Fleet:
         """The settings' own hours and rates, at no hub."""
@@ -175,6 +217,7 @@ class Day:
             given(row.loaded_per_100km, costs.loaded_per_100km),
             given(row.empty_per_100km, costs.empty_per_100km),
             row.offers,
+            row.max_tonnes,
         )
 
     @cached_property
@@ -207,10 +250,10 @@ def committed(day: Day, holding: Holding) -> Day:
     """The day that is planned and checked: the whole day, less its held containers."""
     assert day.ahead is not None
     orders, held = dict(day.orders), dict[str, Order]()
-    for id, containers, *_ in holding.holds:
-        order = orders[id]
-        orders[id] = replace(order, containers=order.containers - containers)
-        held[id] = replace(order, containers=day.orders[id].containers - orders[id].containers)
+    for hold in holding.holds:
+        order = orders[id := hold.order_id]
+        orders[id] = order.without(order.part(hold.containers, hold.numbers))
+        held[id] = day.orders[id].without(orders[id])
     return replace(
         day,
         orders={id: order for id, order in orders.items() if order.containers or id not in held},
@@ -222,9 +265,20 @@ def open_orders(day: Day) -> dict[str, Order]:
     """A committed day's orders with their held containers again."""
     orders = dict(day.orders)
     for id, held in day.ahead.held.items() if day.ahead else ():
-        today = orders[id].containers if id in orders else 0
-        orders[id] = replace(held, containers=today + held.containers)
+        today = orders.get(id, held.part(0))
+        containers, contents = today.containers + held.containers, today.listed + held.listed
+        orders[id] = replace(held, containers=containers, contents=contents)
     return orders
+
+
+def held_tonnes(day: Day) -> dict[DepartureId, float]:
+    """What is held for each train."""
+    tonnes = defaultdict[DepartureId, float](float)
+    for hold in holding_of(day).holds:
+        assert day.ahead is not None
+        part = day.ahead.held[hold.order_id].part(hold.containers, hold.numbers)
+        tonnes[hold.departure] += part.total_tonnes
+    return tonnes
 
 
 def holding_of(day: Day) -> Holding:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -11,6 +12,8 @@ from landbridge.models.fuzzy import Triangle
 Kind = Literal["hub", "road", "rail", "terminal"]
 
 TOLERANCE_HOURS = 1e-6
+TOLERANCE_TONNES = 1e-6
+ASSUMED_TONNES = 20.0
 # Opening hours are listed this far, which no shift reaches. From then on every station is open.
 OPENING_KNOWN_HOURS = 96.0
 
@@ -49,6 +52,7 @@ class FleetRow:
     loaded_per_100km: float | None = None
     empty_per_100km: float | None = None
     offers: frozenset[str] | None = frozenset()  # None offers everything
+    max_tonnes: float | None = None  # None is no limit
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,13 +69,20 @@ class Fleet:
     loaded_per_100km: float
     empty_per_100km: float
     offers: frozenset[str] | None
+    max_tonnes: float | None = None  # of one container; None is no limit
 
     @property
     def hired(self) -> bool:
         return self.hub is None
 
     def carries(self, order: "Order") -> bool:
+        return self.meets_needs(order) and self.pulls(order.heaviest)
+
+    def meets_needs(self, order: "Order") -> bool:
         return self.offers is None or order.needs <= self.offers
+
+    def pulls(self, tonnes: float) -> bool:
+        return self.max_tonnes is None or tonnes <= self.max_tonnes + TOLERANCE_TONNES
 
 
 class Busy(NamedTuple):
@@ -89,11 +100,19 @@ class DepartureId(NamedTuple):
         return f"{self.train_id} of {self.date}"
 
 
+class TrainStop(NamedTuple):
+    """Where containers can get off a train."""
+
+    terminal: str
+    transit_hours: float
+    price_per_container: float = 0.0
+
+
 @dataclass(frozen=True, slots=True)
 class Departure:
     id: DepartureId
     hub: str
-    terminal: str
+    terminal: str  # its last stop, which `transit_hours` and `price_per_container` are for
     departs: float
     capacity: Triangle
     transit_hours: float
@@ -101,14 +120,20 @@ class Departure:
     min_load: int = 0
     price: float | None = None
     booked: int = 0  # containers that earlier days' plans put on it
-    paid: bool = False  # an earlier day's plan loaded it, though its load may since have gone
+    paid: bool = False  # by an earlier day's plan, though its load may since have gone
     offers: frozenset[str] = frozenset()
     reserved: int = 0  # places that the begun work of later dates' plans uses
+    committed: bool = False
+    price_per_container: float = 0.0
+    earlier_stops: tuple[TrainStop, ...] = ()
+    max_tonnes: float | None = None  # None is no limit
+    booked_tonnes: float = 0.0
+    reserved_tonnes: float = 0.0
 
     @property
     def certain(self) -> bool:
-        """Whether it runs whatever today's plan does: it then costs nothing, and needs no load."""
-        return self.paid or self.booked > 0
+        """Whether it runs whatever today's plan does. It then needs no load."""
+        return self.paid or self.booked > 0 or self.committed
 
     @property
     def closes(self) -> float:
@@ -117,6 +142,50 @@ class Departure:
     @property
     def arrives(self) -> float:
         return self.departs + self.transit_hours
+
+    @property
+    def stops(self) -> tuple[TrainStop, ...]:
+        last = TrainStop(self.terminal, self.transit_hours, self.price_per_container)
+        return *self.earlier_stops, last
+
+    def serves(self, terminal: str) -> bool:
+        return terminal == self.terminal or any(s.terminal == terminal for s in self.earlier_stops)
+
+    def stop(self, terminal: str) -> TrainStop:
+        """The last, if it has no such stop."""
+        return next((s for s in self.earlier_stops if s.terminal == terminal), self.stops[-1])
+
+    def arrives_at(self, terminal: str) -> float:
+        return self.departs + self.stop(terminal).transit_hours
+
+    def with_stops(self, stops: Iterable[TrainStop]) -> "Departure":
+        *earlier, last = stops
+        return replace(self, earlier_stops=tuple(earlier), **last._asdict())
+
+    def arriving(self, arrives: float) -> "Departure":
+        """With that arrival at its last stop. The other stops move by as much."""
+        shift = arrives - self.arrives if self.earlier_stops else 0.0
+        earlier = (
+            stop._replace(transit_hours=max(0.0, stop.transit_hours + shift))
+            for stop in self.earlier_stops
+        )
+        return replace(self, transit_hours=arrives - self.departs, earlier_stops=tuple(earlier))
+
+    def spare_tonnes(self, loaded: float = 0.0) -> float:
+        """What it can still take once the day has `loaded` so much. Negative if it is too heavy."""
+        limit = math.inf if self.max_tonnes is None else self.max_tonnes
+        return limit - self.booked_tonnes - self.reserved_tonnes - loaded
+
+
+class ListedContainer(NamedTuple):
+    """One container of an order whose containers can be told apart."""
+
+    number: int  # its running number in the order
+    tonnes: float
+    container_no: str | None = None  # both, for a pair of 20-foot boxes
+
+    def __str__(self) -> str:
+        return self.container_no or f"#{self.number}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,6 +207,43 @@ class Order:
     pin_hub: str | None = None
     max_wait_days: int | None = None
     on_hold_until: float = 0.0  # as at customs; `ready` is no earlier
+    tonnes: float = ASSUMED_TONNES  # of each container that is not listed
+    # None where they are alike, and have no numbers. Any beyond `containers` have been withdrawn
+    # after they set out.
+    contents: tuple[ListedContainer, ...] = ()
+
+    @property
+    def listed(self) -> tuple[ListedContainer, ...]:
+        """None, or one for each of its containers, also after `containers` has been changed."""
+        if not self.contents or (missing := self.containers - len(self.contents)) <= 0:
+            return self.contents[: self.containers]
+        first = 1 + max(each.number for each in self.contents)
+        return *self.contents, *(ListedContainer(first + n, self.tonnes) for n in range(missing))
+
+    @property
+    def heaviest(self) -> float:
+        return max((each.tonnes for each in self.listed), default=self.tonnes)
+
+    @property
+    def total_tonnes(self) -> float:
+        return math.fsum(each.tonnes for each in self.listed) or self.containers * self.tonnes
+
+    def container(self, number: int | None) -> ListedContainer:
+        """One that is not listed has the order's own weight."""
+        known = (each for each in self.contents if each.number == number)
+        return next(known, ListedContainer(number or 0, self.tonnes))
+
+    def part(self, containers: int, numbers: Collection[int] = ()) -> "Order":
+        """So many of its containers: those with these `numbers`, and then the last."""
+        listed = sorted(self.listed, key=lambda each: each.number in numbers)
+        contents = tuple(listed[max(0, len(listed) - containers) :])
+        return replace(self, containers=containers, contents=contents)
+
+    def without(self, part: "Order") -> "Order":
+        taken = set(part.contents)
+        contents = tuple(each for each in self.listed if each not in taken)
+        contents += self.contents[self.containers :]
+        return replace(self, containers=self.containers - part.containers, contents=contents)
 
     def after(self, hours: float, days: int) -> "Order":
         """As a date finds it that starts so many `hours` and `days` later, if it has not moved."""
@@ -168,6 +274,7 @@ class Hold(NamedTuple):
     containers: int
     departure: DepartureId
     moves_on: dt.date  # the last date whose plan can bring them to it
+    numbers: tuple[int, ...] = ()  # where its containers are listed
 
 
 class Expected(NamedTuple):
@@ -178,6 +285,8 @@ class Expected(NamedTuple):
     held: int
     coming: int  # of known orders that are not ready yet
     forecast: int  # of orders that are not booked yet
+    can_follow: int = 0  # of `today`, those that later dates' tractors could still bring
+    coming_tonnes: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -188,5 +297,7 @@ class Holding:
     trains: tuple[Expected, ...] = ()
     punctual: tuple[str, ...] = ()  # orders that the day may not book beyond their last day
     urgent: tuple[str, ...] = ()  # orders that get scarce tractors first: they cannot go later
+    # The orders that get them next, in groups: the sooner its trains close, the later a group.
+    closing: tuple[tuple[str, ...], ...] = ()
     saving: float = 0.0  # expected, against holding nothing today
     seconds: float = 0.0

@@ -30,3 +30,7 @@ class Triangle(NamedTuple):
         if x < self.high:
             return (self.high - x) / (2 * (self.high - self.likely))
         return 0.0
+
+    def expected_shortfall(self, count: int) -> float:
+        """E[(count − ⌊ξ⌋)⁺]: the sum of Cr{ξ < k} for k = 1 to `count`."""
+        return sum(1 - self.credibility_at_least(k) for k in range(int(self.low) + 1, count + 1))

@@ -1,12 +1,12 @@
 """The solver's one input: a complete, crisp and frozen statement of what is to be planned.
 
 `defuzzify` makes it from a day. Re-planning and looking ahead only fill in its fields. Times are
-hours from the plan date's 00:00. Every amount is money, except those of `Guidance`.
+hours from the plan date's 00:00. Every amount counts in the objective, except those of `Guidance`.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, TypeVar
@@ -91,6 +91,7 @@ class VehicleGroup:
     tariff: Tariff
     offers: frozenset[str] | None = None  # None offers everything
     tractor_id: str | None = None  # of a group that is one known tractor
+    max_tonnes: float = math.inf  # of one container
 
 
 class Stop(NamedTuple):
@@ -106,12 +107,19 @@ class Job(NamedTuple):
     stops: tuple[Stop, ...]
     needs: frozenset[str] = frozenset()
     tractor_id: str | None = None  # the only one that may do it; None is any
+    tonnes: float = 0.0  # the least limit of any fleet that can pull it; 0 if all can
 
 
 class Space(NamedTuple):
     """What a train has room for, or what a lot takes of it, with a field for each measure."""
 
     places: int
+    tonnes: float = 0.0  # a train's is infinite without a limit; a lot's is 0 if no train has one
+
+
+class RunStop(NamedTuple):
+    arrives: float
+    price: float = 0.0  # for each container that gets off
 
 
 class TrainRun(NamedTuple):
@@ -119,13 +127,20 @@ class TrainRun(NamedTuple):
 
     id: DepartureId
     hub: str
-    terminal: str
+    stops: Mapping[str, RunStop]  # by terminal
     departs: float
-    arrives: float
     at_hub_by: float  # the last start of unloading at the hub, for a place on it
     room: Space  # that this plan may fill
     min_load: int  # containers, if it is loaded at all
     cost: float  # likewise
+    must_run: bool = False  # it then has no cost here
+    # What each place of the room adds to the overflow cost. It never falls, and may be left empty.
+    overflow: tuple[float, ...] = ()
+
+    def with_room(self, room: Space) -> "TrainRun":
+        """With the first places of its room alone."""
+        room = Space(max(0, room.places), max(0.0, room.tonnes))
+        return self._replace(room=room, overflow=self.overflow[: room.places])
 
 
 class Access(NamedTuple):
@@ -154,6 +169,9 @@ class OpenOrder:
     trains: frozenset[DepartureId] | None = None  # the only ones that it may take; None is any
     # The begun legs that bring these containers to their hub, by tractor and number.
     brought_by: tuple[tuple[str, int], ...] = ()
+    numbers: tuple[int, ...] = ()  # of its containers, where the order lists them
+    # The open order whose option it must share: both are parts of an order that may not be split.
+    moves_with: str | None = None
 
 
 @dataclass(frozen=True)
@@ -165,10 +183,11 @@ class BegunWork:
     tractor_ids: frozenset[str] = frozenset()  # which no new tractor may take
     collection_cost: float = 0.0  # with each tractor's direct way home
     train_cost: float = 0.0
+    overflow_cost: float = 0.0
 
     @property
     def cost(self) -> float:
-        return self.collection_cost + self.train_cost
+        return self.collection_cost + self.train_cost + self.overflow_cost
 
 
 @dataclass(frozen=True)
@@ -192,6 +211,12 @@ class Instance:
     waiting_per_hour: float = 0.0
     begun: BegunWork = field(default_factory=BegunWork)
     guidance: Guidance = field(default_factory=Guidance)
+    committed_cost: float = 0.0  # of the trains that are paid today, loaded or not
+
+    @property
+    def fixed_cost(self) -> float:
+        """What every plan pays."""
+        return self.committed_cost + self.begun.cost
 
     @cached_property
     def previous_jobs(self) -> list[list[int]]:
@@ -209,6 +234,7 @@ class Instance:
             for leg in self.guidance.previous_legs.get(group.id, ()):
                 key = str(leg.order_id), leg.departure
                 if alike := parts.get((*key, group.tractor_id)) or parts.get((*key, None)):
+                    alike = [i for i in alike if leg.container in self.orders[i].numbers] or alike
                     left[position := max(reversed(alike), key=left.__getitem__)] -= 1
                     yield position
 
@@ -220,3 +246,12 @@ def boarding_cost(
 ) -> Amount:
     """For one container on a train that `departs` then, its road legs and the train apart."""
     return access.cost + waiting_per_hour * (departs - order.ready - access.hours)
+
+
+def terminal_groups(stops: Iterable[Collection[str]]) -> dict[str, tuple[str, ...]]:
+    """For each terminal, those that are joined to it by trains with these `stops`, itself too."""
+    groups: dict[str, tuple[str, ...]] = {}
+    for terminals in dict.fromkeys(map(tuple, stops)):
+        joined = tuple(sorted({each for id in terminals for each in groups.get(id, [id])}))
+        groups |= dict.fromkeys(joined, joined)
+    return groups

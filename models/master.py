@@ -38,13 +38,11 @@ def master_model(network: Network, tours: Sequence[Tour] = ()) -> Model:
     add_loads(m, network)
     _add_tours(m, network, tours)
 
-    m.money = pyo.Expression(rule=money, doc="(63), with the penalty for what is left")
+    m.money = pyo.Expression(rule=money, doc="(63), with overflow and the penalty")
     m.guidance = pyo.Expression(rule=guidance, doc="Costs that steer, and are not money")
     m.cost = pyo.Objective(expr=m.money + m.guidance, doc="(63)")
 
-    add_rule(m, order_placed, m.ORDERS)
-    add_rule(m, train_capacity, m.TRAINS)
-    add_rule(m, train_min_load, m.TRAINS)
+    add_load_rules(m)
     # Capacity implies these rows, which on a very large day cost more than they give.
     linked = len(m.OPTIONS) <= STRATEGY.max_linked_options
     add_rule(m, order_needs_train, m.OPTIONS if linked else [])
@@ -55,12 +53,18 @@ def master_model(network: Network, tours: Sequence[Tour] = ()) -> Model:
 
 
 def money(m: Model) -> Any:
-    """Σ_r c_r x_r + Σ_t c_t y_t + Σ_k c_k α_k + Σ_o p_o u_o"""
+    """Σ_r c_r x_r + Σ_k c_k α_k + `load_cost`"""
+    return weighted(m.tour_cost, m.drive) + weighted(m.option_cost, m.rides) + load_cost(m)
+
+
+def load_cost(m: Model) -> Any:
+    """c_0 + Σ_t c_t y_t + Σ_k f_k α_k + Σ_tj c_tj w_tj + Σ_o p_o u_o"""
     return (
-        weighted(m.tour_cost, m.drive)
-        + weighted(m.train_cost, m.runs)
-        + weighted(m.option_cost, m.rides)
+        weighted(m.train_cost, m.runs)
+        + weighted(m.fare, m.rides)
+        + weighted(m.overflow_cost, m.filled)
         + weighted(m.penalty, m.left)
+        + m.fixed_cost.value
     )
 
 
@@ -98,6 +102,42 @@ def train_min_load(m: Model, *t: Hashable) -> Any:
     if not m.min_load[t]:
         return pyo.Constraint.Skip
     return containers(m, m.OPTIONS_OF_TRAIN[t]) >= m.min_load[t] * m.runs[t]
+
+
+@equation("Not in the paper: the containers on a train weigh at most its limit")
+def train_weight(m: Model, *t: Hashable) -> Any:
+    """Σ_{k ∈ K_t} m_k α_k ≤ M_t y_t"""
+    options = m.OPTIONS_OF_TRAIN[t]
+    heaviest = max((m.lot_tonnes[k[0]] / m.lot_size[k[0]] for k in options), default=0)
+    if heaviest * m.room[t] <= m.room_tonnes[t]:
+        return pyo.Constraint.Skip
+    return (
+        quicksum(m.lot_tonnes[k[0]] * m.rides[k] for k in options) <= m.room_tonnes[t] * m.runs[t]
+    )
+
+
+@equation("After (62): containers beyond a train's least capacity fill places that have a price")
+def train_overflow(m: Model, *t: Hashable) -> Any:
+    """Σ_{k ∈ K_t} q_k α_k ≤ A_t y_t + Σ_j w_tj
+
+    The prices c_tj rise with j, so the places are filled in order.
+    """
+    if not (places := m.RISKY_PLACES_OF_TRAIN[t]):
+        return pyo.Constraint.Skip
+    safe = (m.room[t] - len(places)) * m.runs[t]
+    return containers(m, m.OPTIONS_OF_TRAIN[t]) <= safe + quicksum(m.filled[j] for j in places)
+
+
+@equation("Not in the paper: only a train that runs has places")
+def place_needs_train(m: Model, train_id: str, train_date: Hashable, j: int) -> Any:
+    """w_tj ≤ y_t"""
+    return m.filled[train_id, train_date, j] <= m.runs[train_id, train_date]
+
+
+@equation("(16), (17): the parts of an order that may not be split take the same option")
+def parts_together(m: Model, *k: Hashable) -> Any:
+    """α_k = α_k', where k' is the option of the order's first part"""
+    return m.rides[k] == m.rides[m.tied_to[k]]
 
 
 @equation("(18), with a row for each option: an order rides only on a train that runs")
@@ -147,14 +187,20 @@ def add_loads(m: Model, network: Network) -> None:
     m.lot_size = values(m.ORDERS, lot, "q_o: containers in a lot")
     m.destination = values(m.ORDERS, [order.destination for order in orders], "Its station")
     m.hub = values(m.TRAINS, [train.hub for train in trains], "Where the train leaves")
-    m.terminal = values(m.TRAINS, [train.terminal for train in trains], "Where it ends")
+    m.stops = values(m.TRAINS, [tuple(train.stops) for train in trains], "Its terminals")
+    m.lot_tonnes = values(m.ORDERS, network.tonnes.tolist(), "m_o: 0 where no train has a limit")
+    m.room_tonnes = values(m.TRAINS, network.room_tonnes.tolist(), "M_t: less booked tonnes")
     m.room = values(m.TRAINS, network.room.tolist(), "Q_t: ⌊Q(1 − μ)⌋ less booked places (58, 59)")
     m.min_load = values(m.TRAINS, network.min_load.tolist(), "L_t")
 
     changes = given.change * options.changes_train * network.size
     penalties = [order.penalty * q for order, q in zip(orders, lot, strict=True)]
     urgency = [given.unserved.get(order.id, 0.0) * q for order, q in zip(orders, lot, strict=True)]
-    boarding = (options.cost * network.size - changes).tolist()
+    boarding = ((options.cost - options.fare) * network.size - changes).tolist()
+    m.fixed_cost = pyo.Param(
+        initialize=network.instance.fixed_cost, doc="c_0: committed trains, and begun work"
+    )
+    m.fare = nonzeros(m.OPTIONS, options.fare * network.size, "f_k: a lot's price_per_container")
     m.train_cost = values(m.TRAINS, [t.cost for t in trains], "c_t: at E[capacity] (62, 63)")
     m.option_cost = values(m.OPTIONS, boarding, "c_k: a lot's feeder, E[transfer] and waiting (63)")
     m.penalty = values(m.ORDERS, penalties, "p_o: for a lot that is left")
@@ -163,7 +209,10 @@ def add_loads(m: Model, network: Network) -> None:
     m.left_guidance = nonzeros(m.ORDERS, urgency, "g_o")
 
     whole, lots = pyo.NonNegativeIntegers, m.lots.extract_values()
-    m.runs = pyo.Var(m.TRAINS, domain=pyo.Binary, doc="y_t: the train runs")
+    least = dict(zip(m.TRAINS, network.must_run.tolist(), strict=True))
+    m.runs = pyo.Var(
+        m.TRAINS, domain=pyo.Binary, bounds=lambda _, *t: (least[t], 1), doc="y_t: the train runs"
+    )
     m.rides = pyo.Var(
         m.OPTIONS,
         domain=whole,
@@ -173,6 +222,36 @@ def add_loads(m: Model, network: Network) -> None:
     m.left = pyo.Var(
         m.ORDERS, domain=whole, bounds=lambda _, o: (0, lots[o]), doc="u_o: lots that are left"
     )
+
+    _add_risky_places(m, network)
+    tied = {m.OPTIONS.at(k + 1): m.OPTIONS.at(first + 1) for k, first in network.ties.tolist()}
+    m.TIED_OPTIONS = ids(tied, 3, "The options of an order's further parts")
+    m.tied_to = values(m.TIED_OPTIONS, tied.values(), "The same option of its first part")
+
+
+def add_load_rules(m: Model) -> None:
+    """The constraints on those."""
+    add_rule(m, order_placed, m.ORDERS)
+    add_rule(m, train_capacity, m.TRAINS)
+    add_rule(m, train_min_load, m.TRAINS)
+    add_rule(m, train_weight, m.TRAINS)
+    add_rule(m, train_overflow, m.TRAINS)
+    add_rule(m, place_needs_train, m.RISKY_PLACES)
+    add_rule(m, parts_together, m.TIED_OPTIONS)
+
+
+def _add_risky_places(m: Model, network: Network) -> None:
+    costs = {
+        (t, j): cost
+        for t, train in enumerate(network.trains)
+        for j, cost in enumerate(train.overflow, 1)
+        if cost
+    }
+    places = ((*network.trains[t].id, j) for t, j in costs)
+    m.RISKY_PLACES = ids(places, 3, "A train, and a place of its room that may prove not to exist")
+    m.RISKY_PLACES_OF_TRAIN = subsets(m.RISKY_PLACES, m.TRAINS, [t for t, _ in costs], "By train")
+    m.overflow_cost = values(m.RISKY_PLACES, costs.values(), "c_tj: costs.overflow × Cr{ξ < j}")
+    m.filled = pyo.Var(m.RISKY_PLACES, bounds=(0, 1), doc="w_tj: the place is filled")
 
 
 def _add_tours(m: Model, network: Network, tours: Sequence[Tour]) -> None:

@@ -13,11 +13,13 @@ from pydantic import (
     model_validator,
 )
 
+from landbridge.models.entities import ASSUMED_TONNES
 from landbridge.models.fuzzy import Triangle
 
 # Beyond this, a penalty and a leg's cost no longer fit in one double-precision objective.
 MAX_MONEY = 1e10
 MAX_HORIZON_DAYS = 31
+MAX_BOX_TONNES = 100
 
 
 def clock_hours(clock: str) -> float:
@@ -134,6 +136,9 @@ class Trains(Section):
     min_load: int = Field(
         default=0, ge=0, le=10_000, description="Fewest containers a train runs with"
     )
+    assumed_tonnes: float = Field(
+        default=ASSUMED_TONNES, gt=0, le=MAX_BOX_TONNES, description="A box with no weight given"
+    )
 
 
 class HandlingHours(Section):
@@ -167,6 +172,9 @@ class Costs(Section):
         ge=0,
         le=100,
         description="Share added to the penalty for each day an order has waited",
+    )
+    overflow: Money = Field(
+        default=0, description="Each container that is expected not to fit on its train"
     )
     change: Money = Field(
         default=200, description="With plan --from: changing a container's train or tractor"

@@ -23,6 +23,7 @@ class Leg:
     destination: str
     order_id: str | None = None  # None when the tractor drives empty
     departure: DepartureId | None = None  # the train that this container is brought to
+    container: int | None = None  # its running number, where the order's containers are listed
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,6 +96,18 @@ class Load:
     order_id: str
     departure: DepartureId
     containers: int
+    numbers: tuple[int, ...] = ()  # as `Leg.container`
+    stop: str | None = field(default=None, compare=False)  # None is the order's destination
+
+
+def merged(loads: Iterable[Load]) -> tuple[Load, ...]:
+    """One load for each order and train, with its numbers in order."""
+    found: dict[tuple[str, DepartureId], Load] = {}
+    for load in loads:
+        was = found.get(key := (load.order_id, load.departure), Load(*key, 0))
+        numbers = tuple(sorted((*was.numbers, *load.numbers)))
+        found[key] = Load(*key, was.containers + load.containers, numbers, was.stop or load.stop)
+    return tuple(found.values())
 
 
 @dataclass(frozen=True)

@@ -72,6 +72,9 @@ ROUTES = ResultTable(
      "Local time at which loading starts; NULL on an empty leg, and in runs of format 1."),
     ("unloads_at", _TIME, "Local time at which unloading starts; NULL likewise."),
     ("done_at", _TIME, "Local time at which the tractor is free again; NULL in runs of format 1."),
+    ("container_no", _TEXT),
+    ("container", _COUNT,
+     "Its running number, where its order's containers have numbers or differ in weight."),
 )
 BREAKS = ResultTable(
     "breaks", "a driver's break", ("tractor_id", "leg", "starts_at"),
@@ -90,21 +93,32 @@ TRAIN_LOADS = ResultTable(
     ("access", _TEXT, "How they reach the hub: road, rail, or hub if they are there already."),
     ("cost", _REAL,
      "Their feeder, transfer and waiting costs. Road legs and the train are costed elsewhere."),
+    ("terminal", _TEXT, "The stop where they get off."),
+    ("arrives_at", _TIME, "Local time at which the train is there; NULL in formats 1 and 2."),
+    ("tonnes", _REAL, "Their weight; NULL in runs of formats 1 and 2."),
+    ("numbers", pl.List(_COUNT), "Their running numbers, as in routes.container; else NULL."),
 )
 TRAINS = ResultTable(
     "trains", "a departure in a plan's horizon, run or not", ("train_id", "train_date"),
     ("train_id", _TEXT),
     ("train_date", _DATE),
     ("hub", _TEXT),
-    ("terminal", _TEXT),
+    ("terminal", _TEXT, "Its last stop."),
     ("departs_at", _TIME, "Local time of departure."),
     ("closes_at", _TIME, "Local time of its cut-off."),
-    ("runs", _FLAG, "Whether this plan or an earlier day's has loaded it."),
+    ("runs", _FLAG, "Whether it is committed, or this plan or an earlier day's has loaded it."),
     ("capacity", _COUNT, "Containers that it may carry at confidence μ."),
     ("containers", _COUNT, "Containers that this plan puts on it."),
     ("booked_earlier", _COUNT, "Containers that earlier days' plans put on it."),
     ("credibility", _REAL, "Credibility that all those containers fit."),
-    ("cost", _REAL, "The cost of running it, counted on the day that first loads it."),
+    ("cost", _REAL,
+     "Its price, on the day that first loads it or, if it is committed, on its own date; and the "
+     "price_per_container of this plan's load."),
+    ("committed", _FLAG, "Whether it runs and is paid, whatever is loaded."),
+    ("tonnes", _REAL, "The weight aboard, earlier days' included; NULL in formats 1 and 2."),
+    ("max_tonnes", _REAL, "The most that it may carry; NULL is no limit."),
+    ("expected_overflow", _REAL,
+     "Containers aboard that are expected not to fit; NULL in runs of formats 1 and 2."),
 )
 UNPLANNED = ResultTable(
     "unplanned", "an order with containers left", ("order_id",),
@@ -153,7 +167,7 @@ ORDERS = ResultTable(
 )
 KPIS = ResultTable(
     "kpis", "a day's plan", (),
-    ("objective", _REAL, "total_cost + penalty: what is minimised."),
+    ("objective", _REAL, "total_cost + penalty + overflow_cost: what is minimised."),
     ("lower_bound", _REAL,
      "No valid plan has a lower objective, given what is held and the later trains counted on;"
      " NULL where no bound is proven."),
@@ -163,7 +177,7 @@ KPIS = ResultTable(
     ("penalty", _REAL),
     ("loaded_leg_cost", _REAL, "Cost of tractors' loaded legs."),
     ("empty_leg_cost", _REAL, "Cost of tractors' empty legs."),
-    ("train_cost", _REAL, "Cost of the trains that this plan is the first to load."),
+    ("train_cost", _REAL, "The sum of trains.cost."),
     ("feeder_cost", _REAL, "Cost of feeder trains."),
     ("transfer_cost", _REAL, "Cost of putting containers from road and hub origins on trains."),
     ("tractor_cost", _REAL, "The tractor_day of each tractor used, and of each hired trip."),
@@ -187,6 +201,8 @@ KPIS = ResultTable(
     ("expected_saving", _REAL,
      "What holding is expected to save, against holding nothing on this date; NULL if the day "
      "was planned alone."),
+    ("overflow_cost", _REAL,
+     "costs.overflow times the expected overflow that this plan adds. It is not money."),
 )
 CHANGES = ResultTable(
     "changes", "a driver or a train whose day differs from that in the plan before",

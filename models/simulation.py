@@ -7,7 +7,7 @@ and a train leaves on time. A container that misses its `pickup_by` counts as la
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from landbridge.models.check.clock import Clock
 from landbridge.models.check.itinerary import Itinerary, itinerary
 from landbridge.models.day import TOLERANCE_HOURS, Day, DepartureId
 from landbridge.models.fuzzy import Triangle
-from landbridge.models.plan import Load, Plan, Route
+from landbridge.models.plan import Plan, Route, merged
 
 Draws = NDArray[np.float64]
 
@@ -99,7 +99,7 @@ class _Replay:
         self.shift_slack = {
             route.tractor_id: self._drive(route, stated[route]) for route in plan.routes
         }
-        for load in _merged(plan):
+        for load in merged(plan.loads):
             order, train = day.orders[load.order_id], day.departures[load.departure]
             if day.stations[order.origin].kind != "road":
                 move = Move(order.id, train.id, None, None, load.containers)
@@ -122,14 +122,6 @@ class _Replay:
                 pickup, slack = self._clock.pickup_slack(leg, when), self._clock.slack(leg, when)
                 self.slack[move], self.missed[move] = slack, pickup < -TOLERANCE_HOURS
         return route.fleet(self._day).end - when.done
-
-
-def _merged(plan: Plan) -> list[Load]:
-    """One load for each order and train, which an edited plan need not have."""
-    containers: Counter[tuple[str, DepartureId]] = Counter()
-    for load in plan.loads:
-        containers[load.order_id, load.departure] += load.containers
-    return [Load(*key, count) for key, count in containers.items()]
 
 
 class _Tally:

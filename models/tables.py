@@ -1,9 +1,10 @@
 """A checked plan as the result tables, and back. Times and costs are the checker's."""
 
 import datetime as dt
-from collections import Counter, defaultdict
+import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import groupby
 from operator import itemgetter
@@ -13,14 +14,15 @@ import polars as pl
 
 from landbridge.models.check import Verdict
 from landbridge.models.check.clock import breaks, clock_at
-from landbridge.models.check.costs import TERMS
+from landbridge.models.check.costs import TERMS, loaded, loaded_tonnes
 from landbridge.models.check.itinerary import Itinerary, itinerary
 from landbridge.models.check.underway import stranded
 from landbridge.models.day import Day, DepartureId, holding_of
 from landbridge.models.explain.reasons import reasons
+from landbridge.models.identity import with_containers_named
 from landbridge.models.lookahead.tables import coming_trains, held_orders
 from landbridge.models.messages import Message, as_columns, sentences
-from landbridge.models.plan import Leg, Load, Plan, Route, Solution, relative_gap
+from landbridge.models.plan import Leg, Load, Plan, Route, Solution, merged, relative_gap
 from landbridge.models.results import BREAKS, KPIS, ROUTES, TRAIN_LOADS, TRAINS, UNPLANNED, Record
 
 
@@ -38,7 +40,7 @@ class ResultTables:
 
 def result_tables(day: Day, solution: Solution, verdict: Verdict) -> ResultTables:
     """The tables of a solution that the checker has passed with `verdict`."""
-    plan = solution.plan
+    plan = with_containers_named(day, solution.plan)
     stated = {route: itinerary(day, route) for route in plan.routes}
     routes = _legs(day, stated, verdict)
     trains = TRAINS.from_rows(_trains(day, plan, verdict))
@@ -47,7 +49,7 @@ def result_tables(day: Day, solution: Solution, verdict: Verdict) -> ResultTable
         routes=routes,
         train_loads=TRAIN_LOADS.from_rows(_loads(day, plan, verdict)),
         trains=trains,
-        unplanned=UNPLANNED.from_rows(_unplanned(day, solution, verdict)),
+        unplanned=UNPLANNED.from_rows(_unplanned(day, replace(solution, plan=plan), verdict)),
         kpis=KPIS.from_rows([_kpis(day, solution, verdict, routes, trains)]),
         breaks=BREAKS.from_rows(_breaks(day, stated)),
         held=held_orders(day, coming),
@@ -63,16 +65,18 @@ def plan_from_tables(routes: pl.DataFrame, train_loads: pl.DataFrame) -> Plan:
     rows = routes.sort("tractor_id", "home_hub", "leg").iter_rows(named=True)
     for (id, hub, fleet), legs in groupby(rows, itemgetter("tractor_id", "home_hub", "fleet_id")):
         tractors.append(Route(id, hub, tuple(map(_leg_of, legs)), fleet))
-    loads = (
-        Load(row["order_id"], DepartureId(row["train_id"], row["train_date"]), row["containers"])
-        for row in train_loads.iter_rows(named=True)
-    )
-    return Plan(tuple(tractors), tuple(loads))
+    return Plan(tuple(tractors), tuple(map(_load_of, train_loads.iter_rows(named=True))))
 
 
 def _leg_of(row: dict[str, Any]) -> Leg:
     train = None if row["train_id"] is None else DepartureId(row["train_id"], row["train_date"])
-    return Leg(row["origin"], row["destination"], row["order_id"], train)
+    container = row.get("container") if row["order_id"] else None
+    return Leg(row["origin"], row["destination"], row["order_id"], train, container)
+
+
+def _load_of(row: dict[str, Any]) -> Load:
+    train, numbers = DepartureId(row["train_id"], row["train_date"]), row.get("numbers") or ()
+    return Load(row["order_id"], train, row["containers"], tuple(numbers), row.get("terminal"))
 
 
 def times_in_utc(day: Day, plan: Plan) -> dict[str, pl.DataFrame]:
@@ -101,7 +105,7 @@ def _leg_times(
     )
     # A large day has many legs but few distinct times, and time zones are slow.
     time = cache(clock)
-    loaded = [leg.order_id and when for leg, when in zip(legs, planned, strict=True)]
+    handled = [leg.order_id and when for leg, when in zip(legs, planned, strict=True)]
     return {
         "tractor_id": [route.tractor_id for route in stated for _ in route.legs],
         "leg": [number for route in stated for number in range(1, len(route.legs) + 1)],
@@ -110,8 +114,8 @@ def _leg_times(
         "arrives_earliest": [time(when.arrives) for when in earliest],
         "arrives_likely": [time(when.arrives) for when in likely],
         "arrives_latest": [time(when.arrives) for when in latest],
-        "loads_at": [time(when.loads) if when else None for when in loaded],
-        "unloads_at": [time(when.unloads) if when else None for when in loaded],
+        "loads_at": [time(when.loads) if when else None for when in handled],
+        "unloads_at": [time(when.unloads) if when else None for when in handled],
         "done_at": [time(when.done) for when in planned],
     }
 
@@ -128,6 +132,13 @@ def _legs(day: Day, stated: dict[Route, Itinerary], verdict: Verdict) -> pl.Data
         "km": [km for route in stated for km in day.leg_km(route)],
         "cost": [cost for costs in verdict.bill.legs for cost in costs],
         "fleet_id": [id for route in stated for id in [route.fleet(day).id] * len(route.legs)],
+        "container": [leg.container for leg in legs],
+        "container_no": [
+            day.orders[leg.order_id].container(leg.container).container_no
+            if leg.order_id and leg.container
+            else None
+            for leg in legs
+        ],
     }
     return ROUTES.from_columns(columns | _leg_times(day, stated, day.local_time))
 
@@ -146,24 +157,28 @@ def _breaks(day: Day, stated: dict[Route, Itinerary]) -> Iterator[Record]:
 
 def _loads(day: Day, plan: Plan, verdict: Verdict) -> Iterator[Record]:
     """An edited plan may list an order twice for one train. That is one row."""
-    parts = defaultdict(list)
+    costs = defaultdict[tuple[str, DepartureId], float](float)
     for load, cost in zip(plan.loads, verdict.bill.loads, strict=True):
-        parts[load.departure, load.order_id].append((load.containers, cost))
-    for (train, order_id), own in parts.items():
+        costs[load.order_id, load.departure] += cost
+    for load in merged(plan.loads):
+        stop = day.stop_of(load)
+        arrives = day.departures[load.departure].departs + stop.transit_hours
         yield {
-            "train_id": train.train_id,
-            "train_date": train.date,
-            "order_id": order_id,
-            "containers": sum(containers for containers, _ in own),
-            "access": day.stations[day.orders[order_id].origin].kind,
-            "cost": sum(cost for _, cost in own),
+            "train_id": load.departure.train_id,
+            "train_date": load.departure.date,
+            "order_id": load.order_id,
+            "containers": load.containers,
+            "access": day.stations[day.orders[load.order_id].origin].kind,
+            "cost": costs[load.order_id, load.departure],
+            "terminal": stop.terminal,
+            "arrives_at": day.local_time(arrives) if math.isfinite(arrives) else None,
+            "tonnes": day.tonnes_of(load),
+            "numbers": list(load.numbers) or None,
         }
 
 
 def _trains(day: Day, plan: Plan, verdict: Verdict) -> Iterator[Record]:
-    carried: Counter[DepartureId] = Counter()
-    for load in plan.loads:
-        carried[load.departure] += load.containers
+    carried, tonnes = loaded(plan), loaded_tonnes(day, plan.loads)
     for train in day.departures.values():
         aboard = carried[train.id] + train.booked
         yield {
@@ -179,6 +194,10 @@ def _trains(day: Day, plan: Plan, verdict: Verdict) -> Iterator[Record]:
             "booked_earlier": train.booked,
             "credibility": train.capacity.credibility_at_least(aboard),
             "cost": verdict.bill.trains.get(train.id, 0.0),
+            "committed": train.committed,
+            "tonnes": tonnes[train.id] + train.booked_tonnes,
+            "max_tonnes": train.max_tonnes,
+            "expected_overflow": train.capacity.expected_shortfall(aboard),
         }
 
 
@@ -205,8 +224,8 @@ def _kpis(
     day: Day, solution: Solution, verdict: Verdict, routes: pl.DataFrame, trains: pl.DataFrame
 ) -> Record:
     left = sum(verdict.bill.left.values())
-    loaded = trains.filter(pl.col("containers") > 0)
-    aboard = (loaded["containers"] + loaded["booked_earlier"]).sum()
+    used = trains.filter(pl.col("containers") > 0)
+    aboard = (used["containers"] + used["booked_earlier"]).sum()
     empty = routes["order_id"].is_null()
     # The checker's sum may differ from the solver's in the last digits.
     bound = solution.lower_bound
@@ -219,11 +238,12 @@ def _kpis(
         "total_cost": verdict.total_cost,
         "collection_cost": verdict.collection_cost,
         "penalty": verdict.penalty,
+        "overflow_cost": verdict.overflow_cost,
         **{term: verdict.terms[term] for term in TERMS},
         "containers_planned": sum(order.containers for order in day.orders.values()) - left,
         "containers_unplanned": left,
-        "trains": loaded.height,
-        "load_factor": int(aboard) / int(loaded["capacity"].sum()) if loaded.height else None,
+        "trains": used.height,
+        "load_factor": int(aboard) / int(used["capacity"].sum()) if used.height else None,
         "tractors": len(solution.plan.routes),
         "loaded_km": routes["km"].filter(~empty).sum(),
         "empty_km": routes["km"].filter(empty).sum(),

@@ -47,4 +47,12 @@ def _extra(day: Day, trains: Sequence[Departure]) -> Departure:
     id = DepartureId(f"{model.id.train_id}+{len(trains)}", model.id.date)
     while id in day.departures:
         id = id._replace(train_id=f"{id.train_id}+")
-    return replace(model, id=id, departs=(before + after) / 2, booked=0, paid=False)
+    return replace(
+        model,
+        id=id,
+        departs=(before + after) / 2,
+        booked=0,
+        paid=False,
+        booked_tonnes=0.0,
+        committed=False,
+    )

@@ -279,6 +279,12 @@ class LocalSearchParams(NamedTuple):
     pause_ratio: int = 7  # to its working time, where the other steps want both cores
     work_between_checks: int = 100_000
 
+    # Moving loads to earlier trains at the same cost, once the search has ended.
+    tie_tries: int = 1500
+    tie_reroutings: int = 12
+    tie_steps: int = 1000
+    tie_temperatures: tuple[float, float] = (0.1, 0.005)
+
 
 class LookaheadParams(NamedTuple):
     """Looking ahead. Unlike the others, these decide what is held, and so what the weeks cost.
@@ -293,6 +299,8 @@ class LookaheadParams(NamedTuple):
     crowding: float = 2.0  # for each container that trains beyond the horizon may have no room for
     big_m_factor: float = 1.5  # on the cost of a train for one container
     busy_share: float = 0.6  # of the timetable's room
+    pooled_tonnes: float = 5.0  # containers are pooled within bands of weight this wide
+    closing_priority: float = 2.0  # penalties added for each group of orders that can wait longer
     forecast_steps: int = 4
     max_forecast_chance: float = 0.95  # a forecast must never push a known order off a train
     own_share: float = 0.5  # of a direct trip's empty legs and tractor, in a real tour

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from landbridge.models.entities import DepartureId, Fleet, Station
-from landbridge.models.plan import Itinerary, Leg, Load, Route
+from landbridge.models.plan import Itinerary, Leg, Load, Route, merged
 
 # A leg's times by the checker's clock: planned, and at the least, likely and most handling.
 Driven = tuple[tuple[float, ...], ...]
@@ -50,6 +50,7 @@ class Brought(NamedTuple):
     tractor_id: str | None = None
     leg: int | None = None  # from 1
     on_hold: bool = False  # until `arrives`
+    container: int | None = None  # as `Leg.container`. The record is then of that one alone
 
 
 class Way(NamedTuple):
@@ -108,6 +109,17 @@ class Underway:
             if each.train:
                 staying[each.order_id, each.train] += each.containers
         return staying
+
+    @cached_property
+    def staying_loads(self) -> tuple[Load, ...]:
+        """The same as loads, each with the stop that it had."""
+        stops = {(load.order_id, load.departure): load.stop for load in self.loads}
+        return merged(
+            Load(*key, each.containers, tuple(filter(None, [each.container])), stops.get(key))
+            for each in self.brought
+            if each.train
+            for key in [(each.order_id, each.train)]
+        )
 
     @cached_property
     def at_hub(self) -> dict[tuple[str, str], list[Brought]]:

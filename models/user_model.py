@@ -126,7 +126,7 @@ def solve_explicit(model: Model, solver: Any) -> Solution:
     solution = _solution(model, source)
 
     holds = source.all_tours and _is_own_objective(model, objectives[0], solution)
-    bound = result.bound if holds and math.isfinite(result.bound) else None
+    bound = result.bound - model.fixed_cost.value if holds and math.isfinite(result.bound) else None
     ending = result.ending
     if bound is not None and solution.objective - bound <= 2 * money_tolerance(solution.objective):
         bound, ending = solution.objective, "optimal"
@@ -140,11 +140,12 @@ def _is_own_objective(model: Model, objective: Any, solution: MasterSolution) ->
 
     Nor does it where a constraint runs a train empty, which a plan does not pay for.
     """
+    own = solution.objective + model.fixed_cost.value
     terms = [id(term) for term in getattr(objective.expr, "args", ())]
     return bool(
         terms == [id(model.money), id(model.guidance)]
         and objective.is_minimizing()
-        and abs(pyo.value(objective) - solution.objective) <= money_tolerance(solution.objective)
+        and abs(pyo.value(objective) - own) <= money_tolerance(own)
     )
 
 

@@ -37,7 +37,7 @@ def report(workspace: Workspace, date: PlanDate = None) -> None:
 
 def explain(
     workspace: Workspace,
-    order: Annotated[str, typer.Argument(metavar="ORDER", help="An order_id.")],
+    order: Annotated[str, typer.Argument(metavar="ORDER", help="An order_id, or a container_no.")],
     date: PlanDate = None,
     estimate: Annotated[
         bool, typer.Option("--estimate", help="Do not solve again to verify a suggested change.")

@@ -3,9 +3,11 @@
 import datetime as dt
 import difflib
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
+from landbridge import sql
 from landbridge._cli.summary import print_grid
 from landbridge._cli.terminal import console, live_progress, printable
 from landbridge._ledger import Ledger, statement
@@ -14,10 +16,12 @@ from landbridge._ledger.actuals import accounts_named
 from landbridge._messages.problems import InputError, Problem
 from landbridge._messages.words import count
 from landbridge._pipeline.stored import StoredRun
+from landbridge._report.manifests import in_words
+from landbridge._tables.boxes import written_numbers
 from landbridge._warehouse import reading
 from landbridge._warehouse.ledger import load_ledger
 from landbridge._warehouse.runs import current_runs
-from landbridge.models.day import TOLERANCE_HOURS, Day, Order, open_orders
+from landbridge.models.day import TOLERANCE_HOURS, Day, DepartureId, Order, open_orders
 from landbridge.models.explain.codes import REASON_LABELS
 from landbridge.models.explain.quantities import missed_by, money, time_of_day, to_spare
 from landbridge.models.explain.story import OrderStory, story
@@ -25,11 +29,17 @@ from landbridge.models.explain.suggestions import Verification, suggest, verify
 from landbridge.models.explain.terms import terms
 from landbridge.models.messages import Value, english
 from landbridge.models.plan import Solution
+from landbridge.sql.engine import select
 
 Rows = Iterator[tuple[Value, ...]]
 
 
 def tell_story(workspace: Path, run: StoredRun, order_id: str, estimate: bool) -> None:
+    """`order_id` may also be the number of a container."""
+    boxes = _boxes_numbered(workspace, order_id)
+    for box in boxes:
+        _section(f"Container {box['container_no']}", _box(box))
+    order_id = boxes[-1]["order_id"] if boxes else order_id
     own = [lot.order_id for lot in run.built.carry_over.lots if lot.demand_id == order_id]
     orders = open_orders(run.built.day)
     lots = [orders[id] for id in own or [order_id] if id in orders]
@@ -46,6 +56,24 @@ def tell_story(workspace: Path, run: StoredRun, order_id: str, estimate: bool) -
     if not lots:
         title += f" (it is not open in the plan for {run.built.day.date})"
     _section(title, _across_days(run, ledger, account, max(current)))
+
+
+def _boxes_numbered(workspace: Path, text: str) -> list[dict[str, Any]]:
+    """The shipments of a box, the latest last. None, if an order has that id."""
+    wanted = {"text": text, "number": next(iter(written_numbers(text)), "")}
+    with reading(workspace) as db:
+        return select(db, sql.text("report/box_shipments.sql"), wanted).to_dicts()
+
+
+def _box(box: Mapping[str, Any]) -> Rows:
+    yield "Order", f"{box['order_id']}, from {box['origin']} to {box['destination']}"
+    yield "Weight", f"{box['tonnes']:g} t"
+    yield "State", box["state"] + (f" at {box['station']}" if box["station"] else "")
+    if box["train_id"]:
+        train = DepartureId(box["train_id"], box["train_date"])
+        yield "Train", f"{train}, leaving at {box['departs_at']:%H:%M}"
+    if box["eta"]:
+        yield "Arrives", box["eta"]
 
 
 def _across_days(run: StoredRun, ledger: Ledger, account: Account, latest: dt.date) -> Rows:
@@ -95,6 +123,7 @@ def _facts(run: StoredRun, order: Order, told: OrderStory | None) -> Rows:
     yield "Order", f"{size} from {order.origin} to {order.destination}, {whole}"
     if order.id in run.built.boxes:
         yield "Boxes", f"{run.built.boxes[order.id]} in all; two of 20 ft travel as one container"
+    yield "Weight", in_words(order.listed) or f"{order.tonnes:g} t each"
     waited = f", after waiting {count(order.days_waiting, 'day')}" if order.days_waiting else ""
     yield "Ready", english(day.local_time(order.ready)) + waited
     if math.isfinite(order.due):
@@ -125,12 +154,13 @@ def _drives(run: StoredRun, told: OrderStory) -> Rows:
             f"to {leg.destination} {time_of_day(day, times.arrives)}",
             f"{km[tractor, number]:,.0f} km",
             f"for {leg.departure.train_id}" if leg.departure else "",
+            str(told.order.container(leg.container)) if leg.container else "",
         )
 
 
 def _rides(day: Day, told: OrderStory) -> Rows:
     order = told.order
-    for train, containers, feeder_arrives in told.rides:
+    for train, containers, feeder_arrives, load in told.rides:
         size = count(containers, "container")
         if feeder_arrives is not None:
             start, end = (
@@ -138,8 +168,17 @@ def _rides(day: Day, told: OrderStory) -> Rows:
                 time_of_day(day, feeder_arrives),
             )
             yield "Feeder", f"{order.origin} {start}", f"to {train.hub} {end}", size
-        start, end = time_of_day(day, train.departs), time_of_day(day, train.arrives)
-        yield train.id.train_id, f"{train.hub} {start}", f"to {train.terminal} {end}", size
+        stop, names = (
+            day.stop_of(load).terminal,
+            "; ".join(str(order.container(n)) for n in load.numbers),
+        )
+        start, end = time_of_day(day, train.departs), time_of_day(day, train.arrives_at(stop))
+        yield (
+            train.id.train_id,
+            f"{train.hub} {start}",
+            f"to {stop} {end}",
+            f"{size} {names}".strip(),
+        )
 
 
 def _slack(day: Day, told: OrderStory) -> Rows:
@@ -154,7 +193,7 @@ def _slack(day: Day, told: OrderStory) -> Rows:
         )
     if math.isfinite(due := told.order.due):
         for train, *_ in told.rides:
-            spare = english(to_spare(due - train.arrives))
+            spare = english(to_spare(due - train.arrives_at(told.order.destination)))
             yield (f"{spare} between the arrival of {train.id.train_id} and the due time",)
 
 

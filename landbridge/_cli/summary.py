@@ -1,9 +1,10 @@
 """The closing summary of a plan, for a planner."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from operator import attrgetter
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 from rich.console import Console
@@ -15,7 +16,9 @@ from landbridge._messages.problems import in_brief, rows_of
 from landbridge._messages.words import count
 from landbridge._report.calls import whom_to_tell
 from landbridge._report.files import ReportFolder
+from landbridge._report.labels import how_bought
 from landbridge._runs import BuiltDay, Run
+from landbridge.models.day import DepartureId
 
 MAX_TRAINS = 12
 MAX_LINES = 8
@@ -50,16 +53,10 @@ def print_summary(run: Run, title: str | None = None) -> None:
     leaves_today = pl.col("runs") & (pl.col("train_date") == date)
     trains = run.result.trains.filter((pl.col("containers") > 0) | leaves_today)
     if trains.height:
-        screen.print("Trains loaded", style="bold")
-        lines = [
-            (
-                row["train_id"],
-                f"{row['hub']} to {row['terminal']}",
-                f"{row['departs_at']:%a %H:%M}",
-                f"{row['containers'] + row['booked_earlier']} of {row['capacity']}",
-            )
-            for row in trains.iter_rows(named=True)
-        ]
+        overflow = trains["expected_overflow"].sum()
+        note = " (overflow: the containers that are expected not to fit)" if overflow else ""
+        screen.print(f"Trains loaded{note}", style="bold")
+        lines = [_train(run, row) for row in trains.iter_rows(named=True)]
         print_grid(screen, lines, MAX_TRAINS, "trains")
 
     if built.day.fleet_rows:
@@ -79,6 +76,22 @@ def print_summary(run: Run, title: str | None = None) -> None:
             for row in unplanned.iter_rows(named=True)
         ]
         print_grid(screen, left, MAX_LINES, "unplanned")
+
+
+def _train(run: Run, row: Mapping[str, Any]) -> tuple[str, ...]:
+    train = run.built.day.departures[DepartureId(row["train_id"], row["train_date"])]
+    notes = [
+        how_bought(train),
+        f"{row['tonnes'] or 0:,.0f} of {train.max_tonnes:,.0f} t" if train.max_tonnes else None,
+        row["expected_overflow"] and f"overflow {row['expected_overflow']:.2f}",
+    ]
+    return (
+        row["train_id"],
+        f"{train.hub} to {', '.join(stop.terminal for stop in train.stops)}",
+        f"{row['departs_at']:%a %H:%M}",
+        f"{row['containers'] + row['booked_earlier']} of {row['capacity']}",
+        "; ".join(filter(None, notes)),
+    )
 
 
 def _fleets(run: Run) -> Iterator[tuple[str, ...]]:

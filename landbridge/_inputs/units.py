@@ -28,6 +28,9 @@ UNITS = {
     "containers": _spelled(
         {"containers container feu 40ft 40 pcs units stk stück 箱 个 柜": 1, "teu teus 标箱": 0.5}
     ),
+    "tonnes": _spelled(
+        {"t to tonnes tonne tons ton mt tonnen 吨": 1, "kg kgs kilograms 公斤 千克": 0.001}
+    ),
     "degrees": _spelled({"° deg degrees decimal n e wgs84 grad 度": 1}),
 }
 _CURRENCY_SIGNS = {"CNY": ["rmb", "yuan", "元", "¥"], "EUR": ["€", "euro"], "USD": ["$", "美元"]}

@@ -2,11 +2,12 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Literal, NamedTuple
 
+from landbridge._tables.boxes import numbers_in
 from landbridge.models.day import DepartureId
 
 State = Literal["gone", "booked", "waiting", "withdrawn"]
@@ -37,10 +38,28 @@ class Entry(NamedTuple):
     train: DepartureId | None = None
     lot: str | None = None  # their order_id in the plan
     arrives: dt.datetime | None = None  # UTC, where a feeder or a night shift brings them
+    stop: str | None = None  # where they get off the train
+    done_at: dt.datetime | None = None  # local, when a tractor has delivered them
 
     @property
     def is_move(self) -> bool:
         return self.event in ("planned", "went")
+
+
+class Label(NamedTuple):
+    """What the demand says of one container, which is a 40-foot box or up to two 20-foot boxes."""
+
+    container_no: str | None = None
+    known_tonnes: float = 0.0
+    unweighed: int = 1  # boxes
+    extra: str | None = None
+
+    @property
+    def numbers(self) -> list[str]:
+        return numbers_in(self.container_no)
+
+    def tonnes(self, assumed: float) -> float:
+        return self.known_tonnes + self.unweighed * assumed
 
 
 class Container(NamedTuple):
@@ -48,6 +67,7 @@ class Container(NamedTuple):
 
     number: int  # within its order, from 1. It never changes
     history: tuple[Entry, ...] = ()
+    label: Label = Label()
 
     @property
     def last(self) -> Entry | None:
@@ -61,6 +81,10 @@ class Container(NamedTuple):
     def train(self) -> DepartureId | None:
         """The train that it is on."""
         return last.train if (last := self.last) and last.is_move else None
+
+    @property
+    def stop(self) -> str | None:
+        return self.history[-1].stop if self.history else None
 
     @property
     def ever_moved(self) -> bool:
@@ -83,10 +107,10 @@ class Container(NamedTuple):
         return self.and_then(Entry(date, event, self.station, self.train, arrives=arrives))
 
     def and_then(self, entry: Entry) -> "Container":
-        return Container(self.number, (*self.history, entry))
+        return Container(self.number, (*self.history, entry), self.label)
 
     def with_history(self, entries: Iterable[Entry]) -> "Container":
-        return Container(self.number, tuple(entries))
+        return Container(self.number, tuple(entries), self.label)
 
 
 class Terms(NamedTuple):
@@ -125,6 +149,7 @@ class InterimCount(NamedTuple):
     remembered: bool | None = None  # see `actuals.with_remembered`
     stayed: int = 0  # where it has no count, and only names so many containers that stayed
     origin: str | None = None  # of the lot that it names
+    left_numbers: Sequence[int] | None = None  # of those `left_at`, where their order lists them
 
     @property
     def key(self) -> tuple[object, ...]:
@@ -147,6 +172,7 @@ class Account:
     seen: dt.date | None = None  # the first plan date that listed it with no ready time
     held_for: DepartureId | None = None  # the train that a plan last held it for
     interim: tuple[InterimCount, ...] = ()
+    first_due: dt.datetime | None = None
 
     def copy(self) -> "Account":
         return replace(self, containers=list(self.containers))
@@ -174,6 +200,17 @@ class Account:
 
     def count(self, date: dt.date, *states: State) -> int:
         return len(self.in_state(date, *states))
+
+    @property
+    def tells_apart(self) -> bool:
+        """Whether its containers can be told apart, by their numbers or their weights."""
+        kinds = {each.label[:3] for each in self.containers}
+        return len(kinds) > 1 or any(container_no for container_no, *_ in kinds)
+
+    def with_box_numbers(self, numbers: Collection[str]) -> set[int]:
+        """The running numbers of the containers that have any of these."""
+        own = self.containers if numbers else ()
+        return {each.number for each in own if any(n in numbers for n in each.label.numbers)}
 
     def station_of(self, container: Container) -> str:
         return container.station or self.terms.origin
@@ -213,18 +250,30 @@ class Account:
         """Enter an event that leaves them standing where they are."""
         return self.change(containers, lambda each: each.then(date, event), most)
 
-    def grow_to(self, wanted: int, date: dt.date) -> list[Container]:
-        """Reinstate withdrawn containers where they stand, moved ones first. Then add new ones."""
+    def grow_to(
+        self, wanted: int, date: dt.date, unwanted: Collection[int] = ()
+    ) -> list[Container]:
+        """Reinstate withdrawn containers where they stand, moved ones first. Then add new ones.
+
+        Those with the running numbers in `unwanted` stay withdrawn.
+        """
         if (missing := wanted - self.active) <= 0:
             return []
-        withdrawn = sorted(self.in_state(date, "withdrawn"), key=lambda each: not each.ever_moved)
+        withdrawn = [c for c in self.in_state(date, "withdrawn") if c.number not in unwanted]
+        withdrawn.sort(key=lambda each: not each.ever_moved)
         back = self.enter(date, "reinstated", withdrawn, missing)
         new = [Container(self.total + 1 + n) for n in range(missing - len(back))]
         self.containers += new
         return back + new
 
-    def shrink_to(self, wanted: int, date: dt.date, open_trains: Collection[DepartureId]) -> None:
-        """Withdraw those that have come least far, and of the booked the last to leave."""
+    def shrink_to(
+        self,
+        wanted: int,
+        date: dt.date,
+        open_trains: Collection[DepartureId],
+        unwanted: Collection[int] = (),
+    ) -> None:
+        """Withdraw the `unwanted`, then those that have come least far, or leave last."""
 
         def progress(each: Container) -> tuple[int, ...]:
             if each.train:
@@ -235,4 +284,5 @@ class Account:
             left = (
                 c for c in self.containers if c.state(date) == "waiting" or c.train in open_trains
             )
-            self.enter(date, "withdrawn", sorted(left, key=progress), surplus)
+            ranked = sorted(left, key=lambda each: (each.number not in unwanted, progress(each)))
+            self.enter(date, "withdrawn", ranked, surplus)

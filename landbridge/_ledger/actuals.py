@@ -6,7 +6,7 @@ A row states a count, not a change. So it may stay in the file, and may be corre
 import datetime as dt
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,6 +16,7 @@ from landbridge._ledger.accounts import Account, Container, Entry, InterimCount
 from landbridge._ledger.state import Ledger, TrainRecord
 from landbridge._ledger.trains import Timetable
 from landbridge._messages.notices import Notice
+from landbridge._tables.boxes import SEPARATOR, numbers_in
 from landbridge._tables.columns import ACTUALS
 from landbridge._tables.gate_log import IS_LOGGED, LOG_ENTRY, ONLY_STAYED
 from landbridge.models.day import DepartureId
@@ -68,17 +69,28 @@ def without_replaced(actuals: pl.DataFrame, first_read: pl.DataFrame) -> pl.Data
 def distinct_rows(actuals: pl.DataFrame) -> list[dict[str, Any]]:
     """One count for each order, date and train. Validation has seen to it that they agree.
 
-    Where the rows only name containers that stayed, `stayed` says how many.
+    `went_nos` and `stayed_nos` are the box numbers that its rows name. Where they only name
+    containers that stayed, `stayed` says how many.
     """
-    key = ACTUALS.key
+    key, numbers = ACTUALS.key, pl.col("container_no")
     rows = actuals.filter(pl.struct(*key, LOG_ENTRY).is_first_distinct())
     total = pl.col("containers").filter(IS_LOGGED).sum().over(key)
     rows = rows.sort(ONLY_STAYED, maintain_order=True).with_columns(
         containers=pl.when(IS_LOGGED).then(total).otherwise("containers"),
+        went_nos=numbers.filter(~ONLY_STAYED).str.join(SEPARATOR).over(key),
+        stayed_nos=numbers.filter(ONLY_STAYED).str.join(SEPARATOR).over(key),
         at=pl.col("at").drop_nulls().first().over(key),
         stayed=pl.when(ONLY_STAYED.all().over(key)).then(pl.len().over(key)).otherwise(0),
     )
     return rows.unique(key, keep="first", maintain_order=True).to_dicts()
+
+
+def named_containers(account: Account, row: Mapping[str, Any]) -> tuple[set[int], set[int]]:
+    """The running numbers of those that a row says went, and of those that it says stayed."""
+    went, stayed = (
+        account.with_box_numbers(numbers_in(row.get(name))) for name in ("went_nos", "stayed_nos")
+    )
+    return went - stayed, stayed
 
 
 def as_interim(row: dict[str, Any]) -> InterimCount:
@@ -143,6 +155,7 @@ class _ActualsRow:
         self.lot: str | None = (
             None if self.row["order_id"] == self.account.id else self.row["order_id"]
         )
+        self._went, self._stayed = named_containers(self.account, self.row)
         entries = (entry for each in self.account.containers for entry in each.history)
         has_plan = any(e.event in _PLAN_EVENTS and e.date == self.date for e in entries)
         # With no plan for the order on that date, the row is about the trains that left on it.
@@ -151,10 +164,17 @@ class _ActualsRow:
     @property
     def wanted(self) -> int:
         if not self.row["stayed"]:
-            return int(self.row["containers"])
+            # A gate log has a row for each box of a pair.
+            known = {n for each in self.account.containers for n in each.label.numbers}
+            boxes = len(known.intersection(numbers_in(self.row.get("went_nos"))))
+            twice = 0 if self.row.get("boxes") else boxes - len(self._went)
+            return max(0, int(self.row["containers"]) - twice)
         about = (*self._containers(done=True), *self._containers(done=False))
         planned = sum(self._parts(each)[1].event != "went" for each in about)
-        return max(0, planned - newly_stayed(self.row, self.account.interim))
+        stayed = newly_stayed(self.row, self.account.interim)
+        if self._stayed:  # one that the plan did not move is no news
+            stayed = min(stayed, sum(each.number in self._stayed for each in about))
+        return max(0, planned - stayed)
 
     def did(self) -> int:
         return len(self._containers(done=True))
@@ -166,17 +186,34 @@ class _ActualsRow:
             done = sorted(self._containers(done=True), key=self._least_sure)
             account.change(done, self._undone, surplus)
         elif surplus < 0:
-            stayed = sorted(self._containers(done=False), key=lambda each: len(each.history))
+            stayed = sorted(
+                self._containers(done=False),
+                key=lambda each: (self._doubt(each), len(each.history)),
+            )
             went = account.change(stayed, lambda each: self._done(each, ledger, today), -surplus)
             missing = -surplus - len(went)
             if missing and (fault := self._add_unplanned(missing, ledger, timetable)):
                 yield _unused(self.row, fault)
+        self._exchange_named()
         account.change(self._containers(done=False), self._placed)
         for id in {each.train for each in self._containers(done=True) if each.train}:
             if id in ledger.trains and ledger.trains[id].status == "doubted":
                 ledger.trains[id] = ledger.trains[id]._replace(status="ran")
         if account.containers != before:
             yield Notice("actuals_applied", self._outcome(today), account.id)
+
+    def _doubt(self, container: Container) -> int:
+        """1 if the row names it as having stayed, and -1 as having gone."""
+        return (container.number in self._stayed) - (container.number in self._went)
+
+    def _exchange_named(self) -> None:
+        """Where another container went than was planned, the two exchange their histories."""
+        account, done = self.account, self._containers(done=True)
+        went = [account.containers[n - 1] for n in sorted(self._went - {c.number for c in done})]
+        others = sorted((c for c in done if c.number not in self._went), key=self._least_sure)
+        for one, other in zip(went, others, strict=False):
+            account.containers[one.number - 1] = one.with_history(other.history)
+            account.containers[other.number - 1] = other.with_history(one.history)
 
     def _is_about(self, entry: Entry) -> bool:
         train = entry.train
@@ -229,7 +266,8 @@ class _ActualsRow:
         leaves = move.train.date.toordinal() if move.train else 0
         is_wanted = container.state(self.date) != "withdrawn" or move.is_move
         moved_on = any(entry.is_move for entry in after)
-        return move.event != "went", is_wanted, moved_on, -leaves, -container.number
+        doubt = self._doubt(container)
+        return -doubt, move.event != "went", is_wanted, moved_on, -leaves, -container.number
 
     def _undone(self, container: Container) -> Container:
         before, move, after = self._parts(container)
@@ -272,7 +310,10 @@ class _ActualsRow:
             if train is None:
                 return Message("actuals.unknown_train", train=id)
             ledger.trains[id] = train._replace(paid_on=train.paid_on or self.date)
-            went = went._replace(station=train.hub, train=id)
+            end = self.account.terms.destination
+            went = went._replace(
+                station=train.hub, train=id, stop=end if end in train.stops else None
+            )
         counted = {c.number for row in (self, *self.others) for c in row._containers(done=True)}
 
         def until_then(container: Container) -> Container:
@@ -286,9 +327,10 @@ class _ActualsRow:
                 bool(switched) or then.state(self.date) != "gone"
             )
 
-        def rank(container: Container) -> tuple[bool, int]:
+        def rank(container: Container) -> tuple[int, ...]:
             order = ("waiting", "withdrawn", "booked", "gone")
-            return until_then(container).train is not None, order.index(container.state(self.date))
+            has_train = until_then(container).train is not None
+            return self._doubt(container), has_train, order.index(container.state(self.date))
 
         free = sorted(filter(is_free, self.account.containers), key=rank)
         missing -= len(self.account.change(free, lambda c: until_then(c).and_then(went), missing))

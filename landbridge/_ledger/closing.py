@@ -1,21 +1,20 @@
 """Entering a plan in the ledger, which must then add up."""
 
 import datetime as dt
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
-from functools import partial
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from landbridge._ledger.accounts import Container, Entry
+from landbridge._ledger.accounts import Entry
 from landbridge._ledger.reconciliation import Reconciliation
 from landbridge._ledger.state import Ledger, ShiftEnd
 from landbridge._ledger.trains import loads
 from landbridge.models.check.clock import reaches_hub
 from landbridge.models.check.underway import stranded
 from landbridge.models.day import Day, DepartureId
-from landbridge.models.plan import Plan
 from landbridge.models.tables import ResultTables, plan_from_tables
 
 
@@ -27,15 +26,20 @@ def close(reconciled: Reconciliation, day: Day, tables: ResultTables) -> Ledger:
     """The changes that a run makes to the ledger."""
     ledger = reconciled.ledger.copy()
     demand_id = {lot.order_id: lot.demand_id for lot in reconciled.lots}
-    for entry, containers in _moves(day, tables):
-        assert entry.lot is not None
-        account = ledger.accounts[demand_id[entry.lot]]
-        waiting = account.waiting_at(day.orders[entry.lot].origin, day.date)
-        account.change(waiting, partial(Container.and_then, entry=entry), containers)
-        if entry.train and entry.train not in ledger.trains:
-            record = reconciled.timetable.record(entry.train)
+    for lot, moves in _moves(day, tables).items():
+        account = ledger.accounts[demand_id[lot]]
+        waiting = {c.number: c for c in account.waiting_at(day.orders[lot].origin, day.date)}
+        for entry, number in moves:
+            if each := waiting.pop(number or next(iter(waiting), 0), None):
+                account.containers[each.number - 1] = each.and_then(entry)
+    used = tables.trains.filter((pl.col("containers") > 0) | (pl.col("cost") > 0))
+    for id in itertools.starmap(DepartureId, used.select("train_id", "train_date").iter_rows()):
+        if id not in ledger.trains:
+            record = reconciled.timetable.record(id)
             assert record is not None
-            ledger.trains[record.id] = record._replace(paid_on=day.date)
+            ledger.trains[id] = record._replace(
+                paid_on=day.date, committed=day.departures[id].committed
+            )
     for lot, *train in tables.held.select("order_id", "train_id", "train_date").iter_rows():
         ledger.accounts[demand_id[lot]].held_for = DepartureId(*train)
     ledger.tractors = past_midnight(shift_ends(tables.routes), day.date)
@@ -69,48 +73,49 @@ def without_plan(ledger: Ledger, date: dt.date) -> Ledger:
     return ledger
 
 
-def _moves(day: Day, tables: ResultTables) -> Iterator[tuple[Entry, int]]:
-    overnight = _unloaded_after_midnight(day, tables)
+def _moves(day: Day, tables: ResultTables) -> dict[str, list[tuple[Entry, int | None]]]:
+    """By lot: an entry for each container, with its running number if the plan names one."""
+    plan = plan_from_tables(tables.routes, tables.train_loads)
+    moves = defaultdict[str, list[tuple[Entry, int | None]]](list)
+    # When each container is off its tractor, earliest first, by its lot, its station and its train.
+    legs = defaultdict[tuple[str, str, DepartureId | None], list[tuple[int | None, dt.datetime]]](
+        list
+    )
+    columns = ("order_id", "destination", "train_id", "train_date", "container", "done_at")
+    hauls = tables.routes.drop_nulls("order_id").sort("done_at", maintain_order=True)
+    for lot, station, train_id, train_date, *rest in hauls.select(columns).iter_rows():
+        legs[lot, station, train_id and DepartureId(train_id, train_date)].append(tuple(rest))
 
-    def at_hub(entry: Entry, containers: int) -> Iterator[tuple[Entry, int]]:
+    def to_hub(lot: str, entry: Entry, containers: int, numbers: Sequence[int]) -> None:
         """With the time at which they are there, if a later date's run could be too early."""
-        assert entry.lot is not None
-        assert entry.station is not None
-        order = day.orders[entry.lot]
+        order, hub = day.orders[lot], str(entry.station)
+        times = [time for _, time in legs[lot, hub, entry.train]][-containers:]
+        if numbers:
+            done = dict(legs[lot, hub, entry.train])
+            times = [done[number] for number in numbers if number in done]
+        # Of a time's two readings, where the clocks go back, the later is the safe one.
+        late = [_utc(day, t.replace(fold=1)) if t.date() > day.date else None for t in times]
         if day.stations[order.origin].kind == "rail":
-            arrives = day.local_time(reaches_hub(day, order, entry.station))
-            yield entry._replace(arrives=_utc(day, arrives)), containers
-            return
-        late = sorted(overnight[entry.lot, entry.station, entry.train])[-containers:]
-        yield entry, containers - len(late)
-        yield from ((entry._replace(arrives=_utc(day, time)), 1) for time in late)
+            late = [_utc(day, day.local_time(reaches_hub(day, order, hub)))] * containers
+        arrivals = [None] * (containers - len(late)) + late
+        entries = (entry._replace(arrives=arrives) for arrives in arrivals)
+        moves[lot] += itertools.zip_longest(entries, numbers[:containers])
 
     # The earliest train takes the lowest numbers, so a re-plan renumbers no load that has closed.
-    rows = tables.train_loads.select("order_id", "containers", "train_id", "train_date").rows()
-    on_trains = [(day.departures[DepartureId(*train)], lot, n) for lot, n, *train in rows]
-    for train, lot, containers in sorted(on_trains, key=lambda load: load[0].closes):
-        yield from at_hub(Entry(day.date, "planned", train.hub, train.id, lot), containers)
-    by_road = tables.routes.filter(pl.col("train_id").is_null())["order_id"].drop_nulls()
-    for lot, containers in Counter(by_road).items():
+    for load in sorted(plan.loads, key=lambda load: day.departures[load.departure].closes):
+        train = day.departures[load.departure]
+        entry = Entry(day.date, "planned", train.hub, train.id, load.order_id, stop=load.stop)
+        to_hub(load.order_id, entry, load.containers, load.numbers)
+    for (lot, _, _), own in list(legs.items()):
         if not day.is_export(day.orders[lot]):
-            yield Entry(day.date, "planned", lot=lot), containers
-    plan = plan_from_tables(tables.routes, tables.train_loads) if day.underway else Plan()
+            moves[lot] += ((Entry(day.date, "planned", lot=lot, done_at=t), n) for n, t in own)
     for (lot, hub), containers in stranded(day, plan).items():
-        if hub != day.orders[lot].origin:
-            yield from at_hub(Entry(day.date, "brought", hub, lot=lot), containers)
-
-
-def _unloaded_after_midnight(
-    day: Day, tables: ResultTables
-) -> dict[tuple[str, str, DepartureId | None], list[dt.datetime]]:
-    """When each such container is off its tractor, by its lot, its station and its train."""
-    found = defaultdict(list)
-    legs = tables.routes.filter(pl.col("done_at").dt.date() > day.date).drop_nulls("order_id")
-    columns = ("order_id", "destination", "train_id", "train_date", "done_at")
-    for lot, station, train_id, train_date, time in legs.select(columns).iter_rows():
-        later = time.replace(fold=1)  # of its two readings, where the clocks go back
-        found[lot, station, train_id and DepartureId(train_id, train_date)].append(later)
-    return found
+        if day.underway and hub != day.orders[lot].origin:
+            named = {number for _, number in moves[lot]}
+            there = (each.container for each in day.underway.at_hub[lot, hub])
+            numbers = [number for number in there if number and number not in named]
+            to_hub(lot, Entry(day.date, "brought", hub, lot=lot), containers, numbers)
+    return moves
 
 
 def _utc(day: Day, local: dt.datetime) -> dt.datetime:

@@ -12,6 +12,8 @@ from typing import Any, NamedTuple, Self
 import polars as pl
 import polars.selectors as cs
 
+from landbridge._ledger.accounts import Account
+from landbridge._tables.boxes import numbers_in
 from landbridge._tables.columns import DELAYS
 from landbridge.models.day import DepartureId
 
@@ -22,6 +24,7 @@ REMEMBERED_DAYS = 60
 class OrderHold(NamedTuple):
     containers: int | None  # None is all of them
     until: dt.datetime
+    number: int | None = None  # the running number of the one that is meant
 
 
 def with_remembered(present: pl.DataFrame, earlier: pl.DataFrame, date: dt.date) -> pl.DataFrame:
@@ -35,7 +38,14 @@ def with_remembered(present: pl.DataFrame, earlier: pl.DataFrame, date: dt.date)
         ]
     )
     # A row that has been replaced is kept only so that it is not taken to be new again.
-    thing = ("train_id", "train_date", "tractor_id", "order_id", pl.col("until").is_null())
+    thing = (
+        "train_id",
+        "train_date",
+        "tractor_id",
+        "order_id",
+        "container_no",
+        pl.col("until").is_null(),
+    )
     is_latest = pl.int_range(pl.len()).over(thing) == pl.len().over(thing) - 1
     is_recent = pl.max_horizontal("until", "arrives").dt.date() >= date - dt.timedelta(
         REMEMBERED_DAYS
@@ -60,6 +70,8 @@ class Delays:
     arrivals: dict[DepartureId, dt.datetime] = field(default_factory=dict)
     tractors: dict[str, dt.datetime] = field(default_factory=dict)
     orders: dict[str, OrderHold] = field(default_factory=dict)
+    # By box number: the order, if the row names one, and when the hold ends.
+    boxes: dict[str, tuple[str | None, dt.datetime]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, rows: pl.DataFrame) -> Self:
@@ -67,6 +79,9 @@ class Delays:
         for row in rows.with_columns(cs.datetime().dt.replace_time_zone(None)).to_dicts():
             if row["tractor_id"]:
                 delays.tractors[row["tractor_id"]] = row["until"]
+            elif row["container_no"]:
+                for number in numbers_in(row["container_no"]):
+                    delays.boxes[number] = row["order_id"], row["until"]
             elif row["order_id"]:
                 delays.orders[row["order_id"]] = OrderHold(row["containers"], row["until"])
             else:
@@ -78,6 +93,16 @@ class Delays:
                 if row["arrives"]:
                     delays.arrivals[train] = row["arrives"]
         return delays
+
+    def holds_on(self, account: Account, after: dt.datetime) -> list[OrderHold]:
+        """Those that end `after` a time: one for each container that is named, then the order's."""
+        holds = []
+        for each in account.containers if self.boxes else ():
+            rows = filter(None, map(self.boxes.get, each.label.numbers))
+            if ends := [until for id, until in rows if id in (None, account.id)]:
+                holds.append(OrderHold(1, max(ends), each.number))
+        holds += filter(None, [self.orders.get(account.id)])
+        return [hold for hold in holds if hold.until > after]
 
     @property
     def trains(self) -> list[DepartureId]:

@@ -1,7 +1,7 @@
 """The accounts against the present demand: new, changed, cancelled and vanished rows."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
@@ -9,8 +9,11 @@ import polars as pl
 import polars.selectors as cs
 
 from landbridge._inputs.values.words import means_cancelled
-from landbridge._ledger.accounts import Account, Doubt, Terms
+from landbridge._ledger.accounts import Account, Container, Doubt, Terms
+from landbridge._ledger.labels import add_labels, newly_listed, relabel, unlisted
 from landbridge._ledger.state import Ledger, LedgerState
+from landbridge._messages.notices import Notice
+from landbridge._tables.boxes import BoxRow
 from landbridge.models.day import DepartureId
 
 
@@ -48,6 +51,7 @@ class DemandReconciler:
     open_trains: Collection[DepartureId]  # the others keep their loads, whatever the rows say
     zone: ZoneInfo
     remaining: bool
+    boxes: Mapping[str, Sequence[BoxRow]]  # of each row
 
     def open_accounts(self, ledger: Ledger) -> None:
         """Open accounts, and let them grow, so that actuals find the containers they speak of."""
@@ -60,15 +64,28 @@ class DemandReconciler:
                 account = ledger.accounts[id]
                 account.terms, account.agreed, account.listed = old.terms, old.agreed, True
                 account.grow_to(old.active, self.date)
+            self._as_replaced(ledger.accounts[id], old)
         for id, row in self.rows.items():
             is_new = id not in ledger.accounts
             account = ledger.accounts.setdefault(id, Account(id, row, row))
             if row.ready is None and account.seen is None:
                 account.seen = self.date
+            account.first_due = account.first_due or row.due
             if is_new or not (self.remaining or row.cancelled):
-                account.grow_to(row.containers, self.date)
+                account.grow_to(row.containers, self.date, unlisted(account, self.boxes[id]))
+                add_labels(account, self.boxes[id], self.date)
+            if is_new:
+                relabel(account, self.boxes[id], self.date)
         for account in ledger.accounts.values():
             account.kept = False
+
+    def _as_replaced(self, account: Account, old: Account) -> None:
+        """A running number means the same container as in the plan that this one replaces."""
+        account.first_due = account.first_due or old.first_due
+        if any(each.label.container_no for each in old.containers):
+            account.containers += map(Container, range(account.total + 1, old.total + 1))
+        for each, was in zip(account.containers, old.containers, strict=False):
+            account.containers[each.number - 1] = each._replace(label=was.label)
 
     def keep_moves(self, ledger: Ledger) -> set[str]:
         """Where a date is planned again, put back the orders whose rows would erase its moves."""
@@ -95,7 +112,8 @@ class DemandReconciler:
                 account.grow_to(wanted, self.date)
                 account.shrink_to(wanted, self.date, self.open_trains)
 
-    def apply_rows(self, ledger: Ledger) -> None:
+    def apply_rows(self, ledger: Ledger) -> list[Notice]:
+        notices = []
         for id, row in self.rows.items():
             account = ledger.accounts[id]
             if account.kept:
@@ -103,8 +121,11 @@ class DemandReconciler:
             doubt, netted, unsure = None, 0, 0
             if self.remaining and not row.cancelled:
                 doubt, netted, unsure = self._read_as_remaining(account, row)
-            elif not (row.cancelled or self.state.insist):
-                doubt = self._doubt_if_ordered(account, row)
+            elif not row.cancelled:
+                netted = self._gone_and_unlisted(account)
+                whole = row._replace(containers=row.containers + netted)
+                is_sure = self.state.insist or row == account.agreed
+                doubt = None if is_sure else self._doubt_if_ordered(account, whole)
                 unsure = min(row.containers, account.moved) if doubt == "reused" else 0
             account.terms, account.listed = row, True
             account.doubt, account.netted, account.unsure = doubt, netted, unsure
@@ -112,9 +133,34 @@ class DemandReconciler:
                 account.agreed = row
                 self._redirect(account, ledger)
             if doubt != "remainder":
-                wanted = 0 if row.cancelled else row.containers + netted
-                account.grow_to(wanted, self.date)
-                account.shrink_to(wanted, self.date, self.open_trains)
+                self._resize(account, 0 if row.cancelled else row.containers + netted)
+            if doubt is None and not row.cancelled:
+                notices += relabel(account, self.boxes[id], self.date)
+        return notices
+
+    def _gone_and_unlisted(self, account: Account) -> int:
+        """Containers that cannot be withdrawn any more, and whose numbers have left the rows."""
+        boxes = self.boxes[account.id]
+        final = sum(
+            each.state(self.date) in ("gone", "booked") and each.train not in self.open_trains
+            for each in (account.containers[number - 1] for number in unlisted(account, boxes))
+        )
+        if not final or not all(box.container_no for box in boxes):
+            return 0
+        # A new number in the place of an old one is a correction, unless that was settled before.
+        return min(final, max(account.netted, final - newly_listed(account, boxes)))
+
+    def _resize(self, account: Account, wanted: int) -> None:
+        if unwanted := unlisted(account, self.boxes[account.id]):
+            # One that is listed again comes back, also where another leaves the rows.
+            leaving = sum(
+                each.number in unwanted for each in account.in_state(self.date, "waiting")
+            )
+            withdrawn = account.in_state(self.date, "withdrawn")
+            again = (c for c in withdrawn if c.label.container_no and c.number not in unwanted)
+            account.enter(self.date, "reinstated", again, leaving * bool(wanted))
+        account.grow_to(wanted, self.date, unwanted)
+        account.shrink_to(wanted, self.date, self.open_trains, unwanted)
 
     def _would_erase(self, old: Account) -> bool:
         if not (self.state.is_past or (old.kept and not self.state.insist)):
@@ -127,14 +173,14 @@ class DemandReconciler:
         return row.cancelled or too_few or self._is_new_shipment(old, row)
 
     def _doubt_if_ordered(self, account: Account, row: Terms) -> Doubt | None:
-        if row == account.agreed or not account.moved:
+        if not account.moved:
             return None
         gone, waiting = (account.count(self.date, state) for state in ("gone", "waiting"))
         to_go = account.active - gone
         finished = account.moved >= account.agreed.containers or not account.listed
         if (finished or account.doubt == "reused") and self._is_new_shipment(account, row):
             return "reused"
-        if to_go and row.containers < account.agreed.containers:
+        if to_go and row.containers < account.agreed.containers + account.netted:
             unchanged = account.doubt == "remainder" and row.containers == account.terms.containers
             if unchanged or row.containers < gone or row.containers in (waiting, gone and to_go):
                 return "remainder"
@@ -172,6 +218,13 @@ class DemandReconciler:
         return ready > max(entry.date for entry in entries)
 
     def _redirect(self, account: Account, ledger: Ledger) -> None:
+        end = account.terms.destination
+
+        def to_end(each: Container) -> Container:
+            return each.with_history((*each.history[:-1], each.history[-1]._replace(stop=end)))
+
         for id, aboard in account.by_train().items():
-            if id in self.open_trains and ledger.trains[id].terminal != account.terms.destination:
+            if id in self.open_trains and end not in ledger.trains[id].stops:
                 account.enter(self.date, "unloaded", aboard)
+            elif id in self.open_trains:
+                account.change((each for each in aboard if each.stop not in (None, end)), to_end)

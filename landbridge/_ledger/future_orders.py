@@ -1,21 +1,33 @@
 """What the demand says of the dates to come."""
 
 import datetime as dt
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from zoneinfo import ZoneInfo
 
-from landbridge._ledger.accounts import Account, Container, Terms
+import polars as pl
+
+from landbridge._ledger.accounts import Account, Terms
+from landbridge._ledger.demand import rows_of
+from landbridge._ledger.labels import boxes_of, relabel
 from landbridge._ledger.lots import Lot, local_date, lot_of
 from landbridge._ledger.state import Ledger
 
 
-def future_lots(rows: Mapping[str, Terms], date: dt.date, zone: ZoneInfo) -> Iterator[Lot]:
+def future_lots(demand: pl.DataFrame, date: dt.date, zone: ZoneInfo) -> Iterator[Lot]:
     """The orders that are booked by the end of `date`, and take part only after it."""
-    for id, row in rows.items():
-        if (row.ready or row.deliver_from) and row.containers and _is_booked(row, date, zone):
-            lot = lot_of(Account(id, row, row), [Container(1)])._replace(containers=row.containers)
-            if local_date(lot.takes_part, zone) > date:
-                yield lot
+    boxes = boxes_of(demand)
+    for id, row in rows_of(demand).items():
+        start = max(filter(None, [row.ready, row.deliver_from]), default=None)
+        if (
+            start
+            and row.containers
+            and _is_booked(row, date, zone)
+            and local_date(start, zone) > date
+        ):
+            account = Account(id, row, row)
+            account.grow_to(row.containers, date)
+            relabel(account, boxes[id], date)
+            yield lot_of(account, account.containers)
 
 
 def known_exports(

@@ -21,7 +21,8 @@ def take_off_late_trains(
     if (due := account.terms.due) is None:
         return
     for train, aboard in sorted(account.by_train().items()):
-        is_late = train in open_trains and timetable.arrivals.get(train, due) > due
+        arrives = timetable.arrivals.get((train, account.terms.destination), due)
+        is_late = train in open_trains and arrives > due
         if is_late and (places := places_in_time(lot_of(account, aboard))):
             account.enter(date, "unloaded", reversed(aboard), places)
             message = Message(

@@ -7,12 +7,13 @@ from types import MappingProxyType
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from landbridge._ledger.accounts import Account, Container, Terms
+from landbridge._ledger.accounts import Account, Container, Label, Terms
 from landbridge._ledger.state import Ledger
 from landbridge._ledger.trains import loads
 from landbridge._messages.notices import Notice
 from landbridge._messages.problems import InputError, Problem
-from landbridge.models.day import Busy, Departure, DepartureId
+from landbridge.models.day import Busy, Departure, DepartureId, ListedContainer
+from landbridge.models.instance import Space
 from landbridge.models.lookahead.history import History
 from landbridge.models.messages import Message
 from landbridge.models.parameters import MAX_MONEY, Parameters
@@ -20,6 +21,20 @@ from landbridge.models.underway import Underway
 
 # Ends the id of the containers that are on hold, where others of their lot are not.
 ON_HOLD = "@hold"
+
+
+# Containers by their running numbers, each with its label less `extra`.
+Contents = tuple[tuple[int, Label], ...]
+
+
+def contents_of(containers: Iterable[Container]) -> Contents:
+    return tuple((each.number, each.label._replace(extra=None)) for each in containers)
+
+
+def listed_containers(contents: Contents, assumed: float) -> tuple[ListedContainer, ...]:
+    return tuple(
+        ListedContainer(n, each.tonnes(assumed), each.container_no) for n, each in contents
+    )
 
 
 class Lot(NamedTuple):
@@ -47,6 +62,8 @@ class Lot(NamedTuple):
     held_for: DepartureId | None = None
     on_hold_until: dt.datetime | None = None
     late_until: dt.datetime | None = None  # the arrival of its train, if that now misses `due`
+    label: Label = Label()  # of each of its containers, where they are alike
+    contents: Contents = ()  # where they are not; as `Order.contents`
 
     @property
     def takes_part(self) -> dt.datetime:
@@ -83,6 +100,14 @@ class Booking(NamedTuple):
     train: DepartureId
     order_id: str | None
     containers: int
+    is_paid: bool = True  # not so a committed train, before its own date is planned
+    stop: str | None = None
+    label: Label = Label()  # as in a `Lot`
+    contents: Contents = ()
+
+    def tonnes(self, assumed: float) -> float:
+        listed = sum(label.tonnes(assumed) for _, label in self.contents)
+        return listed or self.containers * self.label.tonnes(assumed)
 
 
 class CarryOver(NamedTuple):
@@ -96,16 +121,27 @@ class CarryOver(NamedTuple):
     underway: Underway | None = None
     busy: Mapping[str, Busy] = MappingProxyType({})
     left: tuple[Departure, ...] = ()  # the loaded trains that had left by `not_before`
-    reserved: Mapping[DepartureId, int] = MappingProxyType({})  # places that later dates use
+    reserved: Mapping[DepartureId, Space] = MappingProxyType({})  # what later dates use
 
 
 def bookings(ledger: Ledger, date: dt.date) -> list[Booking]:
     aboard = loads(ledger)
     found = []
-    for train in sorted(id for id, train in ledger.trains.items() if train.leaves_on >= date):
-        on_it = [Booking(train, *order) for order in sorted(aboard[train].items())]
-        found += on_it or [Booking(train, None, 0)]
+    for id, train in sorted(item for item in ledger.trains.items() if item[1].leaves_on >= date):
+        is_paid = not train.committed
+        for order in sorted(aboard[id]):
+            account = ledger.accounts[order]
+            own = account.by_train()[id]
+            stop = own[0].stop or train.terminal
+            found.append(Booking(id, order, len(own), is_paid, stop, *_described(account, own)))
+        found += [Booking(id, None, 0, is_paid)] * (not aboard[id])
     return found
+
+
+def _described(account: Account, containers: Sequence[Container]) -> tuple[Label, Contents]:
+    if account.tells_apart:
+        return Label(), contents_of(containers)
+    return containers[0].label._replace(extra=None), ()
 
 
 def moved_earlier(ledger: Ledger) -> int:
@@ -125,7 +161,10 @@ def lot_of(account: Account, containers: Sequence[Container]) -> Lot:
     """Of containers that are at one station."""
     terms, station = account.terms, account.station_of(containers[0])
     arrivals = (each.last.arrives for each in containers if each.last)
+    label, contents = _described(account, containers)
     return Lot(
+        label=label,
+        contents=contents,
         order_id=account.lot_at(station),
         demand_id=account.id,
         origin=station,
@@ -145,15 +184,51 @@ def kept_lots(
     """Only what the replaced plan moved, pinned to the same trains, with the highest penalty."""
     moves = [each.history[-1] for each in old.containers if each.last_was(date, "planned")]
     moved = Counter(entry.lot for entry in moves)
-    left = moved.total()
+    left, numbers = moved.total(), {c.number for c in old.containers if c.last_was(date, "planned")}
     for lot in sorted(lots, key=lambda lot: lot.order_id not in moved):
         if containers := min(left, lot.containers, moved.get(lot.order_id, left)):
             left -= containers
             trains = {entry.train for entry in moves if entry.lot == lot.order_id}
             pinned = tuple(sorted(train for train in trains if train and train in running))
             yield lot._replace(
-                containers=containers, unplanned_cost=MAX_MONEY, pinned=pinned, max_wait_days=0
+                containers=containers,
+                unplanned_cost=MAX_MONEY,
+                pinned=pinned,
+                max_wait_days=0,
+                contents=tuple(sorted(lot.contents, key=lambda each: each[0] not in numbers)),
             )
+
+
+def with_contents(
+    lots: Sequence[Lot],
+    account: Account,
+    date: dt.date,
+    started: Mapping[str, Sequence[int]],
+    moved_later: Collection[int],
+) -> list[Lot]:
+    """One order's lots, once their counts are settled, each with containers of its own.
+
+    A lot starts with those that had `started` in it, and ends with any of them that are withdrawn.
+    """
+    waiting = {each.number: each for each in account.in_state(date, "waiting")}
+    own = {lot.order_id: [n for n in started.get(lot.order_id, ()) if n in waiting] for lot in lots}
+    taken = {number for numbers in own.values() for number in numbers}
+    # A container on hold by its number is a lot of one, and must get that one.
+    ranked = sorted(lots, key=lambda lot: (len(lot.contents), lot.order_id))
+    for is_last_resort in (False, True):
+        for lot in ranked:
+            usual = [n for n, _ in lot.contents if n in waiting and n not in moved_later]
+            here = [each.number for each in account.waiting_at(lot.origin, date)]
+            for number in (*here, *waiting) if is_last_resort else usual:
+                if number not in taken and len(own[lot.order_id]) < lot.containers:
+                    own[lot.order_id].append(number)
+                    taken.add(number)
+
+    def contents(id: str) -> Contents:
+        withdrawn = (number for number in started.get(id, ()) if number not in waiting)
+        return contents_of(account.containers[number - 1] for number in (*own[id], *withdrawn))
+
+    return [lot._replace(contents=contents(lot.order_id)) for lot in lots]
 
 
 def why_stuck(lot: Lot, kinds: Mapping[str, str]) -> Message | None:

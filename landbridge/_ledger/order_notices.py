@@ -91,7 +91,7 @@ def _aboard(
 
 
 def late_orders(
-    ledger: Ledger, arrivals: Mapping[DepartureId, dt.datetime], zone: ZoneInfo
+    ledger: Ledger, arrivals: Mapping[tuple[DepartureId, str], dt.datetime], zone: ZoneInfo
 ) -> Iterator[Notice]:
     """The orders on trains that are now expected after their `due`. `arrivals` are in UTC."""
 
@@ -100,7 +100,8 @@ def late_orders(
 
     for train, orders in sorted(loads(ledger).items()):
         for id, containers in sorted(orders.items()):
-            due, arrives = ledger.accounts[id].terms.due, arrivals.get(train)
+            terms = ledger.accounts[id].terms
+            due, arrives = terms.due, arrivals.get((train, terms.destination))
             if due and arrives and arrives > due:
                 message = Message(
                     "order.late",

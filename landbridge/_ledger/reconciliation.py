@@ -1,7 +1,7 @@
 """The ledger at the start of a date: yesterday's, reconciled with today's inputs."""
 
 import datetime as dt
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -16,10 +16,10 @@ from landbridge._ledger.actuals import accounts_named, enter_actuals
 from landbridge._ledger.delays import Delays
 from landbridge._ledger.demand import DemandReconciler, rows_of, without_old_cancellations
 from landbridge._ledger.future_orders import known_exports
-from landbridge._ledger.holds import take_off_trains, with_hold
+from landbridge._ledger.holds import hold_suffix, take_off_trains, with_holds
+from landbridge._ledger.labels import boxes_of
 from landbridge._ledger.late_trains import take_off_late_trains
 from landbridge._ledger.lots import (
-    ON_HOLD,
     Lot,
     kept_lots,
     lots_of,
@@ -88,7 +88,9 @@ def reconcile(
     rows = without_old_cancellations(rows, {*ledger.accounts, *replaced, *latest, *named}, midnight)
     present = replace(state, replaced=replaced, latest=latest)
     open_trains = timetable.open_trains(ledger, date)
-    demand = DemandReconciler(rows, set_aside, present, date, open_trains, zone, remaining)
+    demand = DemandReconciler(
+        rows, set_aside, present, date, open_trains, zone, remaining, boxes_of(inputs.demand)
+    )
     demand.open_accounts(ledger)
     kept = demand.keep_moves(ledger)
     demand.drop_missing(ledger)
@@ -96,9 +98,10 @@ def reconcile(
     notices += begun.enter_interim(ledger, timetable, date)
     notices += enter_actuals(ledger, actuals, timetable, date)
     notices += doubted_trains(ledger)
-    demand.apply_rows(ledger)
+    notices += demand.apply_rows(ledger)
     begun.keep_promises(ledger)
-    started, still_moved = begun.keep_started(ledger, date)
+    numbers, still_moved = begun.keep_started(ledger, date)
+    started = Counter({id: len(own) for id, own in numbers.items()})
     notices += still_moved
 
     tomorrow = dt.datetime.combine(date + dt.timedelta(days=1), dt.time(), zone)
@@ -107,17 +110,16 @@ def reconcile(
     terminals = {id for id, kind in kinds.items() if kind == "terminal"}
     exports = known_exports(ledger, state.ledger, terminals, date, zone)
     ledger.history = recorded(state.ledger.history, date, exports)
-    holds = {
-        id: hold for id, hold in Delays.of(inputs.delays).orders.items() if hold.until > midnight
-    }
+    delays = Delays.of(inputs.delays)
     started_at, set_out = Counter[tuple[str, str]](), Counter[str]()
-    started_as_now = Counter[str]()  # under the ids that their lots have, if an origin has changed
+    # Under the ids that their lots have, if an origin has changed.
+    started_as_now = defaultdict[str, list[int]](list)
     for lot in (each.lot for each in begun.set_out):
         started_at[lot.demand_id, lot.origin] += started[lot.order_id]
         set_out[lot.demand_id] += started[lot.order_id]
         now = ledger.accounts[lot.demand_id].lot_at(lot.origin)
-        started_as_now[now + ON_HOLD * lot.order_id.endswith(ON_HOLD)] += started[lot.order_id]
-    parted = {each.lot.demand_id for each in begun.set_out if each.lot.order_id.endswith(ON_HOLD)}
+        started_as_now[now + hold_suffix(lot.order_id)] += numbers[lot.order_id]
+    parted = {each.lot.demand_id for each in begun.set_out if hold_suffix(each.lot.order_id)}
     lots: list[Lot] = []
     later: list[Lot] = []
     for id, account in sorted(ledger.accounts.items()):
@@ -128,8 +130,8 @@ def reconcile(
         if not (is_told and account.terms.cancelled):
             before = before if was_open else None
             notices += order_notices(account, before, date, open_trains, set_out[id])
-        if id in holds:
-            notices += take_off_trains(account, holds[id], timetable, date)
+        for hold in (holds := delays.holds_on(account, midnight)):
+            notices += take_off_trains(account, hold, timetable, date)
         if not (account.kept or account.doubt or id in set_aside):
             places = estimates.places_in_time
             notices += take_off_late_trains(account, timetable, open_trains, places, date)
@@ -140,8 +142,8 @@ def reconcile(
             continue
         else:
             waiting = lots_of(account, date)
-        if id in holds or id in parted:
-            waiting = with_hold(list(waiting), holds.get(id), started_as_now)
+        if holds or id in parted:
+            waiting = with_holds(waiting, holds, started_as_now)
         for lot in waiting:
             if (cause := why_stuck(lot, kinds)) is None:
                 (lots if lot.takes_part < end else later).append(lot)
@@ -153,6 +155,7 @@ def reconcile(
     needed = {lot.order_id: lot.containers for lot in lots if lot.demand_id in kept}
     left = begun.without_later(lots, needed | started)
     reserved = sum(lot.containers for lot in lots) - sum(lot.containers for lot in left)
+    left = begun.with_contents(left, ledger, date, numbers)
     reconciled = Reconciliation(state.ledger, ledger, timetable, sorted(left), notices, reserved)
     notices += _moves_kept(reconciled.kept, date)
     if reserved:
@@ -171,7 +174,7 @@ def _stations_in_place(
     for train in state.ledger.trains.values():
         listed = timetable.running.get(train.id, train)
         yield train.hub, listed.hub
-        yield train.terminal, listed.terminal
+        yield from zip(train.stops[::-1], listed.stops[::-1], strict=False)
 
 
 def _moves_kept(lots: list[Lot], date: dt.date) -> Iterator[Notice]:

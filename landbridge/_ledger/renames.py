@@ -58,7 +58,8 @@ def rename_in(ledger: Ledger, renames: Mapping[str, str]) -> None:
     ledger.accounts = renamed(ledger.accounts, renames)
     for id, train in ledger.trains.items():
         hub, terminal = (renames.get(end, end) for end in (train.hub, train.terminal))
-        ledger.trains[id] = train._replace(hub=hub, terminal=terminal)
+        stops = tuple(renames.get(stop, stop) for stop in train.stops)
+        ledger.trains[id] = train._replace(hub=hub, terminal=terminal, stops=stops)
 
 
 def renamed(accounts: Mapping[str, Account], renames: Mapping[str, str]) -> dict[str, Account]:
@@ -68,7 +69,10 @@ def renamed(accounts: Mapping[str, Account], renames: Mapping[str, str]) -> dict
 
     def container(old: Container) -> Container:
         return old.with_history(
-            entry._replace(station=renames.get(entry.station or "", entry.station))
+            entry._replace(
+                station=renames.get(entry.station or "", entry.station),
+                stop=renames.get(entry.stop or "", entry.stop),
+            )
             for entry in old.history
         )
 

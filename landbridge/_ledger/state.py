@@ -22,7 +22,7 @@ TrainStatus = Literal[
 
 
 class TrainRecord(NamedTuple):
-    """A departure. The ledger has those that a plan has loaded, and so paid for."""
+    """A departure. The ledger has those that a plan has loaded or paid for."""
 
     id: DepartureId
     hub: str
@@ -31,6 +31,9 @@ class TrainRecord(NamedTuple):
     valid_to: dt.date | None  # of its row in the timetable
     paid_on: dt.date | None = None
     status: TrainStatus = "booked"
+    committed: bool = False  # as it was when first loaded. The plan of its own date pays for it
+    stops: tuple[str, ...] = ()  # `terminal` is the last
+    arrivals: tuple[dt.datetime | None, ...] = ()  # local, at each of them
 
     @property
     def leaves_on(self) -> dt.date:

@@ -2,14 +2,16 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 
 import polars as pl
 
+from landbridge._ledger.accounts import Account
 from landbridge._ledger.state import Ledger, TrainRecord, TrainStatus
 from landbridge._messages.notices import Notice
-from landbridge.models.day import Day, DepartureId
+from landbridge.models.day import TOLERANCE_TONNES, Day, DepartureId
 from landbridge.models.messages import Message, sentences
 
 # For so many days after a train has run, a notice says if the timetable no longer has it.
@@ -26,7 +28,7 @@ class Timetable:
     cancelled_on: frozenset[DepartureId]
     # In UTC, those that are still to come at the moment from which the run plans.
     closes: Mapping[DepartureId, dt.datetime]
-    arrivals: Mapping[DepartureId, dt.datetime]
+    arrivals: Mapping[tuple[DepartureId, str], dt.datetime]  # by train and stop
     delayed: Collection[DepartureId]
 
     def open_trains(self, ledger: Ledger, date: dt.date) -> set[DepartureId]:
@@ -44,7 +46,8 @@ class Timetable:
     def has(self, train: TrainRecord) -> bool:
         if (listed := self.running.get(train.id)) is None:
             return False
-        return train.id in self.left or (listed.hub, listed.terminal) == (train.hub, train.terminal)
+        same_way = listed.hub == train.hub and not set(train.stops).isdisjoint(listed.stops)
+        return train.id in self.left or same_way
 
 
 def cancelled_on(timetable: pl.DataFrame) -> frozenset[DepartureId]:
@@ -80,12 +83,14 @@ def review_trains(
             message = Message("train.unlisted_after_leaving", train=id)
             notices.append(Notice("train_unlisted", message, None, *id))
         if gone := timetable.left.get(id):
-            train = train._replace(departs_at=gone.departs_at)
+            arrivals = gone.arrivals if len(gone.stops) == len(train.stops) else train.arrivals
+            train = train._replace(departs_at=gone.departs_at, arrivals=arrivals)
         elif timetable.has(train):
             listed = timetable.running[id]
             if listed.departs_at != train.departs_at and id not in timetable.delayed:
                 notices += _retimed(train, listed, aboard[id])
-            train = listed._replace(paid_on=train.paid_on)
+            notices += _drop_stops(ledger, train, listed, date, aboard[id])
+            train = listed._replace(paid_on=train.paid_on, committed=train.committed)
         ledger.trains[id] = train._replace(status=status)
     return notices
 
@@ -94,6 +99,25 @@ def _cancel(ledger: Ledger, id: DepartureId, date: dt.date, orders: Mapping[str,
     ledger.cancelled.append(ledger.trains.pop(id)._replace(status="cancelled"))
     for account in (ledger.accounts[order] for order in orders):
         account.enter(date, "unloaded", account.by_train()[id])
+
+
+def _drop_stops(
+    ledger: Ledger, train: TrainRecord, listed: TrainRecord, date: dt.date, orders: Iterable[str]
+) -> Iterator[Notice]:
+    """Containers for a stop that the train no longer has wait at its hub."""
+    for stop, order in product(sorted({*train.stops} - {*listed.stops}), sorted(orders)):
+        account = ledger.accounts[order]
+        aboard = account.by_train().get(train.id, ())
+        if own := [each for each in aboard if (each.stop or train.terminal) == stop]:
+            account.enter(date, "unloaded", own)
+            cause = Message("train.stop_dropped", train=train.id, terminal=stop)
+            yield _load_waits(cause, train, account, len(own))
+
+
+def _load_waits(cause: Message, train: TrainRecord, account: Account, containers: int) -> Notice:
+    id, lot = account.id, account.lot_at(train.hub)
+    waits = Message("train.load_waits", containers=containers, order=id, hub=train.hub, lot=lot)
+    return Notice("train_cancelled", sentences(cause, waits), id, *train.id)
 
 
 def _status(train: TrainRecord, timetable: Timetable, date: dt.date, insist: bool) -> TrainStatus:
@@ -131,6 +155,10 @@ def overbooked(day: Day) -> Iterator[Notice]:
             capacity, booked = day.capacity(train), train.booked
             message = Message("train.overbooked", train=train.id, capacity=capacity, booked=booked)
             yield Notice("train_overbooked", message, None, *train.id)
+        elif (limit := train.max_tonnes) and train.booked_tonnes > limit + TOLERANCE_TONNES:
+            tonnes = train.booked_tonnes
+            message = Message("train.overweight", train=train.id, limit=limit, tonnes=tonnes)
+            yield Notice("train_overbooked", message, None, *train.id)
 
 
 def _cancelled(
@@ -141,9 +169,7 @@ def _cancelled(
     else:
         cause = Message("train.unlisted", train=train.id)
     for order, n in sorted(orders.items()):
-        lot = ledger.accounts[order].lot_at(train.hub)
-        waits = Message("train.load_waits", containers=n, order=order, hub=train.hub, lot=lot)
-        yield Notice("train_cancelled", sentences(cause, waits), order, *train.id)
+        yield _load_waits(cause, train, ledger.accounts[order], n)
     if not orders:
         yield Notice("train_cancelled", sentences(cause, Message("train.empty")), None, *train.id)
 

@@ -3,14 +3,15 @@
 import datetime as dt
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from functools import partial
+from types import MappingProxyType
 from typing import NamedTuple
 
 from landbridge._ledger.accounts import Account, Container, Entry, InterimCount
 from landbridge._ledger.actuals import accounts_named, enter_row
-from landbridge._ledger.lots import Lot
+from landbridge._ledger.lots import Lot, with_contents
 from landbridge._ledger.state import Ledger
 from landbridge._ledger.trains import Timetable
 from landbridge._messages.notices import Notice
@@ -24,10 +25,18 @@ class StartedLot(NamedTuple):
     lot: Lot  # as their plan had it
     final: int  # containers that are being delivered, or are on a train that has closed
     hubs: Counter[str]  # the others, by where they are brought
+    numbers: Mapping[int, bool] = MappingProxyType({})  # of those that are listed: whether final
 
     @property
     def containers(self) -> int:
         return self.final + self.hubs.total()
+
+    def withdrawn(self, account: Account, date: dt.date) -> list[Container]:
+        """Those of them that have a `container_no`, and that the demand no longer wants."""
+        withdrawn = account.in_state(date, "withdrawn") if self.numbers else ()
+        return [
+            each for each in withdrawn if each.label.container_no and each.number in self.numbers
+        ]
 
 
 @dataclass(frozen=True)
@@ -53,38 +62,52 @@ class WorkInProgress:
             if row.left_at and row.at != account.terms.origin:
                 stayed = partial(Container.and_then, entry=Entry(date, "stayed", row.at))
                 waiting = account.waiting_at(row.origin or account.terms.origin, date)
+                waiting.sort(key=lambda each: each.number not in (row.left_numbers or ()))
                 account.change(waiting, stayed, row.left_at)
             if row.unplanned is not None:
                 counted = row._replace(containers=row.unplanned, stayed=0)._asdict()
                 yield from enter_row(account, counted, ledger, timetable)
 
-    def keep_started(self, ledger: Ledger, date: dt.date) -> tuple[Counter[str], list[Notice]]:
-        """Have them wait where their lot starts. Gives how many each lot has, and notices.
+    def keep_started(
+        self, ledger: Ledger, date: dt.date
+    ) -> tuple[dict[str, list[int]], list[Notice]]:
+        """Have them wait where their lot starts. Gives each lot's running numbers, and notices.
 
         Only a row that says so takes a container back, and none once its move is final.
         """
-        kept, notices = Counter[str](), list[Notice]()
-        taken = defaultdict[str, set[int]](set)
+        kept, notices = {each.lot.order_id: list[int]() for each in self.set_out}, list[Notice]()
+        taken, wanted = defaultdict[str, set[int]](set), dict[str, int]()
 
         def take(each: StartedLot, containers: Sequence[Container]) -> None:
             lot, account = each.lot, ledger.accounts[each.lot.demand_id]
             free = [c for c in containers if c.number not in taken[account.id]]
-            found = free[: each.containers - kept[lot.order_id]]
+            found = free[: wanted[lot.order_id] - len(kept[lot.order_id])]
             located = partial(Container.and_then, entry=Entry(date, "located", lot.origin))
             account.change((c for c in found if account.station_of(c) != lot.origin), located)
             taken[account.id].update(c.number for c in found)
-            kept[lot.order_id] += len(found)
+            kept[lot.order_id] += (c.number for c in found)
 
+        def tell(each: StartedLot, containers: int) -> None:
+            message = Message("containers.set_out", containers=containers, order=each.lot.order_id)
+            notices.append(Notice("moves_kept", message, each.lot.demand_id))
+
+        for each in self.set_out:
+            account = ledger.accounts[each.lot.demand_id]
+            # No other container takes the place of one that has a number.
+            withdrawn = each.withdrawn(account, date)
+            if final := [c for c in withdrawn if each.numbers[c.number] or not account.listed]:
+                tell(each, len(account.enter(date, "reinstated", final)))
+            wanted[each.lot.order_id] = each.containers - len(withdrawn) + len(final)
+            take(each, [c for c in account.in_state(date, "waiting") if c.number in each.numbers])
         for each in self.set_out:
             take(each, ledger.accounts[each.lot.demand_id].waiting_at(each.lot.origin, date))
         for each in self.set_out:
-            account, id = ledger.accounts[each.lot.demand_id], each.lot.order_id
+            account, own = ledger.accounts[each.lot.demand_id], kept[each.lot.order_id]
             take(each, account.in_state(date, "waiting"))
-            if (missing := (each.final if account.listed else each.containers) - kept[id]) > 0:
+            if (missing := (each.final if account.listed else each.containers) - len(own)) > 0:
                 take(each, account.grow_to(account.active + missing, date))
-                message = Message("containers.set_out", containers=missing, order=id)
-                notices.append(Notice("moves_kept", message, account.id))
-            _withdraw_at(account, each, each.containers - kept[id], date)
+                tell(each, missing)
+            _withdraw_at(account, each, each.containers - len(own), date)
         return kept, notices
 
     def with_started(
@@ -142,6 +165,26 @@ class WorkInProgress:
             if counts[lot.order_id] or lot.order_id in needed
         ]
 
+    def with_contents(
+        self, lots: Iterable[Lot], ledger: Ledger, date: dt.date, kept: Mapping[str, list[int]]
+    ) -> list[Lot]:
+        """Each lot with containers of its own. `kept` is what `keep_started` gave."""
+        started, later, by_order = dict(kept), defaultdict[str, set[int]](set), defaultdict(list)
+        for each in self.set_out:
+            withdrawn = each.withdrawn(ledger.accounts[each.lot.demand_id], date)
+            started[each.lot.order_id] = kept[each.lot.order_id] + [c.number for c in withdrawn]
+        for each in self.later:
+            later[each.lot.demand_id].update(each.numbers)
+        for lot in lots:
+            by_order[lot.demand_id].append(lot)
+        found = []
+        for id, own in by_order.items():
+            if (account := ledger.accounts[id]).tells_apart:
+                found += with_contents(own, account, date, started, later[id])
+            else:
+                found += (lot._replace(contents=()) for lot in own)
+        return found
+
 
 def _withdraw_at(account: Account, started: StartedLot, containers: int, date: dt.date) -> None:
     """So many of the containers withdrawn today had been brought to a hub."""
@@ -154,4 +197,5 @@ def _withdraw_at(account: Account, started: StartedLot, containers: int, date: d
             return each.with_history((*before, *moved, withdrawn._replace(station=hub)))
 
         today = [c for c in account.containers if c.last_was(date, "withdrawn") and not c.station]
+        today.sort(key=lambda each: each.number not in started.numbers)
         containers -= len(account.change(today, there, min(containers, brought)))

@@ -24,6 +24,7 @@ NoticeCode = Literal[
     "train_cancelled",
     "held_train_cancelled",
     "train_overbooked",
+    "min_load_at_risk",
     "actuals_unused",
     "station_renamed",
     "moves_kept",

@@ -23,7 +23,7 @@ from landbridge._pipeline.history import chain_to, ledger_state
 from landbridge._pipeline.moment import RunMoment
 from landbridge._pipeline.outcomes import Stored, Unchanged, announce
 from landbridge._pipeline.plan_files import outdated_plan_files, plan_files, write_plan_files
-from landbridge._pipeline.promises import promise_notices
+from landbridge._pipeline.promises import min_load_notices, promise_notices
 from landbridge._pipeline.replan import refuse_unknown_tractors
 from landbridge._pipeline.request import Request, require_workspace
 from landbridge._pipeline.stored import StoredRun, run_in, tables_in
@@ -230,6 +230,7 @@ class Batch(Context):
         notices = (
             *self._notices(built, result),
             *promise_notices(built, result),
+            *min_load_notices(result),
             *late_orders(
                 closing, built.reconciled.timetable.arrivals, ZoneInfo(self.settings.timezone)
             ),

@@ -3,11 +3,11 @@
 import dataclasses
 import datetime as dt
 import math
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -17,7 +17,7 @@ from landbridge import sql
 from landbridge._inputs import Inputs
 from landbridge._inputs.values.opening import open_spans
 from landbridge._ledger import Ledger, delays
-from landbridge._ledger.lots import CarryOver, Lot
+from landbridge._ledger.lots import Booking, CarryOver, Lot, listed_containers
 from landbridge._ledger.state import TrainRecord
 from landbridge._ledger.trains import RECENT_DAYS, Timetable, cancelled_on
 from landbridge._pipeline.outlook import outlook
@@ -33,13 +33,16 @@ from landbridge.models.day import (
     Order,
     Span,
     Station,
+    TrainStop,
 )
 from landbridge.models.fuzzy import Triangle
+from landbridge.models.instance import Space
 from landbridge.models.parameters import Parameters
 from landbridge.models.replan.former import with_former_stations
 from landbridge.models.results import ORDERS, Record
 from landbridge.sql.engine import Connection, create, in_memory, select
 
+Key = TypeVar("Key")
 _TRAIN_DELAYS = {"train_id": pl.String(), "train_date": pl.Date()} | dict.fromkeys(
     ("departs_at", "arrives_at"), pl.Datetime("us")
 )
@@ -126,13 +129,12 @@ class DayBuilder:
         last, is_own = date + dt.timedelta(self._settings.horizon_days - 1), date == self.date
         trains = {t.id: t for t in _departures(self._db, network, date, last, with_slipped=is_own)}
         trains |= {train.id: train for train in carry_over.left if is_own}
-        booked = Counter[DepartureId]()
+        booked = defaultdict(list)
         for booking in carry_over.bookings:
-            booked[booking.train] += booking.containers
-        for id, train in trains.items():
-            trains[id] = dataclasses.replace(
-                train, booked=booked[id], paid=id in booked, reserved=carry_over.reserved.get(id, 0)
-            )
+            booked[booking.train].append(booking)
+        for id in trains.keys() & {*booked, *carry_over.reserved}:
+            reserved = carry_over.reserved.get(id, Space(0))
+            trains[id] = _with_load(trains[id], booked[id], reserved, network.parameters)
         return dataclasses.replace(
             network,
             departures=trains,
@@ -142,10 +144,13 @@ class DayBuilder:
 
     def timetable(self, hour: float, loaded: Mapping[DepartureId, TrainRecord]) -> Timetable:
         """As it stands at an `hour` of the plan date, when these trains have been `loaded`."""
-        query = "SELECT train_id, train_date, hub, terminal, departs_at, valid_to FROM timetabled"
-        rows = self._db.execute(query).fetchall()
-        running = {DepartureId(*r[:2]): TrainRecord(DepartureId(*r[:2]), *r[2:]) for r in rows}
         network, cancelled = self._network(self.date), cancelled_on(self._inputs.timetable)
+        rows = self._db.execute("SELECT train_id, train_date, departs_at, valid_to FROM timetabled")
+        running = {
+            id: _record(network, self._listed()[id], *row[2:])
+            for row in rows.fetchall()
+            for id in [DepartureId(*row[:2])]
+        }
 
         def has_left(train: TrainRecord) -> bool:
             delayed = train.id in self._delays.departures and running.get(train.id)
@@ -158,7 +163,7 @@ class DayBuilder:
         trains = self._listed() | self.listed_as_left(left)
         start = network.utc(0)
 
-        def to_come(hours: Mapping[DepartureId, float]) -> dict[DepartureId, dt.datetime]:
+        def to_come(hours: Mapping[Key, float]) -> dict[Key, dt.datetime]:
             return {
                 id: start + dt.timedelta(seconds=math.floor(each * 3600 + 1e-3))
                 for id, each in hours.items()
@@ -167,12 +172,32 @@ class DayBuilder:
 
         return Timetable(
             running=running,
-            left=left,
+            left={id: self._arriving(train, trains.get(id), hour) for id, train in left.items()},
             cancelled_on=cancelled,
             closes=to_come({id: train.closes for id, train in trains.items()}),
-            arrivals=to_come({id: train.arrives for id, train in trains.items()}),
+            arrivals=to_come(
+                {
+                    (id, stop.terminal): train.departs + stop.transit_hours
+                    for id, train in trains.items()
+                    for stop in train.stops
+                }
+            ),
             delayed=self._delays.departures.keys(),
         )
+
+    def _arriving(self, train: TrainRecord, listed: Departure | None, hour: float) -> TrainRecord:
+        """A train that has left. An arrival that is past stays, unless the delays correct it."""
+        if listed is None:
+            return train
+        now, is_told = self._bare.local_time(hour), train.id in self._delays.arrivals
+        expected = dict(zip(*_stops(self._bare, listed), strict=True))
+        arrivals = (
+            expected.get(stop, was)
+            if not was or was > now or (is_told and stop == train.terminal)
+            else was
+            for stop, was in zip(train.stops, train.arrivals, strict=True)
+        )
+        return train._replace(arrivals=tuple(arrivals))
 
     def listed_as_left(
         self, left: Mapping[DepartureId, TrainRecord]
@@ -181,9 +206,9 @@ class DayBuilder:
         found = {}
         for id in sorted(left.keys() & self._listed().keys()):
             train, departs = self._listed()[id], self._bare.hours(left[id].departs_at)
-            is_told = id in self._delays.arrivals
-            transit = train.arrives - departs if is_told else train.transit_hours
-            found[id] = dataclasses.replace(train, departs=departs, transit_hours=transit)
+            found[id] = dataclasses.replace(train, departs=departs)
+            if id in self._delays.arrivals:
+                found[id] = found[id].arriving(train.arrives)
         return found
 
     def _listed_departures(self) -> dict[DepartureId, Departure]:
@@ -253,22 +278,56 @@ def _departures(
         "with_slipped": with_slipped,
     }
     for row in _rows(db, "day/departures.sql", defaults):
-        if arrives := row.pop("arrives_at"):
-            row["transit_hours"] = day.hours(arrives) - day.hours(row["departs_at"])
-        elif row["transit_hours"] is None:
-            row["transit_hours"] = day.km(row["hub"], row["terminal"]) / trains.trunk_kmh
-        yield Departure(
+        hub, arrives = row["hub"], row.pop("arrives_at")
+        stops = (
+            TrainStop(end, day.km(hub, end) / trains.trunk_kmh if hours is None else hours, price)
+            for end, hours, price in (stop.values() for stop in row.pop("stops"))
+        )
+        *earlier, final = sorted(stops, key=lambda stop: stop.transit_hours)
+        train = Departure(
             id=DepartureId(row.pop("train_id"), row.pop("train_date")),
             departs=day.hours(row.pop("departs_at")),
             capacity=Triangle(*row.pop("capacity")),
             offers=_words(row.pop("offers")),
+            earlier_stops=tuple(earlier),
+            **final._asdict(),
             **row,
         )
+        yield train.arriving(day.hours(arrives)) if arrives else train
+
+
+def _with_load(
+    train: Departure, bookings: Sequence[Booking], reserved: Space, parameters: Parameters
+) -> Departure:
+    """A train that was committed when it was first loaded stays so, and is paid on its own date."""
+    return dataclasses.replace(
+        train,
+        booked=sum(each.containers for each in bookings),
+        booked_tonnes=sum(each.tonnes(parameters.trains.assumed_tonnes) for each in bookings),
+        paid=any(each.is_paid for each in bookings),
+        committed=train.committed or not all(each.is_paid for each in bookings),
+        reserved=reserved.places,
+        reserved_tonnes=reserved.tonnes,
+    )
+
+
+def _record(
+    day: Day, train: Departure, departs_at: dt.datetime, valid_to: dt.date | None
+) -> TrainRecord:
+    stops, arrivals = _stops(day, train)
+    record = TrainRecord(train.id, train.hub, train.terminal, departs_at, valid_to)
+    return record._replace(committed=train.committed, stops=stops, arrivals=arrivals)
+
+
+def _stops(day: Day, train: Departure) -> tuple[tuple[str, ...], tuple[dt.datetime | None, ...]]:
+    """Its terminals, and the local time of its arrival at each."""
+    hours = {stop.terminal: train.departs + stop.transit_hours for stop in train.stops}
+    return tuple(hours), tuple(day.local_time(h) if h < math.inf else None for h in hours.values())
 
 
 def _order(lot: Lot, day: Day) -> Order:
     zone = ZoneInfo(day.parameters.timezone)
-    ready = _local(lot.ready, zone)
+    ready, assumed = _local(lot.ready, zone), day.parameters.trains.assumed_tonnes
 
     def hours(utc: dt.datetime | None, default: float) -> float:
         return day.hours(utc.replace(tzinfo=dt.UTC)) if utc else default
@@ -291,6 +350,8 @@ def _order(lot: Lot, day: Day) -> Order:
         pin_hub=lot.pin_hub,
         max_wait_days=lot.max_wait_days,
         on_hold_until=hours(lot.on_hold_until, 0.0),
+        tonnes=lot.label.tonnes(assumed),
+        contents=listed_containers(lot.contents, assumed),
     )
 
 

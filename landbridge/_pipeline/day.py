@@ -53,7 +53,7 @@ def build_day(
         carry_over = carry_over._replace(busy=today.busy, underway=plan.underway if plan else None)
 
         # The containers.
-        estimates = DayEstimates(builder, today, carry_over, plan.underway.loads if plan else ())
+        estimates = DayEstimates(builder, today, carry_over, before)
         begun = plan.work_in_progress(later) if plan else WorkInProgress(later=later)
         reconciled = reconcile(
             state, inputs, set_aside, timetable, settings, date, estimates, begun
@@ -86,7 +86,5 @@ def _left_trains(
     if before is None:
         return tuple(trains.values())
     for id in sorted(left.keys() & before.departures.keys()):
-        listed = trains.get(id)
-        same_lane = listed and (listed.hub, listed.terminal) == (left[id].hub, left[id].terminal)
-        trains[id] = as_it_left(before, id, listed.arrives if listed and same_lane else None)
+        trains[id] = as_it_left(before, id, trains.get(id))
     return tuple(trains.values())

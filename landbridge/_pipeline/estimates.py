@@ -1,26 +1,31 @@
 """What the day's tractors and trains could do for a lot, before any plan is made."""
 
 import datetime as dt
-from collections import Counter
-from collections.abc import Iterable
 
 from landbridge._ledger.lots import CarryOver, Lot
 from landbridge._pipeline.builder import DayBuilder
 from landbridge.models.check.clock import planned_clock
-from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, DepartureId, Order
+from landbridge.models.check.costs import loaded, loaded_tonnes
+from landbridge.models.day import (
+    TOLERANCE_HOURS,
+    TOLERANCE_TONNES,
+    Day,
+    Departure,
+    Order,
+)
 from landbridge.models.explain.shuttles import can_be_served
-from landbridge.models.plan import Load
+from landbridge.models.plan import Plan
 
 
 class DayEstimates:
     def __init__(
-        self, builder: DayBuilder, today: Day, carry_over: CarryOver, planned: Iterable[Load]
+        self, builder: DayBuilder, today: Day, carry_over: CarryOver, before: Day | None
     ) -> None:
-        """The places that the date's current plan has `planned` are not counted as free."""
+        """The places that the date's current plan uses are not free. Its day is `before`."""
         self._builder, self._today, self._carry_over = builder, today, carry_over
-        self._taken = Counter[DepartureId]()
-        for load in planned:
-            self._taken[load.departure] += load.containers
+        planned = carry_over.underway.loads if carry_over.underway else ()
+        self._taken = loaded(Plan((), planned))
+        self._tonnes = loaded_tonnes(before or today, planned)
 
     def tonight(self, later: list[Lot]) -> list[Lot]:
         """The next date's lots that only a shift of the plan date can serve in time."""
@@ -46,11 +51,13 @@ class DayEstimates:
         day = self._builder.day(self._today.date, [lot], self._carry_over)
         order, left = day.orders[lot.order_id], lot.containers
         for id, train in day.departures.items():
-            places = min(left, day.room(train, self._taken[id]))
+            by_weight = (train.spare_tonnes(self._tonnes[id]) + TOLERANCE_TONNES) / order.heaviest
+            places = int(min(left, day.room(train, self._taken[id]), by_weight))
             least = 1 if train.certain or self._taken[id] else max(1, train.min_load)
             fits = places >= least and (lot.splittable or places == lot.containers)
             if fits and _can_take(day, order, train):
                 self._taken[id] += places
+                self._tonnes[id] += places * order.heaviest
                 left -= places
         return lot.containers - left
 
@@ -59,10 +66,13 @@ def _can_take(day: Day, order: Order, train: Departure) -> bool:
     kind = day.stations[order.origin].kind
     if kind == "road":
         return can_be_served(day, order.id, [train.id])
-    slack = min(planned_clock(day).slack_without_tractor(order, train), order.due - train.arrives)
+    slack = min(
+        planned_clock(day).slack_without_tractor(order, train),
+        order.due - train.arrives_at(order.destination),
+    )
     return (
         (kind == "rail" or order.origin == train.hub)
-        and train.terminal == order.destination
+        and train.serves(order.destination)
         and order.may_take(train)
         and slack >= -TOLERANCE_HOURS
     )

@@ -14,9 +14,11 @@ from landbridge._ledger.actuals import (
 )
 from landbridge._messages.notices import Notice
 from landbridge._pipeline.stored import StoredRun
+from landbridge._tables.boxes import numbers_in
 from landbridge.models.day import delivered
 from landbridge.models.messages import Message
 from landbridge.models.replan import past
+from landbridge.models.replan.numbering import renumbered, set_out_numbers
 from landbridge.models.underway import Underway
 
 
@@ -56,13 +58,21 @@ class InterimActuals:
         )
         # A dispatch workbook's row counts down from all that was planned.
         failed = min(begun, (begun if row["planned"] is None else row["planned"]) - did)
+        went, stayed = self._named(row)
+        had_set_out = set(set_out_numbers(self.underway, id))
+        if row["stayed"] and stayed and stayed.isdisjoint(had_set_out):
+            return []
         if row["stayed"] and not (failed := min(begun, newly_stayed(row, self.rows))):
             return []  # those containers have not set out yet
         if not (planned or begun) or did > max(planned, begun):
             return [interim._replace(unplanned=did - planned)]
         if failed < 0 or (row["planned"] is not None and row["planned"] - did > begun):
             return []  # it is about moves that the plan has still to begin
-        mishap = past.Mishap(id, failed, row["at"], row["train_id"])
+        # Where a tractor took another container than was planned, the two exchange their work.
+        pairs = list(zip(sorted(went - had_set_out), sorted(had_set_out - went), strict=False))
+        self.underway = renumbered(self.underway, id, dict(pairs) | {b: a for a, b in pairs})
+        had_set_out = set(set_out_numbers(self.underway, id))
+        mishap = past.Mishap(id, failed, row["at"], row["train_id"], stayed, went)
         self.underway, astray = past.after_mishap(self.underway, mishap)
         if failed:
             station = row["at"] or self._before.orders[id].origin
@@ -75,4 +85,19 @@ class InterimActuals:
             )
             self.notices.append(Notice("actuals_applied", message, id))
         origin = self._before.orders[id].origin
-        return [interim._replace(left_at=astray if row["at"] else 0, origin=origin)]
+        numbers = sorted(had_set_out - set(set_out_numbers(self.underway, id)))
+        left_at = astray if row["at"] else 0
+        return [interim._replace(left_at=left_at, origin=origin, left_numbers=numbers)]
+
+    def _named(self, row: dict[str, Any]) -> tuple[set[int], set[int]]:
+        """The running numbers of the lot's containers that a row says went, and stayed."""
+        order = self._before.orders.get(row["order_id"])
+        went, stayed = (
+            {
+                each.number
+                for each in (order.listed if order else ())
+                if {*numbers_in(each.container_no)} & {*numbers_in(row[name])}
+            }
+            for name in ("went_nos", "stayed_nos")
+        )
+        return went - stayed, stayed

@@ -3,16 +3,16 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 from landbridge._inputs import Inputs
-from landbridge._ledger.demand import rows_of
 from landbridge._ledger.future_orders import future_lots
 from landbridge._ledger.lots import CarryOver, Lot, local_date
 from landbridge.models.check.holding import broken_promises
-from landbridge.models.day import Day, Holding, Outlook, committed
+from landbridge.models.day import Day, DepartureId, Hold, Holding, Outlook, committed
 from landbridge.models.lookahead.history import late_bookings
-from landbridge.models.plan import Load, Plan
+from landbridge.models.plan import Plan
 from landbridge.models.underway import Underway
 
 
@@ -23,7 +23,7 @@ def outlook(
     parameters, zone = day.parameters, ZoneInfo(day.parameters.timezone)
     dates = [day.date + dt.timedelta(n + 1) for n in range(parameters.lookahead.days)]
     coming: dict[dt.date, list[Lot]] = {date: [] for date in dates}
-    for lot in future_lots(rows_of(inputs.demand), day.date, zone):
+    for lot in future_lots(inputs.demand, day.date, zone):
         if (date := local_date(lot.takes_part, zone)) in coming and lot.order_id not in day.orders:
             coming[date].append(lot)
     terminals = {station.id for station in day.stations.values() if station.kind == "terminal"}
@@ -55,18 +55,29 @@ def with_holds(day: Day, holding: Holding, underway: Underway) -> Day:
         free[each.order_id] -= each.containers
     for hold in holding.holds:
         free[hold.order_id] -= hold.containers
-    holds = [hold for hold in holding.holds if free[hold.order_id] >= 0]
+    holds = [_still_waiting(hold, underway) for hold in holding.holds if free[hold.order_id] >= 0]
     known = {id for each in (day, *day.ahead.days) for id in each.departures}
     trains = tuple(each for each in holding.trains if each.departure in known)
-    staying = Plan((), tuple(Load(*key, n) for key, n in underway.staying.items()))
     punctual = tuple(id for id in holding.punctual if id in day.ahead.last_days)
     while True:
+        held = Counter[DepartureId]()
+        for hold in holds:
+            held[hold.departure] += hold.containers
+        trains = tuple(each._replace(held=held[each.departure]) for each in trains)
         kept = committed(
-            day, Holding(tuple(holds), trains, punctual, holding.urgent, holding.saving)
+            day, replace(holding, holds=tuple(holds), trains=trains, punctual=punctual, seconds=0.0)
         )
-        if not (faults := list(broken_promises(kept, staying))):
+        # A train may now take less, and today's load comes first.
+        today = Plan((), tuple(load for load in underway.loads if load.order_id in kept.orders))
+        if not (faults := list(broken_promises(kept, today))):
             return kept
         orders, full = {v.order_id for v in faults}, {v.departure for v in faults if not v.order_id}
         holds = [
             hold for hold in holds if hold.order_id not in orders and hold.departure not in full
         ]
+
+
+def _still_waiting(hold: Hold, underway: Underway) -> Hold:
+    """The ledger may have found that a held container took the place of one that set out."""
+    gone = {each.container for each in underway.brought if each.order_id == hold.order_id}
+    return hold._replace(numbers=tuple(number for number in hold.numbers if number not in gone))

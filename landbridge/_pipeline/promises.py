@@ -1,14 +1,16 @@
-"""What the planner is told of containers that an earlier plan held."""
+"""What the planner is told where the look-ahead counted on something that may not come."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from landbridge._messages.notices import Notice, NoticeCode
 from landbridge._runs import BuiltDay, Result
-from landbridge.models.day import DepartureId
+from landbridge.models.check.costs import loaded
+from landbridge.models.day import DepartureId, Expected
 from landbridge.models.messages import Message, from_columns, sentences
+from landbridge.models.tables import plan_from_tables
 
-CODES = ("promise_missed", "held_train_cancelled")
+CODES = ("promise_missed", "held_train_cancelled", "min_load_at_risk")
 
 
 def promise_notices(built: BuiltDay, result: Result) -> Iterator[Notice]:
@@ -47,3 +49,34 @@ def promise_notices(built: BuiltDay, result: Result) -> Iterator[Notice]:
         else:
             held = Message("promise.held", order=id, train=meant)
         yield Notice(code, sentences(held, outcome), lot.demand_id, *meant)
+
+
+def min_load_notices(result: Result) -> Iterator[Notice]:
+    """Trains that have a load, have not closed, and are now expected to fall short."""
+    day = result.day
+    if day.ahead is None:
+        return
+    left = Counter[str]()
+    for id, containers in result.unplanned.select("order_id", "containers").iter_rows():
+        left[day.orders[id].destination] += containers
+    today = loaded(plan_from_tables(result.routes, result.train_loads))
+    for id, train in day.departures.items():
+        aboard = train.booked + train.reserved + today[id]
+        later = day.expected.get(id, Expected(id, 0, 0, 0, 0))
+        can_follow = min(later.can_follow, sum(left[stop.terminal] for stop in train.stops))
+        expected = aboard + later.held + later.coming + can_follow
+        if (
+            aboard
+            and expected < train.min_load
+            and not train.committed
+            and train.closes > day.not_before
+        ):
+            message = Message(
+                "train.min_load_at_risk",
+                train=id,
+                min_load=train.min_load,
+                expected=expected,
+                missing=train.min_load - expected,
+                closes=day.local_time(train.closes),
+            )
+            yield Notice("min_load_at_risk", message, None, *id)

@@ -18,8 +18,9 @@ from landbridge._pipeline.interim import InterimActuals
 from landbridge._pipeline.moment import RunMoment
 from landbridge._pipeline.stored import StoredRun
 from landbridge.models.day import TOLERANCE_HOURS, Day, DepartureId, delivered
+from landbridge.models.instance import Space
 from landbridge.models.plan import Load
-from landbridge.models.replan import former, past
+from landbridge.models.replan import former, numbering, past
 from landbridge.models.underway import Underway
 
 _UNDO = "Undo that change until tomorrow, or plan the whole date afresh without --from"
@@ -55,18 +56,19 @@ class PlanUnderWay:
         found, today = {lot.order_id: lot for lot in lots}, self._today
         for load in self.underway.loads:
             lot, train = found.get(load.order_id), today.departures.get(load.departure)
-            if not (lot and lot.due and train and math.isfinite(train.arrives)):
+            if not (lot and lot.due and train):
                 continue
             due = today.hours(lot.due.replace(tzinfo=dt.UTC))
-            slipped = train.arrives > self._before.departures[train.id].arrives + TOLERANCE_HOURS
+            arrives, was = (
+                t.arrives_at(lot.destination) for t in (train, self._before.departures[train.id])
+            )
             if (
-                train.arrives > due + TOLERANCE_HOURS
-                and (slipped or lot.order_id in self._late)
+                due + TOLERANCE_HOURS < arrives < math.inf
+                and (arrives > was + TOLERANCE_HOURS or lot.order_id in self._late)
                 and estimates.places_in_time(self._where_they_are(lot, load)) < load.containers
             ):
-                arrives = today.utc(train.arrives) + dt.timedelta(seconds=1)
-                latest = max(arrives, lot.late_until or arrives)
-                found[lot.order_id] = lot._replace(late_until=latest)
+                at = today.utc(arrives) + dt.timedelta(seconds=1)
+                found[lot.order_id] = lot._replace(late_until=max(at, lot.late_until or at))
         return list(found.values())
 
     def _where_they_are(self, lot: Lot, load: Load) -> Lot:
@@ -81,16 +83,20 @@ class PlanUnderWay:
         """As far as the orders, the holds and the trains of `day` let it go on."""
         if problems := [*self._contradictions(day, reconciled), *self._done_twice(reconciled)]:
             raise InputError(problems)
-        underway = self.underway
+        underway = numbering.as_listed(day, self.underway)
         started = {each.lot.order_id: each.containers for each in self._set_out}
-        # A hold is about containers that have set out, as far as the order has no others.
-        for id, hold in Delays.of(self._inputs.delays).orders.items():
-            lots = {x.order_id: x.containers for x in reconciled.lots if x.demand_id == id}
-            others = sum(n - started.get(lot, 0) for lot, n in lots.items())
-            left = (hold.containers or sum(lots.values())) - others
-            until = day.hours(hold.until.replace(tzinfo=dt.UTC))
-            if left > 0 and until > day.not_before:
-                underway = past.on_hold(self._before, day, underway, lots, left, until)
+        delays, moment = Delays.of(self._inputs.delays), day.utc(day.not_before)
+        for id in sorted({each.lot.demand_id for each in self._set_out}):
+            for hold in delays.holds_on(reconciled.ledger.accounts[id], moment):
+                # A count is about containers that have set out, as far as the order has no others.
+                lots = {x.order_id: x.containers for x in reconciled.lots if x.demand_id == id}
+                others = sum(n - started.get(lot, 0) for lot, n in lots.items())
+                left = 1 if hold.number else (hold.containers or sum(lots.values())) - others
+                until = day.hours(hold.until.replace(tzinfo=dt.UTC))
+                if left > 0:
+                    underway = past.on_hold(
+                        self._before, day, underway, lots, left, until, hold.number
+                    )
         edits = tuple(edit for edit in self._edits if self._has_same_pins(edit.order_id, day))
         return dataclasses.replace(past.settled(self._before, day, underway), edits=edits)
 
@@ -149,27 +155,35 @@ class PlanUnderWay:
                 yield Problem("fleet", f"{cause}, and {by} still needs it", remedy, value=id)
 
 
-def later_work(later: Iterable[RunMoment]) -> tuple[list[StartedLot], Counter[DepartureId]]:
-    """The containers that later dates have begun to move, and their places on trains."""
-    started, places = list[StartedLot](), Counter[DepartureId]()
+def later_work(later: Iterable[RunMoment]) -> tuple[list[StartedLot], dict[DepartureId, Space]]:
+    """The containers that later dates have begun to move, and what they take of each train."""
+    started, taken = list[StartedLot](), dict[DepartureId, Space]()
     for hour, run, *_ in later:
         assert run is not None
-        underway = past.underway_at(run.built.day, run.solution.plan, hour)
-        started += _set_out(run, run.built.day, underway)
-        places.update(train for _, train in underway.staying.elements())
-    return started, places
+        underway = past.underway_at(day := run.built.day, run.solution.plan, hour)
+        started += _set_out(run, day, underway)
+        for load in underway.staying_loads:
+            places, tonnes = taken.get(load.departure, Space(0))
+            taken[load.departure] = Space(places + load.containers, tonnes + day.tonnes_of(load))
+    return started, taken
 
 
 def _set_out(run: StoredRun, day: Day, underway: Underway) -> list[StartedLot]:
     before = run.built.day
     final, hubs = delivered(before, underway), defaultdict[str, Counter[str]](Counter)
+    numbers = defaultdict[str, dict[int, bool]](dict)
+    for leg in (leg for duty in underway.duties.values() for leg in duty.begun):
+        if leg.order_id and leg.container and leg.order_id in final:
+            numbers[leg.order_id][leg.container] = True
     for each in underway.brought:
-        if past.has_closed(before, day, each.train):
+        if is_final := past.has_closed(before, day, each.train):
             final[each.order_id] += each.containers
         else:
             hubs[each.order_id][each.hub] += each.containers
+        if each.container:
+            numbers[each.order_id][each.container] = is_final
     lots = (lot for lot in run.built.carry_over.lots if lot.order_id in underway.set_out)
-    return [StartedLot(lot, final[lot.order_id], hubs[lot.order_id]) for lot in lots]
+    return [StartedLot(x, final[x.order_id], hubs[x.order_id], numbers[x.order_id]) for x in lots]
 
 
 def _refuse_earlier_time(day: Day, earlier: StoredRun) -> None:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,15 +14,17 @@ from landbridge._inputs.grid import Cell, Grid, shown, squashed, tidy
 from landbridge._messages.problems import InputError, Problem
 from landbridge._report import workbook as layout
 from landbridge._report.manifests import BOOKED
-from landbridge._report.run_sheets import FLEET, RUN_SHEET_COLUMNS, RUN_SHEETS
+from landbridge._report.run_sheets import CONTAINER, FLEET, RUN_SHEET_COLUMNS, RUN_SHEETS
 from landbridge._report.sheets import SheetColumn
 from landbridge._runs import BuiltDay
 from landbridge._tables import limits
+from landbridge._tables.boxes import numbers_in, written_numbers
 from landbridge.models.check import Violation
-from landbridge.models.day import Day, DepartureId
+from landbridge.models.day import Day, DepartureId, Order
 from landbridge.models.plan import Leg, Load, Plan, Route
 
 _START_AGAIN = "Start from the workbook that `landbridge report` writes"
+_OPTIONAL = (layout.ACCESS, layout.CONTAINER_NUMBERS, CONTAINER)
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 
 
@@ -116,7 +119,8 @@ class EditedWorkbook:
         return EditedPlan(plan, [row for _, row in loads], leg_rows, followed)
 
     def _loads(self, built: BuiltDay) -> Iterator[tuple[Load, int]]:
-        day, booked = built.day, set(built.carry_over.bookings)
+        day, booked = built.day, {each[:3] for each in built.carry_over.bookings}
+        named = defaultdict[str, set[int]](set)
         seen: dict[tuple[str, DepartureId], int] = {}
         for row in self._rows(layout.MANIFESTS, layout.MANIFEST_COLUMNS):
             order_id, train = row.text("order_id"), row.departure(day)
@@ -130,7 +134,12 @@ class EditedWorkbook:
             if (first := seen.setdefault((order_id, train), row.position)) != row.position:
                 cause = f"is on this train in row {first} too"
                 row.refuse("order_id", cause, "Put the two counts in one row")
-            yield load, row.position
+            own = row.containers(layout.CONTAINER_NUMBERS.name, day.orders.get(order_id))
+            numbers = [number for number in own if number not in named[order_id]]
+            if len(numbers) > load.containers and _comes_by_road(day, order_id):
+                numbers = []  # its count was lowered, and the run sheets say which are meant
+            named[order_id].update(numbers[: load.containers])
+            yield replace(load, numbers=tuple(sorted(numbers[: load.containers]))), row.position
 
     def _routes(self, day: Day) -> list[tuple[Route, list[int]]]:
         bases: dict[str, tuple[str | None, str | None]] = {}
@@ -147,7 +156,9 @@ class EditedWorkbook:
                     break
             order_id = row.text("order_id") if row.has("order_id") else None
             train = row.departure(day) if row.has("train_id") else None
-            leg = Leg(row.text("origin"), row.text("destination"), order_id, train)
+            numbers = row.containers(CONTAINER.name, day.orders.get(order_id or ""))
+            ends = row.text("origin"), row.text("destination")
+            leg = Leg(*ends, order_id, train, numbers[0] if numbers else None)
             legs[tractor].append((row.number("leg", whole=False), row.position, leg))
         routes = []
         for tractor, (home, fleet) in sorted(bases.items()):
@@ -170,11 +181,11 @@ class EditedWorkbook:
             self._problems += (Problem(grid.file, cause, remedy, 1, title) for title in lost)
             return
         where = {name: header.index(squashed(title)) for name, title in titles.items()}
-        if (access := squashed(layout.ACCESS.title)) in header:
-            where[layout.ACCESS.name] = header.index(access)
+        optional = {c.name: c.title for c in _OPTIONAL if squashed(c.title) in header}
+        where |= {name: header.index(squashed(title)) for name, title in optional.items()}
         for position, cells in enumerate(grid.rows[1:], start=2):
             values = {name: cells[i] if i < len(cells) else None for name, i in where.items()}
-            row = _RowReader(grid.file, position, values, titles, self._problems)
+            row = _RowReader(grid.file, position, values, titles | optional, self._problems)
             if any(map(row.has, titles)):
                 yield row
 
@@ -218,6 +229,17 @@ class _RowReader:
             return 1
         return value
 
+    def containers(self, name: str, order: Order | None) -> list[int]:
+        """The running numbers of the containers that a cell names."""
+        if not (order and order.contents and name in self.cells and self.has(name)):
+            return []
+        known = {box: each.number for each in order.contents for box in numbers_in(str(each))}
+        boxes = written_numbers(re.sub(r"\([^()]* t\)", "", str(self.cells[name])))
+        if any(box not in known for box in boxes):
+            cause = f"names a container that order {order.id} does not have to plan"
+            self.refuse(name, cause, "Correct it, or leave the cell empty")
+        return list(dict.fromkeys(known[box] for box in boxes if box in known))
+
     def base(self, day: Day) -> tuple[str | None, str | None]:
         """Its home hub and its fleet. Either may be blank where the other settles it."""
         if FLEET.name in self.cells and self.has(FLEET.name):
@@ -233,6 +255,10 @@ class _RowReader:
         if date is None:
             self.refuse("train_date", "is not a date", f"Write it as {day.date}")
         return DepartureId(self.text("train_id"), date or day.date)
+
+
+def _comes_by_road(day: Day, order_id: str) -> bool:
+    return day.stations[day.orders[order_id].origin].kind == "road"
 
 
 def _date(cell: Any) -> dt.date | None:
@@ -255,10 +281,15 @@ def _follow_manifests(plan: Plan, original: Plan) -> tuple[Plan, int]:
     for (order_id, train), containers in (taken - brought).items():
         waiting[order_id] += [train] * containers
     spare, followed = brought - taken, 0
+    train_of = {(load.order_id, n): load.departure for load in plan.loads for n in load.numbers}
 
     def follow(leg: Leg) -> Leg:
         nonlocal followed
         key = (leg.order_id, leg.departure)
+        named = train_of.get((leg.order_id or "", leg.container or 0))
+        if named and (before[key] or not leg.departure):
+            followed += named != leg.departure
+            return replace(leg, departure=named)
         if not (waiting[leg.order_id] and spare[key] and (before[key] or not leg.departure)):
             return leg
         spare[key] -= 1

@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+from landbridge.models.day import Departure
+
 Unit = Literal["money", "count", "km", "share", "seconds"]
 
 
@@ -33,7 +35,8 @@ KPIS = {
     "total_cost": Kpi("Total cost", "money"),
     "collection_cost": Kpi("Collection cost (all but the trains)", "money"),
     "penalty": Kpi("Penalty for what is unplanned", "money"),
-    "objective": Kpi("Objective (cost and penalty)", "money"),
+    "overflow_cost": Kpi("Price of the expected overflow", "money"),
+    "objective": Kpi("Objective (cost, penalty and overflow)", "money"),
     "lower_bound": Kpi("Lower bound", "money"),
     "gap": Kpi("Gap", "share"),
     "fewest_unplanned": Kpi("Fewest containers that must wait", "count"),
@@ -41,3 +44,9 @@ KPIS = {
     "expected_saving": Kpi("Expected saving from holding", "money"),
     "solve_seconds": Kpi("Solving time", "seconds"),
 }
+
+
+def how_bought(train: Departure) -> str | None:
+    """None for a whole train that is paid only if it runs."""
+    by_slot = any(stop.price_per_container for stop in train.stops)
+    return ", ".join(["committed"] * train.committed + ["by the container"] * by_slot) or None

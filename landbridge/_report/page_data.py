@@ -12,7 +12,10 @@ from typing import Any
 
 import polars as pl
 
+from landbridge._ledger.lots import listed_containers
 from landbridge._report.calls import whom_to_tell
+from landbridge._report.labels import how_bought
+from landbridge._report.manifests import booked_earlier, in_words
 from landbridge._report.offsets import offset_of
 from landbridge._report.positions import station_positions
 from landbridge._runs import Run
@@ -47,16 +50,17 @@ def page_data(
             rows.orders(connections),
         ),
         "trains": _table(
-            "id day hub terminal departs closes low likely high capacity booked credibility cost",
+            "id day hub terminal departs closes low likely high capacity booked credibility cost "
+            "stops bought tonnes maxTonnes overflow",
             rows.trains(),
         ),
-        "loads": _table("order train containers access", rows.loads()),
-        "bookings": _table("id train containers", rows.bookings()),
+        "loads": _table("order train containers access stop tonnes numbers", rows.loads()),
+        "bookings": _table("id train containers stop tonnes numbers", rows.bookings()),
         "fleets": _table("id hub start end", rows.fleets()),
         "tractors": _table("id fleet", rows.tractors()),
         "legs": _table(
             "tractor origin destination order train loading loaded departs arrives unloading done "
-            "earliest latest km cost",
+            "earliest latest km cost container",
             rows.legs(),
         ),
         "pauses": _table("leg starts ends cause words", rows.pauses()),
@@ -90,7 +94,7 @@ def _clock_changes(day: Day) -> Iterator[Row]:
 class _Rows:
     def __init__(self, run: Run, plan: Plan) -> None:
         self.day, self.result, self.plan = run.built.day, run.result, plan
-        self.carry_over, self.boxes = run.built.carry_over, run.built.boxes
+        self.booked, self.boxes = booked_earlier(run), run.built.boxes
         self.midnight = pl.lit(self.day.zoned_time(0))
         self.station = self.day.station_index
         self.whole, self.calls = open_orders(self.day), whom_to_tell(run)
@@ -142,17 +146,33 @@ class _Rows:
                 *(self.station[train.hub], self.station[train.terminal]),
                 *(self.minute(train.departs), self.minute(train.closes), *train.capacity),
                 *(row["capacity"], row["booked_earlier"], row["credibility"], row["cost"]),
+                [self.station[stop.terminal] for stop in train.stops],
+                *(how_bought(train), row["tonnes"], row["max_tonnes"], row["expected_overflow"]),
             )
 
     def loads(self) -> Iterator[Row]:
         for load in self.plan.loads:
-            access = self.day.stations[self.day.orders[load.order_id].origin].kind
-            yield self.order[load.order_id], self.train[load.departure], load.containers, access
+            order, train = self.day.orders[load.order_id], self.train[load.departure]
+            yield (
+                *(
+                    self.order[order.id],
+                    train,
+                    load.containers,
+                    self.day.stations[order.origin].kind,
+                ),
+                *(self.station[self.day.stop_of(load).terminal], self.day.tonnes_of(load)),
+                in_words(map(order.container, load.numbers)),
+            )
 
     def bookings(self) -> Iterator[Row]:
-        for train, order_id, containers in self.carry_over.bookings:
-            if containers and train in self.train:
-                yield order_id, self.train[train], containers
+        assumed = self.day.parameters.trains.assumed_tonnes
+        for each in self.booked:
+            stop = self.day.departures[each.train].stop(each.stop or "").terminal
+            yield (
+                *(each.order_id, self.train[each.train], each.containers),
+                *(self.station[stop], each.tonnes(assumed)),
+                in_words(listed_containers(each.contents, assumed)),
+            )
 
     def fleets(self) -> Iterator[Row]:
         for fleet in self.day.fleets.values():
@@ -185,4 +205,6 @@ class _Rows:
                     *(self.order.get(leg.order_id), self.train.get(leg.departure)),
                     *map(self.minute, times),
                     *next(stored),
+                    leg.container
+                    and str(self.day.orders[str(leg.order_id)].container(leg.container)),
                 )

@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from landbridge._report.offsets import shown
-from landbridge._report.sheets import CLOCK, DATE, MONEY, SheetColumn, add_table
+from landbridge._report.sheets import CLOCK, DATE, MONEY, TONNES, SheetColumn, add_table
 from landbridge._runs import Run
 from landbridge.models.day import Day
 from landbridge.models.explain.pauses import Pause, timed_legs
@@ -28,6 +28,9 @@ RUN_SHEET_COLUMNS = (
 # Only where there is a fleet table.
 FLEET = SheetColumn("fleet_id", "Fleet", 15, editable=True)
 
+# Only where some order lists its containers.
+CONTAINER = SheetColumn("named", "Container", 15, wrap=True)
+_TONNES = SheetColumn("tonnes", "Tonnes", 9, TONNES)
 _TIMES = (
     SheetColumn("loads_at", "Loads", 11, CLOCK),
     SheetColumn("departs_at", "Departs", 11, CLOCK),
@@ -51,14 +54,21 @@ _LONGEST_NAME = 31  # Excel's limit
 
 def add_driver_sheets(book: Any, run: Run, caption: str) -> None:
     legs, has_fleet = _legs(run), run.built.day.fleet_rows is not None
-    columns = (*RUN_SHEET_COLUMNS, *[FLEET] * has_fleet, *_TIMES, _COST, *_used(legs, _NOTES))
+    columns = (
+        *RUN_SHEET_COLUMNS,
+        *[FLEET] * has_fleet,
+        *_used(legs, CONTAINER, _TONNES),
+        *_TIMES,
+        _COST,
+        *_used(legs, _NOTES),
+    )
     hired = pl.col("home_hub").is_null()
     paged = legs.with_columns(page=pl.when(hired).then("fleet_id").otherwise("tractor_id"))
     paged = paged.sort(hired, "page", "tractor_id", "leg")
     add_table(book, RUN_SHEETS, caption, columns, paged, ["page"])
     for (carrier,), trips in paged.filter(hired).group_by("fleet_id", maintain_order=True):
         name = _sheet_name(str(carrier), book.sheetnames)
-        columns = (*_CARRIER_COLUMNS, *_used(trips, _NEEDS, _NOTES))
+        columns = (*_CARRIER_COLUMNS, *_used(trips, CONTAINER, _TONNES, _NEEDS, _NOTES))
         add_table(book, name, caption, columns, trips.sort("departs_at", "tractor_id"))
 
 
@@ -69,7 +79,7 @@ def _used(frame: pl.DataFrame, *columns: SheetColumn) -> list[SheetColumn]:
 def _legs(run: Run) -> pl.DataFrame:
     day, routes = run.built.day, run.result.routes
     hours = dict(run.built.inputs.stations.select("station_id", "opening_hours").iter_rows())
-    rows = []
+    rows, assumed = [], day.parameters.trains.assumed_tonnes
     for route in plan_from_tables(routes, run.result.train_loads).routes:
         for number, (leg, _, _, pauses) in enumerate(timed_legs(day, route), start=1):
             order = None if leg.order_id is None else day.orders[leg.order_id]
@@ -83,9 +93,13 @@ def _legs(run: Run) -> pl.DataFrame:
                 " ".join(sorted(order.needs)) if order else "",
                 *(end.name or end.id for end in ends),
             )
-            rows.append((route.tractor_id, number, *(text or None for text in texts)))
+            own = order.container(leg.container) if order else None
+            is_known = own and (leg.container or own.tonnes != assumed)
+            cargo = (str(own) if leg.container else None, own.tonnes if own and is_known else None)
+            rows.append((route.tractor_id, number, *cargo, *(text or None for text in texts)))
     names = ("notes", "needs", "origin_name", "destination_name")
-    schema = {"tractor_id": pl.String, "leg": pl.Int64} | dict.fromkeys(names, pl.String)
+    schema = {"tractor_id": pl.String, "leg": pl.Int64, "named": pl.String, "tonnes": pl.Float64}
+    schema |= dict.fromkeys(names, pl.String)
     return routes.join(pl.DataFrame(rows, schema, orient="row"), on=["tractor_id", "leg"])
 
 

@@ -13,7 +13,7 @@ from landbridge._report.offsets import is_ambiguous
 
 INK, RULE, INPUT = "#16263D", "#B8C2CF", "#FFF6D9"
 DATE, TIME, CLOCK = "yyyy-mm-dd", "yyyy-mm-dd hh:mm", "ddd hh:mm"
-WHOLE, MONEY = "#,##0", "#,##0.00"
+WHOLE, MONEY, TONNES = "#,##0", "#,##0.00", "#,##0.0"
 ROW_POINTS = 17
 _LINE_POINTS = 15
 MAX_PAGE_BREAKS = 1023  # Excel's limit for one sheet

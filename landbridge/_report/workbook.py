@@ -9,7 +9,7 @@ import xlsxwriter
 from landbridge._messages.problems import in_brief
 from landbridge._messages.words import count
 from landbridge._report.calls import whom_to_tell
-from landbridge._report.labels import KPIS
+from landbridge._report.labels import KPIS, how_bought
 from landbridge._report.manifests import BOOKED, to_report_on, whole_loads
 from landbridge._report.offsets import with_offsets
 from landbridge._report.run_sheets import RUN_SHEETS, add_driver_sheets
@@ -19,6 +19,7 @@ from landbridge._report.sheets import (
     MONEY,
     RULE,
     TIME,
+    TONNES,
     WHOLE,
     SheetColumn,
     add_sheet,
@@ -26,6 +27,7 @@ from landbridge._report.sheets import (
     write_text,
 )
 from landbridge._runs import Run
+from landbridge.models.day import DepartureId
 from landbridge.models.explain.codes import REASON_LABELS
 
 SUMMARY, MANIFESTS = "Summary", "Manifests"
@@ -34,6 +36,8 @@ RUN_LABEL, DATE_LABEL, UID_LABEL = "Run", "Plan date", "Plan id"
 _UNITS = {"money": MONEY, "count": WHOLE, "km": WHOLE, "share": "0.00%", "seconds": "0.0"}
 
 ACCESS = SheetColumn("access", "Comes by", 15)
+CONTAINER_NUMBERS = SheetColumn("container_no", "Container numbers", 46, wrap=True)
+_TONNES = SheetColumn("tonnes", "Tonnes", 11, TONNES)
 MANIFEST_COLUMNS = (
     SheetColumn("train_id", "Train", 12, editable=True),
     SheetColumn("train_date", "Train date", 13, DATE, editable=True),
@@ -46,6 +50,8 @@ MANIFEST_COLUMNS = (
     SheetColumn("closes_at", "Closes", 17, TIME),
     SheetColumn("departs_at", "Departs", 17, TIME),
     SheetColumn("cost", "Cost", 14, MONEY),
+    _TONNES,
+    SheetColumn("total", "Train total", 24),
 )
 _TRAIN_COLUMNS = (
     SheetColumn("train_id", "Train", 12),
@@ -59,6 +65,10 @@ _TRAIN_COLUMNS = (
     SheetColumn("capacity", "Capacity", 12, WHOLE),
     SheetColumn("room", "Room", 10, WHOLE),
     SheetColumn("cost", "Cost", 17, MONEY),
+    _TONNES,
+    SheetColumn("max_tonnes", "Most tonnes", 11, TONNES),
+    SheetColumn("expected_overflow", "Expected overflow", 12, "0.00"),
+    SheetColumn("bought", "Bought", 24),
 )
 _UNPLANNED_COLUMNS = (
     SheetColumn("order_id", "Order", 20),
@@ -147,9 +157,21 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
 
     orders = named(run.built.orders, "origin", "destination").drop("containers")
     room = pl.col("capacity") - pl.col("containers") - pl.col("booked_earlier")
-    trains = named(result.trains, "hub", "terminal").with_columns(room=room)
+    listed = [day.departures[DepartureId(*id)] for id in result.trains[:, :2].iter_rows()]
+    stops = [", ".join(names.get(s.terminal, s.terminal) for s in t.stops) for t in listed]
+    trains = named(result.trains, "hub").with_columns(
+        room=room,
+        terminal_name=pl.Series(stops, dtype=pl.String),
+        bought=pl.Series([how_bought(train) for train in listed], dtype=pl.String),
+    )
+    train = ("train_id", "train_date")
+    total = pl.format(
+        "{} containers, {} t",
+        pl.col("containers").sum().over(train),
+        pl.col("tonnes").sum().over(train).round(1).cast(pl.String).str.strip_suffix(".0"),
+    ).str.replace("^1 containers", "1 container")
     manifests = (
-        named(whole_loads(run), "origin")
+        named(whole_loads(run), "origin", "terminal")
         .join(trains, on=["train_id", "train_date"], suffix="_of_train")
         .with_columns(locked=pl.col("access") == BOOKED)
         .with_columns(
@@ -158,7 +180,8 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
             )
         )
         .with_columns(pl.col("access").replace({"rail": "feeder", "hub": "at the hub"}))
-        .sort("departs_at", "train_id", "order_id")
+        .sort("departs_at", "train_id", "terminal_name", "order_id")
+        .with_columns(total=pl.when(pl.struct(train).is_last_distinct()).then(total))
     )
     labels = {code: str(label) for code, label in REASON_LABELS.items()}
     unplanned = (
@@ -167,6 +190,7 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
         .sort("penalty", "order_id", descending=[True, False])
     )
     boxes = [SheetColumn("boxes", "Boxes in the order", 22)] if run.built.boxes else []
+    numbers = [CONTAINER_NUMBERS] if manifests["container_no"].count() else []
     said: list[tuple[str, str]] = [(notice.code, notice.detail) for notice in run.built.notices]
     said += [("set_aside", line) for line in in_brief(run.built.rejected)]
     notices = pl.DataFrame(said, {"code": pl.String, "detail": pl.String}, orient="row")
@@ -182,7 +206,7 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
             book,
             MANIFESTS,
             caption,
-            (*MANIFEST_COLUMNS, *boxes),
+            (*MANIFEST_COLUMNS[:4], *numbers, *MANIFEST_COLUMNS[4:], *boxes),
             manifests,
             ["train_id", "train_date"],
         )

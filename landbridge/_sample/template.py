@@ -16,6 +16,7 @@ _LAST_ROW = 20_000  # how far down the drop-downs reach
 # Ids are formatted as text, so that a spreadsheet leaves 007 and 1-2 alone.
 _NUMBER_FORMATS = {
     "id": "@",
+    "box numbers": "@",
     "station": "@",
     "weekdays": "@",
     "dates": "@",

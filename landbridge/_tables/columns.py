@@ -5,7 +5,7 @@ from typing import Any
 
 from landbridge._tables.declarations import Column, Table, TableName, Type, Usual, WhenEmpty
 from landbridge._tables.limits import MAX_CONTAINERS
-from landbridge.models.parameters import MAX_MONEY
+from landbridge.models.parameters import MAX_BOX_TONNES, MAX_MONEY
 
 __all__ = ["Column", "Table", "TableName", "Type"]
 
@@ -75,6 +75,18 @@ def _money(name: str, meaning: str, synonyms: str, blank: str) -> Column:
     )
 
 
+def _max_tonnes(meaning: str, headers: str) -> Column:
+    headers = f"max weight, weight limit, max tons, payload, 限重, 载重, Höchstgewicht, {headers}"
+    return Column(
+        *("max_tonnes", "number", meaning),
+        unit="tonnes",
+        bounds=(1, 100_000),
+        if_fits=headers,
+        only_if_fits=True,
+        blank="no limit",
+    )
+
+
 _FLAGS = (
     _helper("cancelled", "yes/no", "Yes is a status of cancelled", "canceled, void, 取消, 已取消"),
     _helper("active", "yes/no", "No is a status of cancelled", "enabled, 启用, 有效, aktiv"),
@@ -124,12 +136,12 @@ STATIONS = Table("stations", "a place", ("station", "站点", "车站", "Station
                "transfer, transfer time, 换装时间, Umschlagzeit", 24),
 ), key=("station_id",), empty=WhenEmpty("no station is known", stops=True))
 
-TIMETABLE = Table("timetable", "a train service", ("时刻表", "班列", "Fahrplan"), (
-    Column("train_id", "id", "May repeat, in rows that never fall on the same date",
+TIMETABLE = Table("timetable", "a train service, or one of its stops", ("时刻表", "班列", "Fahrplan"), (
+    Column("train_id", "id", "May repeat: for other dates, or for another stop of the same train",
            "train, train no, train number, service, id, 车次, 班列号, Zug, Zugnummer",
            required=True),
     Column("hub", "station", "The hub that it leaves", f"origin, 枢纽, {_FROM}", required=True),
-    Column("terminal", "station", "The terminal where it ends", f"destination, {_TO}",
+    Column("terminal", "station", "Where it ends, or one of its stops", f"destination, {_TO}",
            required=True),
     Column("departs", "time of day", "On the workspace's clock",
            "departure, departure time, departs at, etd, 发车时间, 发车时刻, 开行时间, Abfahrt",
@@ -174,8 +186,16 @@ TIMETABLE = Table("timetable", "a train service", ("时刻表", "班列", "Fahrp
            unit="containers", bounds=(0, 10_000)),
     _money("price", "For the whole train",
            "train price, 价格, 运价, Preis", blank="by km and capacity"),
+    replace(_money("price_per_container", "To this stop. A blank `price` is then 0", "",
+                   blank="none"), only_if_fits=True, dash="",
+            if_fits="container price, slot price, price per slot, price per box, "
+            "每箱运价, 单箱运价, 箱价, Preis je Container, Slotpreis"),
+    Column("committed", "yes/no", "It runs and is paid, whatever is loaded", only_if_fits=True,
+           if_fits="take or pay, firm, prepaid, 包列, 已承诺, 是否包列, fest gebucht, verbindlich",
+           blank="no"),
+    _max_tonnes("The most that its containers may weigh together", "牵引定数, Zuladung"),
     _OFFERS,
-), key=("train_id", "days", "valid_from", "valid_to", "cancelled_on"),
+), key=("train_id", "terminal", "days", "valid_from", "valid_to", "cancelled_on"),
    empty=WhenEmpty("no train runs"))
 
 _ORDER = "order, order no, order number, booking, id, 订单号, 订单编号, Auftrag, Auftragsnummer"
@@ -186,6 +206,9 @@ _SIZE = Column("size", "size", "20 or 40; 20-foot boxes travel in pairs", only_i
                "box type, 箱型, 尺寸, 箱型尺寸, 柜型, Größe, Containertyp", blank="40")
 _IN_BOXES = Column("boxes", "text", "What the row counts, such as 3 × 20 ft or 4 TEU",
                    blank="40-foot containers")
+_BOX_ROWS = Column("box_rows", "text",
+                   "Each kind of its boxes, as JSON: the row's offset, a count, whether 20-foot, "
+                   "`container_no`, `tonnes` and `extra`", blank="40-foot boxes with no numbers")
 _BOXES = (
     _count("teu", "Twenty-foot units", "teus, 标箱, 标准箱"),
     _count("boxes_20", "20-foot boxes", "20, 20ft, 20gp, 20dc, 20dv, 20尺, 小柜"),
@@ -201,11 +224,17 @@ DEMAND = Table("demand", "an order", ("orders", "需求", "订单", "Aufträge",
            "container, quantity, qty, boxes, feu, container count, number of containers, "
            "箱数, 箱量, 数量, 集装箱数, Anzahl, Menge",
            required=True, unit="containers", bounds=(1, MAX_CONTAINERS),
-           stand_ins=("teu", "boxes_20", "boxes_40", "box_no"), is_count=True),
+           stand_ins=("teu", "boxes_20", "boxes_40", "container_no", "box_no"), is_count=True),
     _SIZE,
     *_BOXES,
-    _helper("box_no", "id", "One container's number, where each has a row",
-            _CONTAINER_NO),
+    Column("container_no", "box numbers", "The numbers of this row's boxes, between commas",
+           if_fits=f"{_CONTAINER_NO}, container numbers, container nos", only_if_fits=True),
+    _helper("box_no", "box numbers", "The same as `container_no`"),
+    Column("tonnes", "number", "The gross weight of each box of this row",
+           if_fits="weight, gross weight, gross mass, vgm, tons, 重量, 毛重, 总重, 吨数, Gewicht, "
+           "Bruttogewicht, Tonnen", only_if_fits=True, unit="tonnes", bounds=(0, MAX_BOX_TONNES),
+           usual=Usual(40, "If it is the weight of all the row's boxes, give that of one"),
+           blank="`trains.assumed_tonnes`"),
     Column("ready", "date or time", "A bare date is its start",
            "ready date, ready time, ready at, available, available from, release date, "
            "就绪时间, 备货时间, 可提货时间, 就绪日期, bereit, bereit ab",
@@ -250,7 +279,7 @@ DEMAND = Table("demand", "an order", ("orders", "需求", "订单", "Aufträge",
            blank="`lookahead.max_wait_days`"),
     *_FLAGS,
 ), key=("order_id",), empty=WhenEmpty("there are no orders"), bad_row="is set aside",
-   derived=(_IN_BOXES,))
+   derived=(_IN_BOXES, _BOX_ROWS))
 
 DISTANCES = Table("distances", "a pair of stations", ("distance", "距离", "里程", "Entfernungen"), (
     Column("origin", "station", "Any station", _FROM, required=True),
@@ -298,6 +327,7 @@ FLEET = Table("fleet", "tractors that are alike, or a carrier", ("fleets", "车�
            "重车每百公里, beladen je 100 km", blank="the setting's"),
     _money("empty_per_100km", "Without one",
            "空车每百公里, leer je 100 km", blank="the setting's"),
+    _max_tonnes("The heaviest full container that it may pull", "最大载重, Nutzlast"),
     _OFFERS,
     _helper("status", "text", "A word that means cancelled leaves it out", "状态"),
     *_FLAGS,
@@ -311,7 +341,7 @@ ACTUALS = Table("actuals", "what an order really did on a date", ("实绩",), (
            if_fits="time of day, gate time, 时间, Uhrzeit", only_if_fits=True,
            blank="a count for the whole date"),
     Column("order_id", "id", "As in the demand, or in that date's plan", _ORDER, required=True),
-    Column("container_no", "id", "In a gate log. With a count of 0, only this container stayed",
+    Column("container_no", "box numbers", "In a gate log. With a count of 0, only this one stayed",
            _CONTAINER_NO),
     Column("containers", "whole number",
            "How many really did what the plan gave them, or went without a plan",
@@ -342,11 +372,13 @@ DELAYS = Table("delays", "one thing that is not available until a time", ("延�
     Column("containers", "whole number", "How many of that order's containers",
            "quantity, qty, 箱数, Anzahl", unit="containers", bounds=(1, MAX_CONTAINERS),
            blank="all"),
+    Column("container_no", "box numbers", "One container that is on hold", _CONTAINER_NO),
     Column("until", "date or time", "When the train leaves, the tractor is free, or the hold ends",
            "delayed until, new departure, free at, released, 延误至, 放行时间, bis"),
     Column("arrives", "date or time", "When the train now arrives",
            "eta, new arrival, 预计到达, Ankunft", blank="as much later as it leaves"),
-), key=("train_id", "train_date", "tractor_id", "order_id", "containers", "until", "arrives"),
+), key=("train_id", "train_date", "tractor_id", "order_id", "containers", "container_no", "until",
+        "arrives"),
    empty=WhenEmpty("no new delay is read", is_usual=True), copies="count once",
    required=False, in_many_files=True, fewest_headers=2)
 # fmt: on

@@ -14,9 +14,9 @@ TableName = Literal["stations", "timetable", "demand", "distances", "fleet", "ac
 Type = Literal[
     "id", "station", "text", "kind", "yes/no", "weekdays", "tick", "size", "unit", "point",
     "number", "whole number", "time of day", "date", "dates", "date or time",
-    "opening hours", "words",
+    "opening hours", "words", "box numbers",
 ]  # fmt: skip
-Unit = Literal["km", "hours", "containers", "money", "degrees"]
+Unit = Literal["km", "hours", "containers", "money", "degrees", "tonnes"]
 
 _DTYPES: dict[Type, pl.DataType] = {
     "yes/no": pl.Boolean(),

@@ -4,18 +4,21 @@ import datetime as dt
 import json
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from landbridge import sql
 from landbridge._ledger import Ledger
-from landbridge._ledger.accounts import Account, Container, Entry, Event
+from landbridge._ledger.accounts import Account, Container, Entry, Event, Label
 from landbridge._ledger.closing import shift_ends
-from landbridge._ledger.lots import Booking, CarryOver
+from landbridge._ledger.lots import CarryOver
 from landbridge._ledger.state import ShiftEnd, TrainRecord
 from landbridge._warehouse.records import (
     account_from,
     account_text,
+    booking_from,
+    booking_text,
     departures_from,
     departures_text,
     history_from,
@@ -29,21 +32,30 @@ from landbridge._warehouse.records import (
     unpacked,
 )
 from landbridge.models.day import Busy, DepartureId
+from landbridge.models.instance import Space
 from landbridge.models.lookahead.history import History
 from landbridge.sql.engine import Connection, append, select
 
 _DEPARTURE = pl.Schema({"train_id": pl.String(), "train_date": pl.Date()})
 
 
-def store_ledger(db: Connection, run_id: int, changes: Ledger, carry_over: CarryOver) -> None:
+def store_ledger(
+    db: Connection, run_id: int, changes: Ledger, carry_over: CarryOver, zone: ZoneInfo
+) -> None:
     accounts, trains = changes.accounts.values(), [*changes.cancelled, *changes.trains.values()]
     tables: dict[str, Iterable[Sequence[object]]] = {
-        "accounts": ((a.id, _is_open(a), a.unsure, account_text(a), a.total) for a in accounts),
+        "accounts": (_account_row(account, zone) for account in accounts),
+        "containers": (
+            (account.id, each.number, *each.label)
+            for account in accounts
+            for each in account.containers
+            if each.label != Label()
+        ),
         "container_history": (row for account in accounts for row in _history_rows(account)),
-        "departures": ((*train.id, *train[1:]) for train in trains),
+        "departures": ((*t.id, *t[1:-2], list(t.stops), list(t.arrivals)) for t in trains),
         "lots": ((lot.order_id, lot_text(lot)) for lot in carry_over.lots),
-        "bookings": ((*train, order_id, n) for train, order_id, n in carry_over.bookings),
-        "reserved": ((*train, places) for train, places in carry_over.reserved.items()),
+        "bookings": ((*each.train, *each[1:3], booking_text(each)) for each in carry_over.bookings),
+        "reserved": ((*train, *space) for train, space in carry_over.reserved.items()),
     }
     for name, rows in tables.items():
         if listed := list(rows):
@@ -67,14 +79,20 @@ def store_ledger(db: Connection, run_id: int, changes: Ledger, carry_over: Carry
     )
 
 
-def _is_open(account: Account) -> bool:
-    return account.listed or account.count(dt.date.max, "waiting") > 0
+def _account_row(account: Account, zone: ZoneInfo) -> tuple[object, ...]:
+    is_open, terms = account.listed or account.count(dt.date.max, "waiting") > 0, account.terms
+    due = (
+        utc and utc.replace(tzinfo=dt.UTC).astimezone(zone).replace(tzinfo=None)
+        for utc in (terms.due, account.first_due)
+    )
+    record = account_text(account)
+    return account.id, is_open, account.unsure, record, account.total, *terms[:2], *due
 
 
 def _history_rows(account: Account) -> Iterator[tuple[object, ...]]:
-    for number, history in account.containers:
-        for step, (date, event, station, train, lot, arrives) in enumerate(history, 1):
-            entry = (date, event, station, *(train or (None, None)), lot, arrives)
+    for number, history, _ in account.containers:
+        for step, (date, event, station, train, *rest) in enumerate(history, 1):
+            entry = (date, event, station, *(train or (None, None)), *rest)
             yield account.id, number, step, step == len(history), *entry
 
 
@@ -82,18 +100,20 @@ def _accounts(db: Connection, query: str, parameters: object) -> dict[str, Accou
     """Those whose `run_id` and `order_id` the query gives."""
 
     def entry(date: dt.date, event: Event, station: str | None, *rest: Any) -> Entry:
-        train_id, train_date, lot, arrives = rest
+        train_id, train_date, *more = rest
         train = DepartureId(train_id, train_date) if train_id else None
-        return Entry(date, event, station, train, lot, arrives)
+        return Entry(date, event, station, train, *more)
 
     accounts = {}
     rows = db.execute(sql.text("warehouse/accounts.sql").format(wanted=query), parameters)
-    for id, text, total, histories in rows.fetchall():
+    for id, text, total, histories, labels in rows.fetchall():
         containers = [Container(n) for n in range(1, total + 1)]
         for entries, numbers in histories or ():
             history = tuple(entry(*each) for each in entries)
             for number in numbers:
                 containers[number - 1] = Container(number, history)
+        for number, *label in labels or ():
+            containers[number - 1] = containers[number - 1]._replace(label=Label(*label))
         accounts[id] = account_from(id, text, containers)
     return accounts
 
@@ -142,14 +162,14 @@ def load_carry_over(db: Connection, run_id: int) -> CarryOver:
     [(moved_earlier, not_before, underway, left)] = db.execute(query, [run_id]).fetchall()
     return CarryOver(
         [lot_from(text) for _, text in _rows(db, "lots", run_id)],
-        [Booking(DepartureId(*row[:2]), *row[2:]) for row in _rows(db, "bookings", run_id)],
+        [booking_from(DepartureId(*row[:2]), *row[2:]) for row in _rows(db, "bookings", run_id)],
         moved_earlier,
         not_before,
         _history(db, run_id),
         underway_from(unpacked(underway)) if underway else None,
         {id: Busy(*each) for id, each in _record(db, "busy", run_id).items()},
         departures_from(left) if left else (),
-        {DepartureId(*train): places for *train, places in _rows(db, "reserved", run_id)},
+        {DepartureId(*row[:2]): Space(*row[2:]) for row in _rows(db, "reserved", run_id)},
     )
 
 
@@ -168,7 +188,8 @@ def _rows(db: Connection, table: str, run_id: int) -> list[tuple[Any, ...]]:
 
 
 def _train(row: Sequence[Any]) -> TrainRecord:
-    return TrainRecord(DepartureId(*row[:2]), *row[2:])
+    record = TrainRecord(DepartureId(*row[:2]), *row[2:])
+    return record._replace(stops=tuple(record.stops), arrivals=tuple(record.arrivals))
 
 
 def _renames(db: Connection, run_id: int) -> dict[str, str]:

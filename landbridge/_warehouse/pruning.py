@@ -9,7 +9,15 @@ from landbridge.sql.engine import Connection
 
 # Later runs must know which run was the first to read a row of these. They are small.
 _REMEMBERED = ("actuals", "delays")
-_LEDGER = ("accounts", "container_history", "departures", "lots", "bookings", "reserved")
+_LEDGER = (
+    "accounts",
+    "containers",
+    "container_history",
+    "departures",
+    "lots",
+    "bookings",
+    "reserved",
+)
 _RECORDS = ("renames", "history", "holding", "underway", "busy", "left_trains")
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from landbridge._ledger.accounts import Account, Container, InterimCount, Terms
-from landbridge._ledger.lots import Lot
+from landbridge._ledger.accounts import Account, Container, InterimCount, Label, Terms
+from landbridge._ledger.lots import Booking, Lot
 from landbridge._ledger.state import Ledger, ShiftEnd, TrainRecord
 from landbridge._tables.columns import DEMAND
 from landbridge.models.day import Departure, DepartureId, Expected, Hold, Holding
@@ -19,10 +19,10 @@ from landbridge.models.underway import Underway
 
 _TIMES = (
     *(column.field for column in DEMAND.stored if column.type == "date or time"),
-    *("available", "departs_at", "on_hold_until", "late_until"),
+    *("available", "on_hold_until", "late_until", "first_due"),
 )
-_DATES = ("date", "seen", "valid_to", "paid_on", "train_date")
-_TRAINS = ("held_for", "id")
+_DATES = ("date", "seen", "train_date")
+_TRAINS = ("held_for",)
 _FLAGS = ("listed", "netted", "doubt", "unsure", "kept")
 # A train with no open way has an infinite transit time.
 _DEPARTURES = TypeAdapter(tuple[Departure, ...], config={"ser_json_inf_nan": "constants"})
@@ -32,7 +32,11 @@ _UNDERWAY = TypeAdapter(Underway)
 def account_text(account: Account) -> str:
     """All but its containers."""
     record = {name: getattr(account, name) for name in _FLAGS}
-    record |= {name: value for name in ("seen", "held_for") if (value := getattr(account, name))}
+    record |= {
+        name: value
+        for name in ("seen", "held_for", "first_due")
+        if (value := getattr(account, name))
+    }
     record["terms"] = _given(account.terms)
     if account.agreed != account.terms:
         record["agreed"] = _given(account.agreed)
@@ -51,13 +55,28 @@ def account_from(id: str, text: str, containers: Iterable[Container] = ()) -> Ac
 
 def lot_text(lot: Lot) -> str:
     own = Lot._field_defaults
-    return text_of({k: v for k, v in lot._asdict().items() if v or v != own.get(k, ...)})
+    return text_of({k: v for k, v in lot._asdict().items() if v != own.get(k, ...)})
 
 
 def lot_from(text: str) -> Lot:
     record = _typed(json.loads(text))
     record["pinned"] = tuple(map(_departure, record.get("pinned", ())))
-    return Lot(**record)
+    return Lot(**_with_labels(record))
+
+
+def booking_text(booking: Booking) -> str:
+    return text_of({name: getattr(booking, name) for name in Booking._field_defaults})
+
+
+def booking_from(
+    train: DepartureId, order_id: str | None, containers: int, text: str | None
+) -> Booking:
+    return Booking(train, order_id, containers, **_with_labels(json.loads(text or "{}")))
+
+
+def _with_labels(record: dict[str, Any]) -> dict[str, Any]:
+    contents = tuple((number, Label(*label)) for number, label in record.get("contents", ()))
+    return record | {"label": Label(*record.get("label", ())), "contents": contents}
 
 
 def history_record(history: History) -> dict[str, Any]:
@@ -75,10 +94,14 @@ def holding_text(holding: Holding) -> str:
 def holding_from(text: str) -> Holding:
     record, date = json.loads(text), dt.date.fromisoformat
     return Holding(
-        tuple(Hold(id, n, _departure(train), date(on)) for id, n, train, on in record.pop("holds")),
+        tuple(
+            Hold(id, n, _departure(train), date(on), tuple(*numbers))
+            for id, n, train, on, *numbers in record.pop("holds")
+        ),
         tuple(Expected(_departure(train), *load) for train, *load in record.pop("trains")),
         tuple(record.pop("punctual")),
         tuple(record.pop("urgent", ())),
+        tuple(map(tuple, record.pop("closing", ()))),
         **record,
     )
 
@@ -126,9 +149,8 @@ def ledger_from(record: dict[str, Any]) -> Ledger:
         id: account_from(id, text, containers_from(containers))
         for id, (text, containers) in record["accounts"].items()
     }
-    trains = {
-        train.id: train for train in (TrainRecord(**_typed(each)) for each in record["trains"])
-    }
+    listed = ({"stops": [each["terminal"]], "arrivals": [None]} | each for each in record["trains"])
+    trains = {t.id: t for t in TypeAdapter(list[TrainRecord]).validate_python(list(listed))}
     tractors = TypeAdapter(dict[str, ShiftEnd]).validate_python(record.get("tractors", {}))
     return Ledger(
         accounts, trains, [], record["renames"], history_from(record["history"]), tractors

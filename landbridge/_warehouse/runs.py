@@ -162,7 +162,7 @@ def complete(db: Connection, run: Run, changes: Ledger, pulled_hash: str | None 
     for name, frame in tables.items():
         if frame.height:
             append(db, f"history.{name}", frame, run_id=run_id, plan_date=built.day.date)
-    store_ledger(db, run_id, changes, built.carry_over)
+    store_ledger(db, run_id, changes, built.carry_over, ZoneInfo(built.settings.timezone))
     store_inputs(db, run_id, built.inputs)
     replaces = current_runs(db).get(built.day.date)
     start = built.day.local_time(built.day.not_before) if built.day.not_before else None

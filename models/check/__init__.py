@@ -7,6 +7,7 @@ from landbridge.models.check.costs import Bill, bill
 from landbridge.models.check.holding import broken_promises, with_held_named
 from landbridge.models.check.rules import Violation, broken_rules, unknown_references
 from landbridge.models.day import Day
+from landbridge.models.identity import with_containers_named
 from landbridge.models.plan import Plan, Solution, money_tolerance
 
 __all__ = ["InvalidPlan", "Verdict", "Violation", "check", "confirm"]
@@ -43,8 +44,12 @@ class Verdict:
         return sum(self.bill.penalties.values(), 0.0)
 
     @property
+    def overflow_cost(self) -> float:
+        return self.bill.overflow_cost
+
+    @property
     def objective(self) -> float:
-        return self.total_cost + self.penalty
+        return self.total_cost + self.penalty + self.overflow_cost
 
 
 class InvalidPlan(Exception):
@@ -55,6 +60,7 @@ def check(day: Day, plan: Plan) -> Verdict:
     """Work out a plan's times and costs from the day alone, and judge it."""
     unknown, known = unknown_references(day, plan)
     unknown = [with_held_named(day, violation) for violation in unknown]
+    known = with_containers_named(day, known)
     broken = (*broken_rules(day, known), *broken_promises(day, known))
     return Verdict((*unknown, *broken), bill(day, known))
 

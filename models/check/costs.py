@@ -1,6 +1,7 @@
 """What a plan costs, term by term (paper: 63)."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from landbridge.models.check.pace import way_to_hub
@@ -23,9 +24,10 @@ class Bill:
     terms: dict[str, float]
     legs: list[list[float]]  # by route; the first leg of each carries `tractor_day`
     loads: list[float]
-    trains: dict[DepartureId, float]
+    trains: dict[DepartureId, float]  # with the price of each container that this plan puts on it
     left: dict[str, int]  # containers of each order that is not fully planned
     penalties: dict[str, float]
+    overflow_cost: float
 
 
 def leg_cost(day: Day, leg: Leg, fleet: Fleet) -> float:
@@ -45,15 +47,29 @@ def leg_costs(day: Day, route: Route) -> list[float]:
     return [*known, *(leg_cost(day, leg, fleet) for leg in route.legs[len(known) :])]
 
 
+def train_price(day: Day, departure: Departure) -> float:
+    """For the whole train, less `train_handling`."""
+    if departure.price is not None:
+        return departure.price
+    places = departure.capacity.expected
+    return places * day.train_km(departure) * day.parameters.costs.trunk_per_100km / 100
+
+
 def train_cost(day: Day, departure: Departure) -> float:
-    """What running a departure costs today: nothing, if an earlier day has paid for it."""
-    costs = day.parameters.costs
+    """What it costs today to put a first container on a train: nothing, if it runs anyway."""
     if departure.certain:
         return 0.0
-    if departure.price is not None:
-        return departure.price + costs.train_handling
-    km = day.km(departure.hub, departure.terminal)
-    return departure.capacity.expected * km * costs.trunk_per_100km / 100 + costs.train_handling
+    return train_price(day, departure) + day.parameters.costs.train_handling
+
+
+def fare(day: Day, load: Load) -> float:
+    return load.containers * day.stop_of(load).price_per_container
+
+
+def overflow_cost(day: Day, departure: Departure, containers: int) -> float:
+    """Of the expected overflow that so many containers add to the earlier days' load."""
+    shortfall, booked = departure.capacity.expected_shortfall, departure.booked
+    return day.parameters.costs.overflow * (shortfall(booked + containers) - shortfall(booked))
 
 
 def load_costs(day: Day, load: Load) -> dict[str, float]:
@@ -89,6 +105,21 @@ def moved(day: Day, plan: Plan) -> Counter[str]:
     return count
 
 
+def loaded(plan: Plan) -> Counter[DepartureId]:
+    """The containers that a plan puts on each train."""
+    count: Counter[DepartureId] = Counter()
+    for load in plan.loads:
+        count[load.departure] += load.containers
+    return count
+
+
+def loaded_tonnes(day: Day, loads: Iterable[Load]) -> dict[DepartureId, float]:
+    tonnes = defaultdict[DepartureId, float](float)
+    for load in loads:
+        tonnes[load.departure] += day.tonnes_of(load)
+    return tonnes
+
+
 def bill(day: Day, plan: Plan) -> Bill:
     terms = dict.fromkeys(TERMS, 0.0)
 
@@ -109,8 +140,13 @@ def bill(day: Day, plan: Plan) -> Bill:
             terms[term] += amount
         loads.append(sum(parts.values()))
 
-    running = dict.fromkeys(load.departure for load in plan.loads)
-    trains = {train: train_cost(day, day.departures[train]) for train in running}
+    aboard = loaded(plan)
+    trains = {id: train_cost(day, day.departures[id]) for id in aboard}
+    for train in filter(day.is_due, day.departures.values()):
+        trains[train.id] = train_price(day, train) + day.parameters.costs.train_handling
+    for load in plan.loads:
+        trains[load.departure] += fare(day, load)
+    overflow = sum(overflow_cost(day, day.departures[id], n) for id, n in aboard.items())
     terms["train_cost"] += sum(trains.values())
 
     planned = moved(day, plan)
@@ -120,4 +156,4 @@ def bill(day: Day, plan: Plan) -> Bill:
         if planned[order.id] < order.containers
     }
     penalties = {order: n * penalty_each(day, day.orders[order]) for order, n in left.items()}
-    return Bill(terms, legs, loads, trains, left, penalties)
+    return Bill(terms, legs, loads, trains, left, penalties, float(overflow))

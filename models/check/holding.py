@@ -4,8 +4,19 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+from landbridge.models.check.costs import loaded, loaded_tonnes
 from landbridge.models.check.rules import Rule, Violation, broken_rules, unknown_references
-from landbridge.models.day import Day, DepartureId, Hold, Order, Outlook, carried, holding_of
+from landbridge.models.day import (
+    TOLERANCE_TONNES,
+    Day,
+    DepartureId,
+    Hold,
+    Order,
+    Outlook,
+    carried,
+    held_tonnes,
+    holding_of,
+)
 from landbridge.models.plan import Leg, Load, Plan, Route
 
 
@@ -38,9 +49,10 @@ def _unkept(day: Day, outlook: Outlook, hold: Hold) -> tuple[Rule, str] | None:
         return "due", f"which leaves after its last day, {last_day}."
     if later is None or hold.departure not in later.departures:
         return "unknown_train", f"which no plan of {hold.moves_on} is known to reach."
-    order = replace(carried(outlook.held[hold.order_id], day, later), containers=1)
+    held = carried(outlook.held[hold.order_id], day, later).part(hold.containers, hold.numbers)
+    order = replace(held, containers=1, tonnes=held.heaviest, contents=())
     # The train's load is judged as a whole, below.
-    train = replace(later.departures[hold.departure], booked=0, min_load=0)
+    train = replace(later.departures[hold.departure], booked=0, min_load=0, max_tonnes=None)
     then = replace(later, orders={order.id: order}, departures={train.id: train})
     fault = Violation("fleet", "No tractor works on that date.")
     for attempt in _attempts(then, order, train.id):
@@ -63,14 +75,18 @@ def _attempts(day: Day, order: Order, id: DepartureId) -> Iterator[Plan]:
 
 
 def _room(day: Day, outlook: Outlook, plan: Plan) -> Iterator[Violation]:
-    held, today = Counter[DepartureId](), Counter[DepartureId]()
+    held, today = Counter[DepartureId](), loaded(plan)
     for hold in holding_of(day).holds:
         held[hold.departure] += hold.containers
-    for load in plan.loads:
-        today[load.departure] += load.containers
+    tonnes, loads = held_tonnes(day), loaded_tonnes(day, plan.loads)
     trains = {id: train for later in outlook.days for id, train in later.departures.items()}
     for id in held.keys() & trains.keys():
         room = day.room(trains[id], today[id])
         if held[id] > room:
             message = f"{id} has room for {max(0, room)} more, and {held[id]} are held for it."
             yield Violation("capacity", message, departure=id)
+        if tonnes[id] > (spare := trains[id].spare_tonnes(loads[id])) + TOLERANCE_TONNES:
+            message = (
+                f"{id} can take {max(0, spare):g} t more, and {tonnes[id]:g} t are held for it."
+            )
+            yield Violation("weight", message, departure=id)

@@ -12,11 +12,13 @@ from landbridge.models.check.clock import (
     hours_to_hub,
     planned_clock,
 )
-from landbridge.models.check.costs import moved
+from landbridge.models.check.containers import misnamed_containers
+from landbridge.models.check.costs import loaded, loaded_tonnes, moved
 from landbridge.models.check.underway import changed_facts
 from landbridge.models.check.violations import Rule, Violation, missed_cutoff, short
 from landbridge.models.day import (
     OPENING_KNOWN_HOURS,
+    TOLERANCE_TONNES,
     Day,
     DepartureId,
     Fleet,
@@ -55,6 +57,7 @@ def broken_rules(day: Day, plan: Plan) -> Iterator[Violation]:
     yield from _trains(day, plan)
     yield from _orders(day, plan)
     yield from _deliveries(day, plan)
+    yield from misnamed_containers(day, plan)
     if day.underway:
         yield from changed_facts(day, day.underway, plan)
 
@@ -116,7 +119,7 @@ def _load_reference(day: Day, load: Load) -> tuple[Rule, str] | None:
     is_there = load.containers <= sum(each.containers for each in brought)
     if math.isinf(hours_to_hub(day, order, train.hub)) and not is_there:
         return "closed_way", f"Order {order.id} has no way from {order.origin} to {train.hub}."
-    if train.price is None and not train.certain and math.isinf(day.km(train.hub, train.terminal)):
+    if train.price is None and not train.certain and math.isinf(day.train_km(train)):
         return "closed_way", f"{train.id} has no way from {train.hub} to {train.terminal}."
     return None
 
@@ -160,7 +163,10 @@ def _handling(
     if leg.order_id is None:
         return
     day, order = clock.day, clock.day.orders[leg.order_id]
-    if not fleet.carries(order):
+    if not fleet.pulls(tonnes := order.container(leg.container).tonnes):
+        limit = f"{fleet.id} may pull {fleet.max_tonnes:g} t"
+        yield "weight", f"carries {tonnes:g} t of order {order.id}, but {limit}."
+    if not fleet.meets_needs(order):
         needs = " and ".join(sorted(order.needs))
         yield "needs", f"carries order {order.id}, which needs {needs}: {fleet.id} offers less."
     if late := short(clock.pickup_slack(leg, when)):
@@ -236,8 +242,11 @@ def _load(day: Day, load: Load) -> Iterator[tuple[Rule, str]]:
     kind = day.stations[order.origin].kind
     if load.containers <= _underway(day).staying[order.id, train.id]:
         return
-    if train.terminal != order.destination:
-        yield "wrong_train", f"is for {order.destination}, but {train.id} goes to {train.terminal}."
+    if not train.serves(order.destination):
+        stops = " and ".join(stop.terminal for stop in train.stops)
+        yield "wrong_train", f"is for {order.destination}, but {train.id} goes to {stops}."
+    elif load.stop not in (None, order.destination):
+        yield "wrong_train", f"is for {order.destination}, but gets off at {load.stop}."
     if kind == "hub" and order.origin != train.hub:
         yield "wrong_train", f"is at {order.origin}, but {train.id} leaves from {train.hub}."
     if not order.pins_allow(train):
@@ -249,25 +258,28 @@ def _load(day: Day, load: Load) -> Iterator[tuple[Rule, str]]:
     slack = planned_clock(day).slack_without_tractor(order, train)
     if kind != "road" and (missed := missed_cutoff(day, slack, train)):
         yield "cutoff", missed
-    if late := short(order.due - train.arrives):
+    if late := short(order.due - train.arrives_at(order.destination)):
         yield "due", f"arrives on {train.id} {late} after it is due."
 
 
 def _trains(day: Day, plan: Plan) -> Iterator[Violation]:
-    carried: Counter[DepartureId] = Counter()
-    for load in plan.loads:
-        carried[load.departure] += load.containers
-    staying: Counter[DepartureId] = Counter()
-    for (_, departure), containers in _underway(day).staying.items():
-        staying[departure] += containers
-    for departure, containers in carried.items():
+    staying = Counter(train for _, train in _underway(day).staying.elements())
+    tonnes = loaded_tonnes(day, plan.loads)
+    for departure, containers in loaded(plan).items():
         train = day.departures[departure]
         total, capacity = containers + train.booked + train.reserved, day.capacity(train)
         if day.room(train, containers) < 0 and containers > staying[departure]:
             message = f"{departure} carries {total} containers, but may carry {capacity}."
             yield Violation("capacity", message, departure=departure)
-        if not (train.certain or staying[departure]) and containers < train.min_load:
-            message = f"{departure} carries {containers} containers, but needs {train.min_load}."
+        over = -train.spare_tonnes(tonnes[departure])
+        if train.max_tonnes and over > TOLERANCE_TONNES and containers > staying[departure]:
+            total_tonnes = train.max_tonnes + over
+            message = (
+                f"{departure} carries {total_tonnes:g} t, but may carry {train.max_tonnes:g} t."
+            )
+            yield Violation("weight", message, departure=departure)
+        if not staying[departure] and containers < (least := day.min_load(train)):
+            message = f"{departure} carries {containers} containers, but needs {least}."
             yield Violation("min_load", message, departure=departure)
 
 

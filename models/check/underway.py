@@ -28,7 +28,7 @@ def _duties(day: Day, underway: Underway, plan: Plan) -> Iterator[Violation]:
     )
 
     def moves(legs: tuple[Leg, ...]) -> list[Leg]:
-        return [replace(leg, departure=None) for leg in legs]
+        return [replace(leg, departure=None, container=None) for leg in legs]
 
     for id, duty in underway.duties.items():
         route, begun = routes.get(id), len(duty.driven)

@@ -23,6 +23,7 @@ Code = Literal[
     "need_not_offered",
     "pin_not_kept",
     "on_hold",
+    "too_heavy",
 ]
 
 REASON_LABELS: dict[Code, Message] = {
@@ -43,6 +44,7 @@ REASON_LABELS: dict[Code, Message] = {
     "need_not_offered": Message("label.need_not_offered"),
     "pin_not_kept": Message("label.pin_not_kept"),
     "on_hold": Message("label.on_hold"),
+    "too_heavy": Message("label.too_heavy"),
 }
 
 

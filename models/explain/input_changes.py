@@ -106,7 +106,7 @@ class OpenStation:
 @dataclass(frozen=True)
 class SetTrain:
     departure: DepartureId
-    field: Literal["departs", "cutoff_hours", "capacity", "min_load", "offers"]
+    field: Literal["departs", "cutoff_hours", "capacity", "min_load", "offers", "max_tonnes"]
     value: Any
 
     @property
@@ -136,6 +136,9 @@ class SetTrain:
                 return Message("remedy.capacity", train=train, more=new - old, old=old, new=new)
             case "min_load":
                 return Message("remedy.min_load", train=train, old=before.min_load, new=self.value)
+            case "max_tonnes":
+                limit = before.max_tonnes or 0
+                return Message("remedy.max_tonnes", who=train, old=limit, new=self.value)
             case "offers":
                 needs = sorted(after.offers - before.offers)
                 return Message("remedy.offer", who=train, needs=needs)
@@ -187,7 +190,9 @@ class SetHubTractors:
 @dataclass(frozen=True)
 class SetFleet:
     fleet_id: str
-    field: Literal["tractors", "max_driving_hours", "shift_start", "shift_end", "offers"]
+    field: Literal[
+        "tractors", "max_driving_hours", "shift_start", "shift_end", "offers", "max_tonnes"
+    ]
     value: Any
     trip_cost: float = 0.0  # of each hired trip that it adds
 
@@ -221,6 +226,8 @@ class SetFleet:
             case "shift_end":
                 shift, at = _shift(before.end, after.end), time_of_day(day, after.end)
                 return Message("remedy.shift_end", fleet=fleet, shift=shift, at=at)
+            case "max_tonnes":
+                return Message("remedy.max_tonnes", who=fleet, old=before.max_tonnes or 0, new=new)
             case "offers":
                 return Message("remedy.offer", who=fleet, needs=sorted(new - before.offers))
 

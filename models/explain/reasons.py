@@ -3,13 +3,16 @@
 An export's trains pass through one filter after another; the filter that leaves none is the reason.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 from landbridge.models.check.costs import penalty_each
-from landbridge.models.day import Day, Departure, Fleet, Order, edits_of
+from landbridge.models.day import TOLERANCE_TONNES, Day, Departure, Fleet, Order, edits_of
 from landbridge.models.explain import remedies
 from landbridge.models.explain.codes import Code, Reason
+from landbridge.models.explain.days_in_sight import by_last_day, limit_in_days
 from landbridge.models.explain.input_changes import SetOrder, SetTrain, Unpin, more_room
 from landbridge.models.explain.quantities import money
 from landbridge.models.explain.spare_capacity import SpareCapacity
@@ -46,9 +49,16 @@ class _Diagnosis:
             return Reason(
                 "on_hold", Message("reason.on_hold", until=self.day.local_time(until)), None
             )
+        order = self.spare.waiting(order, left)
+        if order.splittable and order.listed:
+            # The lightest have the best chance, so the reason is theirs.
+            alike = sum(each.tonnes == order.listed[0].tonnes for each in order.listed)
+            order = replace(order, containers=(left := alike))
         if not self.day.is_export(order):
             return self.timing.obstacle(order, []) or self._road_order(order, left)
         reason = self._export(order, left)
+        if limit := limit_in_days(self.day, order, reason.code):
+            reason = reason._replace(message=sentences(reason.message, limit))
         if (pinned := pin(order)) and reason.code not in _UNOBSTRUCTED:
             code, message, change = self._pinned(order, left, reason)
             return Reason(code, Message("reason.pinned", pin=pinned, reason=message), change)
@@ -83,7 +93,12 @@ class _Diagnosis:
             return self._no_train_offers(order, trains)
         if obstacle := self.timing.obstacle(order, allowed):
             return obstacle
-        roomy = self._roomy_trains(order, left, self.timing.timely(order, allowed))
+        roomy = self._roomy_trains(
+            order,
+            left,
+            self.timing.timely(order, by_last_day(self.day, order, allowed))
+            or self.timing.timely(order, allowed),
+        )
         return roomy if isinstance(roomy, Reason) else self._haulage(order, left, roomy)
 
     def _roomy_trains(
@@ -106,16 +121,29 @@ class _Diagnosis:
                 Message("reason.trains_full", containers=need, trains=len(trains), room=most),
                 more_room(train, need - room[train.id]),
             )
-        short = self.spare.short_of_min_load
-        if runnable := [train for train in roomy if not short(train, min(left, room[train.id]))]:
+        fit, short = partial(self.spare.fitting, order), self.spare.short_of_min_load
+        if not (strong := [train for train in roomy if fit(train) >= need]):
+            return self._too_heavy(order, max(roomy, key=lambda t: self.spare.tonnes[t.id]))
+        if runnable := [train for train in strong if not short(train, fit(train))]:
             return runnable
-        train = min(roomy, key=lambda train: train.min_load)
-        return self._below_min_load(train, min(left, room[train.id]))
+        train = min(strong, key=lambda train: train.min_load)
+        return self._below_min_load(train, fit(train))
+
+    def _too_heavy(self, order: Order, train: Departure) -> Reason:
+        """That `train` has the most weight to spare, of those with places for the order."""
+        tonnes, limit = order.heaviest if order.splittable else order.total_tonnes, train.max_tonnes
+        spare = self.spare.tonnes[train.id]
+        assert limit is not None
+        message = Message(
+            "reason.too_heavy", tonnes=tonnes, train=train.id, spare=max(0.0, spare), limit=limit
+        )
+        raised = math.ceil(limit + tonnes - spare - TOLERANCE_TONNES)
+        return Reason("too_heavy", message, SetTrain(train.id, "max_tonnes", raised))
 
     def _haulage(self, order: Order, left: int, trains: list[Departure]) -> Reason:
         """Some trains could take the order. Can tractors bring it, and is it worth it?"""
         spare = self.spare
-        fits = {train.id: min(left, spare.room[train.id]) for train in trains}
+        fits = {train.id: spare.fitting(order, train) for train in trains}
 
         def cost_each(train: Departure) -> float:
             return spare.rough_cost(order, train, fits[train.id]) / fits[train.id]
@@ -126,9 +154,8 @@ class _Diagnosis:
             if spare.by_road(order):
                 deadline = spare.arrive_by[train.id]
                 brought, road = self.idle.haul(order, train.hub, deadline, brought)
-            need = _least_part(order, left)
-            if not train.certain:
-                need = max(need, train.min_load - spare.carried[train.id])
+            least = self.day.min_load(train) - spare.carried[train.id]
+            need = max(_least_part(order, left), least)
             if brought >= need:
                 return self._choice(order, brought, road + spare.rail_cost(order, train, brought))
             shortfalls.append((need - brought, train))

@@ -74,9 +74,9 @@ def can_be_served(day: Day, order_id: str, trains: Iterable[DepartureId]) -> boo
         goals = [
             (train.hub, clock.at_hub_by(train))
             for train in (day.departures[id] for id in trains if id in day.departures)
-            if train.terminal == order.destination
+            if train.serves(order.destination)
             and order.may_take(train)
-            and train.arrives <= order.due + TOLERANCE_HOURS
+            and train.arrives_at(order.destination) <= order.due + TOLERANCE_HOURS
         ]
     else:
         return False
@@ -124,7 +124,14 @@ class IdleTractors:
     def trips(self, order: Order, destination: str) -> list[Shuttle]:
         """The trip with one container of each fleet that may and can make it, cheapest first."""
         times = (order.ready, order.pickup_by, order.deliver_from, order.due)
-        key = (order.origin, destination, order.destination == destination, order.needs, times)
+        key = (
+            order.origin,
+            destination,
+            order.destination == destination,
+            order.needs,
+            order.heaviest,
+            times,
+        )
         if key not in self._singles:
             found = (shuttle(self.day, order, fleet, destination) for fleet in self.carriers(order))
             self._singles[key] = sorted(filter(None, found), key=lambda each: each.cost)

@@ -1,11 +1,21 @@
 """The room on trains and the tractors that a plan leaves unused, and what using them would cost."""
 
 import math
-from collections import Counter, defaultdict
+from bisect import bisect_right
+from collections import defaultdict
+from dataclasses import replace
+from itertools import accumulate
 
 from landbridge.models.check.clock import planned_clock, reaches_hub
-from landbridge.models.check.costs import load_costs, train_cost
-from landbridge.models.day import Day, Departure, DepartureId, Order
+from landbridge.models.check.costs import (
+    fare,
+    load_costs,
+    loaded,
+    loaded_tonnes,
+    overflow_cost,
+    train_cost,
+)
+from landbridge.models.day import TOLERANCE_TONNES, Day, Departure, Order
 from landbridge.models.explain.shuttles import IdleTractors, Shuttle
 from landbridge.models.plan import Load, Plan
 
@@ -14,17 +24,37 @@ class SpareCapacity:
     def __init__(self, day: Day, plan: Plan) -> None:
         self.day, self.clock = day, planned_clock(day)
         self.idle = IdleTractors(day, plan)
-        self.carried: Counter[DepartureId] = Counter()
-        for load in plan.loads:
-            self.carried[load.departure] += load.containers
+        self.carried, tonnes = loaded(plan), loaded_tonnes(day, plan.loads)
+        self.tonnes = {id: train.spare_tonnes(tonnes[id]) for id, train in day.departures.items()}
         self.trains_to: dict[str, list[Departure]] = defaultdict(list)
         for train in day.departures.values():
-            self.trains_to[train.terminal].append(train)
+            for stop in train.stops:
+                self.trains_to[stop.terminal].append(train)
+        self._moved = defaultdict[str, set[int]](set)
+        for load in plan.loads:
+            self._moved[load.order_id].update(load.numbers)
+        for leg in (leg for route in plan.routes for leg in route.legs):
+            if leg.order_id and leg.container and not day.is_export(day.orders[leg.order_id]):
+                self._moved[leg.order_id].add(leg.container)
         self.arrive_by = {key: self.clock.at_hub_by(train) for key, train in day.departures.items()}
         # Negative where earlier days booked more than a train now takes.
         self.room = {
             key: day.room(train, self.carried[key]) for key, train in day.departures.items()
         }
+
+    def waiting(self, order: Order, left: int) -> Order:
+        """The `left` containers that the plan does not move, the lightest first."""
+        own = (each for each in order.listed if each.number not in self._moved[order.id])
+        contents = tuple(sorted(own, key=lambda each: each.tonnes))
+        return replace(order, containers=left, contents=contents)
+
+    def fitting(self, order: Order, train: Departure) -> int:
+        """How many of an order's containers, from the first, a train can still take."""
+        weights = [each.tonnes for each in order.listed] or [order.tonnes] * order.containers
+        by_weight = bisect_right(
+            list(accumulate(weights)), self.tonnes[train.id] + TOLERANCE_TONNES
+        )
+        return max(0, min(by_weight, self.room[train.id]))
 
     def by_road(self, order: Order) -> bool:
         return self.day.stations[order.origin].kind == "road"
@@ -43,12 +73,15 @@ class SpareCapacity:
         return quickest.unloads if quickest else math.inf
 
     def short_of_min_load(self, train: Departure, containers: int) -> bool:
-        return not train.certain and self.carried[train.id] + containers < train.min_load
+        return self.carried[train.id] + containers < self.day.min_load(train)
 
     def rail_cost(self, order: Order, train: Departure, containers: int) -> float:
         """What `containers` more on a train would add, their road legs apart."""
         running = 0.0 if self.carried[train.id] else train_cost(self.day, train)
-        return running + sum(load_costs(self.day, Load(order.id, train.id, containers)).values())
+        load, aboard = Load(order.id, train.id, containers), self.carried[train.id]
+        risk = overflow_cost(self.day, train, aboard + containers)
+        risk -= overflow_cost(self.day, train, aboard)
+        return running + fare(self.day, load) + risk + sum(load_costs(self.day, load).values())
 
     def rough_cost(self, order: Order, train: Departure, containers: int) -> float:
         """The same with the road legs, as if each container had a tractor to itself."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from landbridge.models.check import check
 from landbridge.models.check.clock import LegTimes, planned_clock, reaches_hub
-from landbridge.models.check.costs import Bill, train_cost
+from landbridge.models.check.costs import Bill, fare, train_cost
 from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, Order
 from landbridge.models.explain.codes import Reason
 from landbridge.models.explain.quantities import missed_by, money
@@ -14,7 +14,7 @@ from landbridge.models.explain.reasons import reasons
 from landbridge.models.explain.slack import ConnectionSlack, connections
 from landbridge.models.explain.spare_capacity import SpareCapacity
 from landbridge.models.messages import Message
-from landbridge.models.plan import Leg, Plan, Solution
+from landbridge.models.plan import Leg, Load, Plan, Solution
 
 
 class RoadLeg(NamedTuple):
@@ -30,6 +30,7 @@ class TrainRide(NamedTuple):
     train: Departure
     containers: int
     feeder_arrives: float | None
+    load: Load
 
 
 class CostShare(NamedTuple):
@@ -59,7 +60,7 @@ def story(day: Day, solution: Solution, order_id: str) -> OrderStory:
         tuple(r for r in plan.routes if any(leg.order_id == order_id for leg in r.legs)),
         tuple(load for load in plan.loads if load.order_id == order_id),
     )
-    rides = [_ride(day, order, day.departures[x.departure], x.containers) for x in own.loads]
+    rides = [_ride(day, order, load) for load in own.loads]
     left = bill.left.get(order_id, 0)
     return OrderStory(
         order=order,
@@ -77,9 +78,10 @@ def story(day: Day, solution: Solution, order_id: str) -> OrderStory:
     )
 
 
-def _ride(day: Day, order: Order, train: Departure, containers: int) -> TrainRide:
-    by_feeder = day.stations[order.origin].kind == "rail"
-    return TrainRide(train, containers, reaches_hub(day, order, train.hub) if by_feeder else None)
+def _ride(day: Day, order: Order, load: Load) -> TrainRide:
+    train, by_feeder = day.departures[load.departure], day.stations[order.origin].kind == "rail"
+    arrives = reaches_hub(day, order, train.hub) if by_feeder else None
+    return TrainRide(train, load.containers, arrives, load)
 
 
 def _drives(day: Day, plan: Plan, order_id: str) -> list[RoadLeg]:
@@ -101,7 +103,9 @@ def _cost(plan: Plan, bill: Bill, spare: SpareCapacity, order_id: str) -> CostSh
     for load, cost in zip(plan.loads, bill.loads, strict=True):
         if load.order_id == order_id:
             share = load.containers / spare.carried[load.departure]
-            access, train = access + cost, train + share * bill.trains[load.departure]
+            fares = sum(fare(spare.day, x) for x in plan.loads if x.departure == load.departure)
+            train += share * (bill.trains[load.departure] - fares) + fare(spare.day, load)
+            access += cost
     return CostShare(road, access, train)
 
 
@@ -118,7 +122,9 @@ def _why_not(
         return Message("other_train.full")
     if room < need:
         return Message("other_train.too_full", room=room, containers=need)
-    containers = min(wanted, room)
+    meant = order.part(wanted, ride.load.numbers) if ride else spare.waiting(order, left)
+    if (containers := spare.fitting(meant, train)) < need:
+        return Message("other_train.too_heavy", tonnes=max(0.0, spare.tonnes[train.id]))
     if spare.short_of_min_load(train, containers):
         return Message("other_train.below_min_load", min_load=train.min_load, containers=containers)
     return _cost_compared(spare, order, train, containers, ride)
@@ -159,7 +165,7 @@ def _out_of_time(spare: SpareCapacity, order: Order, train: Departure) -> Messag
         return _out_of_reach(spare, order, train.hub)
     if (late := at_hub - spare.arrive_by[train.id]) > TOLERANCE_HOURS:
         return Message("other_train.closes_too_early", late=missed_by(late))
-    if (late := train.arrives - order.due) > TOLERANCE_HOURS:
+    if (late := train.arrives_at(order.destination) - order.due) > TOLERANCE_HOURS:
         return Message("other_train.arrives_too_late", late=missed_by(late))
     return None
 

@@ -5,7 +5,7 @@ import math
 from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, Order
 from landbridge.models.explain import remedies
 from landbridge.models.explain.codes import Reason
-from landbridge.models.explain.input_changes import AddCarrier, SetOrder
+from landbridge.models.explain.input_changes import AddCarrier, SetFleet, SetOrder
 from landbridge.models.explain.quantities import minutes_up, missed_by, tenths_up, time_of_day
 from landbridge.models.explain.relaxations import (
     Deadlines,
@@ -51,7 +51,8 @@ class TimeDiagnosis:
         return [
             train
             for train in trains
-            if max(self._late(order, train), train.arrives - order.due) <= TOLERANCE_HOURS
+            if max(self._late(order, train), train.arrives_at(order.destination) - order.due)
+            <= TOLERANCE_HOURS
         ]
 
     def _on(self, day: Day) -> "TimeDiagnosis":
@@ -66,7 +67,11 @@ class TimeDiagnosis:
     def _deadlines(self, order: Order, trains: list[Departure]) -> Deadlines:
         if not trains:
             return {order.destination: self.spare.clock.deliver_by(order)}
-        useful = (train for train in trains if train.arrives <= order.due + TOLERANCE_HOURS)
+        useful = (
+            train
+            for train in trains
+            if train.arrives_at(order.destination) <= order.due + TOLERANCE_HOURS
+        )
         closing = sorted((self.spare.arrive_by[train.id], train.hub) for train in useful)
         return {hub: time for time, hub in closing}  # the last for each hub
 
@@ -100,13 +105,21 @@ class TimeDiagnosis:
             return self._out_of_reach(order, list(dict.fromkeys(train.hub for train in trains)))
         if lateness[nearest.id] > TOLERANCE_HOURS:
             return self._misses_cutoff(order, nearest, lateness[nearest.id])
-        first = min(train.arrives for train in trains if lateness[train.id] <= TOLERANCE_HOURS)
+        first = min(
+            train.arrives_at(order.destination)
+            for train in trains
+            if lateness[train.id] <= TOLERANCE_HOURS
+        )
         return self._due_too_early(order, first) if first > order.due + TOLERANCE_HOURS else None
 
     def _no_fleet(self, order: Order, deadlines: Deadlines) -> Reason:
         if not self.day.fleets:
             message = Message("reason.no_fleet_works", date=self.day.date)
             return Reason("fleet_used_up", message, AddCarrier(order.containers, order.needs))
+        if able := [fleet for fleet in self.day.fleets.values() if fleet.meets_needs(order)]:
+            best, tonnes = max(able, key=lambda fleet: fleet.max_tonnes or 0), order.heaviest
+            message = Message("reason.too_heavy_to_pull", tonnes=tonnes, limit=best.max_tonnes or 0)
+            return Reason("too_heavy", message, SetFleet(best.id, "max_tonnes", tonnes))
         return Reason(
             "need_not_offered",
             Message("reason.no_fleet_offers", needs=sorted(order.needs), date=self.day.date),

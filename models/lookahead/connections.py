@@ -60,7 +60,8 @@ class DateInSight:
         self.crisp = defuzzify.OrderDefuzzifier(day, self.departures.values())
         self._services: dict[str, dict[str, list[TrainRun]]] = defaultdict(dict)
         for train in self.trains.values():
-            self._services[train.terminal].setdefault(train.hub, []).append(train)
+            for terminal in train.stops:
+                self._services[terminal].setdefault(train.hub, []).append(train)
         self._direct_trips = cache(self._trips_of)
 
     def hours_until(self, date: dt.date) -> float:
@@ -80,7 +81,8 @@ class DateInSight:
             trips = self._direct_trips(access.job) if access.job else []
             for train in trains:
                 allowed = crisp.trains is None or train.id in crisp.trains
-                if not allowed or train.arrives > order.due + TOLERANCE_HOURS:
+                stop = train.stops[order.destination]
+                if not allowed or stop.arrives > order.due + TOLERANCE_HOURS:
                     continue
                 if timely := [t for t in trips if t.unloads <= train.at_hub_by + TOLERANCE_HOURS]:
                     cost, work = timely[0].cost, _work(timely)
@@ -88,7 +90,7 @@ class DateInSight:
                     cost, work = 0.0, None
                 else:
                     continue
-                cost += boarding_cost(crisp, access, train.departs, waiting)
+                cost += stop.price + boarding_cost(crisp, access, train.departs, waiting)
                 yield TrainConnection(train.id, cost, work)
 
     def can_move(self, order: Order) -> bool:
@@ -110,6 +112,10 @@ class DateInSight:
             if (trips := self._trips(order)) and (work := _work(trips)):
                 busy[work.base] += work.tractors * order.containers
         return busy
+
+    @cached_property
+    def own_workload(self) -> dict[str | None, float]:
+        return self.workload(self.orders.values())
 
     def _trips(self, order: Order) -> list[DirectTrip]:
         """To its destination, or to any hub with a train to that. The cheapest is first."""

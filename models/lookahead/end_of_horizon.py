@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from landbridge.models.day import Day, Departure, Outlook
+from landbridge.models.instance import terminal_groups
 from landbridge.models.lookahead.connections import DateInSight
 
 
@@ -50,14 +51,24 @@ def _regular_terminals(days: tuple[Day, ...]) -> set[str]:
     dates: dict[tuple[str, str], set[dt.date]] = defaultdict(set)
     for day in days:
         for train in day.departures.values():
-            dates[train.terminal, train.id.train_id].add(train.id.date)
+            for stop in train.stops:
+                dates[stop.terminal, train.id.train_id].add(train.id.date)
     irregular = {terminal for (terminal, _), own in dates.items() if len(own) < len(days)}
-    return {terminal for terminal, _ in dates} - irregular
+    groups = groups_in_sight(days)
+    return {terminal for terminal, group in groups.items() if irregular.isdisjoint(group)}
+
+
+def groups_in_sight(days: Iterable[Day]) -> dict[str, tuple[str, ...]]:
+    """For each terminal, those that share trains with it on any of these dates."""
+    trains = (train for day in days for train in day.departures.values())
+    return terminal_groups([stop.terminal for stop in train.stops] for train in trains)
 
 
 def _again(train: Departure, date: dt.date, hours: float) -> Departure:
     id = train.id._replace(date=date)
-    return replace(train, id=id, departs=train.departs + hours, booked=0, paid=False)
+    return replace(
+        train, id=id, departs=train.departs + hours, booked=0, paid=False, booked_tonnes=0.0
+    )
 
 
 def _volumes(days: Iterable[Day], outlook: Outlook, terminal: str) -> Iterable[int]:

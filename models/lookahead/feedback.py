@@ -5,7 +5,7 @@ containers would wait beside their empty places; or an order is left that a late
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
 from landbridge.models.day import Day, holding_of
@@ -41,7 +41,7 @@ class FirstPass:
         foreseen = {each.departure for each in holding_of(day).trains}
         opened = {load.departure for load in solution.plan.loads} - foreseen
         terminals = {order.destination for order in day.ahead.held.values()}
-        has_room = any(day.departures[id].terminal in terminals for id in opened)
+        has_room = any(day.departures[id].serves(end) for id in opened for end in terminals)
         return has_room or bool(self.unserved)
 
     def settled(self, problem: TerminalProblem) -> TerminalProblem:
@@ -56,7 +56,7 @@ class FirstPass:
         today = {way.train: way for way in commodity.ways if not way.moves_in}
         for load in self._loads[id]:
             way = today.get(load.departure, TrainOption(load.departure, 0.0))
-            yield replace(commodity, containers=load.containers, ways=(way,))
+            yield from _some(replace(commodity, ways=(way,)), load.containers, load.numbers)
         assert self.day.ahead is not None
         if (held := self.day.ahead.held.get(id)) and held.containers:
             by_road = self.day.stations[held.origin].kind == "road"
@@ -67,7 +67,15 @@ class FirstPass:
                 else way
                 for way in commodity.ways
             )
-            yield replace(commodity, containers=held.containers, ways=tuple(ways))
+            numbers = [each.number for each in held.listed]
+            yield from _some(replace(commodity, ways=tuple(ways)), held.containers, numbers)
+
+
+def _some(commodity: Commodity, containers: int, numbers: Collection[int]) -> Iterator[Commodity]:
+    """Its part among so many of its order's containers."""
+    own = tuple(number for number in commodity.numbers if number in numbers)
+    if containers := len(own) if commodity.numbers else containers:
+        yield replace(commodity, containers=containers, numbers=own)
 
 
 def decide(

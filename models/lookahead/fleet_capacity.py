@@ -1,10 +1,12 @@
 """What limited fleets leave to the look-ahead, which knows no tours."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from landbridge.models.lookahead.connections import DateInSight
+from landbridge.models.day import Departure, DepartureId, Order
+from landbridge.models.lookahead.connections import DateInSight, TractorDemand
 from landbridge.models.lookahead.milp import TerminalProblem
 
 Tractors = Mapping[str | None, float]
@@ -19,7 +21,7 @@ def to_spare(dates: Sequence[DateInSight]) -> Tractors:
     fresh = today.workload(order for order in orders if not order.days_waiting)
     spare: dict[str | None, list[float]] = defaultdict(list)
     for view in coming:
-        known = view.workload(view.orders.values())
+        known = view.own_workload
         for base, tractors in view.tractors().items():
             spare[base].append(tractors - max(known[base], fresh[base]))
     # What today's tractors cannot do comes back tomorrow, before any held container.
@@ -31,7 +33,7 @@ def shortage(today: DateInSight) -> Tractors:
     """The tractors that each base may lack for all that is open."""
     if not (tractors := today.tractors()):
         return {}
-    busy = today.workload(today.orders.values())
+    busy = today.own_workload
     return {base: work - tractors[base] for base, work in busy.items() if work > tractors[base]}
 
 
@@ -43,6 +45,57 @@ def last_chances(dates: Sequence[DateInSight]) -> Iterator[str]:
             continue
         if not any(each.can_move(today.carried(order, each)) for each in coming):
             yield order.id
+
+
+class Fetch(NamedTuple):
+    """Containers that limited tractors are to bring to a train today."""
+
+    order: Order
+    train: Departure
+    containers: float
+    work: TractorDemand  # of each
+
+
+def can_follow(dates: Sequence[DateInSight], fetches: Iterable[Fetch]) -> Counter[DepartureId]:
+    """By train with a `min_load`: how many of them later dates' tractors could bring instead."""
+    today, *coming = dates
+    found, used = Counter[DepartureId](), defaultdict[tuple[DepartureId, str | None], float](float)
+    for order, train, containers, (base, tractors) in fetches:
+        later = (way for each in coming for way in each.connections(today.carried(order, each)))
+        if train.min_load and any(way.train == train.id for way in later):
+            spare = _spare_until(dates, base, train.closes) - used[train.id, base]
+            fetched = int(max(0.0, min(containers, spare / tractors)) + 1e-6)
+            found[train.id] += fetched
+            used[train.id, base] += fetched * tractors
+    return found
+
+
+def closing_first(
+    dates: Sequence[DateInSight], fetches: Iterable[Fetch]
+) -> tuple[tuple[str, ...], ...]:
+    """The orders to fetch first, in groups by the date on which their train closes, latest first.
+
+    That saves a train where the tractors cannot clear all their work by then, and a container that
+    misses the train would need another: one to a terminal that is not served daily.
+    """
+    today, behind = dates[0], shortage(dates[0])
+    served = defaultdict(set)
+    for train in (train for each in dates for train in each.departures.values()):
+        for stop in train.stops:
+            served[stop.terminal].add(train.id.date)
+    groups = defaultdict[int, set[str]](set)
+    for order, train, _, (base, _) in fetches:
+        is_daily = all(each.date in served[order.destination] for each in dates)
+        if not is_daily and behind.get(base, 0.0) > _spare_until(dates, base, train.closes):
+            groups[(today.day.local_time(train.closes).date() - today.date).days].add(order.id)
+    return tuple(tuple(sorted(groups[days])) for days in sorted(groups, reverse=True))
+
+
+def _spare_until(dates: Sequence[DateInSight], base: str | None, hour: float) -> float:
+    """Tractor days after today's, beside each date's own orders. Later dates are like the last."""
+    spare = [max(0.0, each.tractors()[base] - each.own_workload[base]) for each in dates[1:]]
+    days = range(1, math.ceil(hour / 24) if spare else 0)
+    return sum(spare[min(n, len(spare)) - 1] * min(1.0, hour / 24 - n) for n in days)
 
 
 def share(spare: Tractors, problems: Sequence[TerminalProblem]) -> Tractors:

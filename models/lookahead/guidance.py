@@ -3,13 +3,13 @@
 A train that is to be booked today gets a guidance credit for its price, and every train keeps back
 the room that later containers count on. No train is taken away, so the search can still use one
 wherever tractors cannot do what the look-ahead expected. An order may take only the trains that
-keep its last day, and costs more to leave where today is its last chance.
+keep its last day, and costs more to leave where today is its last chance or its train closes soon.
 """
 
 import datetime as dt
 from dataclasses import replace
 
-from landbridge.models.day import Day, Expected, holding_of
+from landbridge.models.day import TOLERANCE_TONNES, Day, Expected, Holding, held_tonnes, holding_of
 from landbridge.models.instance import Instance, OpenOrder, Space, TrainRun
 from landbridge.models.tuning import LOOKAHEAD
 
@@ -19,23 +19,25 @@ def with_guidance(instance: Instance, day: Day) -> Instance:
     if day.ahead is None:
         return instance
     holding, handling = holding_of(day), day.parameters.costs.train_handling
-    expected = {each.departure: each for each in holding.trains}
+    expected, held = day.expected, held_tonnes(day)
     booked = {id for id, each in expected.items() if each.today}
-    punctual, urgent, last_days = set(holding.punctual), set(holding.urgent), day.ahead.last_days
+    punctual, weights, last_days = set(holding.punctual), _priorities(holding), day.ahead.last_days
     guidance = replace(
         instance.guidance,
         # The handling fee stays, so that the train is not loaded for no reason.
         trains={t.id: handling - t.cost for t in instance.trains if t.id in booked and t.cost},
         unserved={
-            order.id: LOOKAHEAD.urgency * order.penalty - order.penalty
+            order.id: weights[order.order_id] * order.penalty - order.penalty
             for order in instance.orders
-            if order.order_id in urgent
+            if order.order_id in weights
         },
     )
     return replace(
         instance,
         trains=tuple(
-            _with_room_kept(day, train, expected[train.id]) if train.id in expected else train
+            _with_room_kept(day, train, expected[train.id], held[train.id])
+            if train.id in expected
+            else train
             for train in instance.trains
         ),
         orders=tuple(
@@ -46,13 +48,25 @@ def with_guidance(instance: Instance, day: Day) -> Instance:
     )
 
 
-def _with_room_kept(day: Day, train: TrainRun, expected: Expected) -> TrainRun:
+def _priorities(holding: Holding) -> dict[str, float]:
+    """What the search multiplies some orders' penalties by."""
+    step = LOOKAHEAD.closing_priority
+    weights = {id: 1 + step * n for n, group in enumerate(holding.closing, 1) for id in group}
+    return weights | dict.fromkeys(
+        holding.urgent, LOOKAHEAD.urgency * (1 + step * len(holding.closing))
+    )
+
+
+def _with_room_kept(day: Day, train: TrainRun, expected: Expected, held: float) -> TrainRun:
+    """`held` is in tonnes."""
+    places, tonnes = train.room.places - expected.held, train.room.tonnes - held
     # Limited tractors may need any train, and a container in hand outranks one that is to come.
-    limited = any(fleet.tractors is not None for fleet in day.fleets.values())
-    wanted = expected.held + (0 if limited else expected.coming)
-    # A re-plan keeps its holding, though a train may now take fewer. Today's load comes first.
-    kept = min(wanted, max(0, day.room(day.departures[train.id], expected.today)))
-    return train._replace(room=Space(max(0, train.room.places - kept)))
+    if all(fleet.tractors is None for fleet in day.fleets.values()):
+        # A re-plan keeps its holding, though a train may now take fewer. Today's load comes first.
+        free = day.room(day.departures[train.id], expected.today + expected.held)
+        places -= min(expected.coming, max(0, free))
+        tonnes -= 0.0 if day.underway else expected.coming_tonnes - TOLERANCE_TONNES / 4
+    return train.with_room(Space(places, min(tonnes, train.room.tonnes)))
 
 
 def _leaving_by(instance: Instance, order: OpenOrder, last_day: dt.date) -> OpenOrder:
@@ -60,7 +74,7 @@ def _leaving_by(instance: Instance, order: OpenOrder, last_day: dt.date) -> Open
     timely = frozenset(
         train.id
         for train in instance.trains
-        if train.terminal == order.destination
+        if order.destination in train.stops
         and train.id.date <= last_day
         and (order.trains is None or train.id in order.trains)
     )

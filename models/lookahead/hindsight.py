@@ -1,22 +1,24 @@
 """A proven lower bound on what some weeks' exports cost, for a planner who knew every order.
 
-It counts trains, boarding, all waiting and loaded legs. Every rule that it drops only lowers it:
-orders may be split, trains need no least load, and a tractor stands ready wherever one is wanted.
+It counts trains, overflow, boarding, all waiting and loaded legs. Every rule that it drops only
+lowers it: orders may be split, trains need no least load, and a tractor stands ready wherever one
+is wanted.
 """
 
 import datetime as dt
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
 import pyomo.environ as pyo
 
 from landbridge.models.day import TOLERANCE_HOURS, Day
-from landbridge.models.defuzzify import defuzzify
+from landbridge.models.defuzzify import defuzzify, train_price
 from landbridge.models.highs import Model
 from landbridge.models.instance import Instance, OpenOrder, Tariff, TrainRun, boarding_cost
+from landbridge.models.lookahead.end_of_horizon import groups_in_sight
 from landbridge.models.lookahead.milp import (
     Commodity,
     TerminalProblem,
@@ -31,17 +33,24 @@ from landbridge.models.tuning import LOOKAHEAD
 
 class Shipment(NamedTuple):
     order_id: str
-    containers: int
     leaves_by: dt.date
 
 
-def hindsight_bound(weeks: Day, shipments: Sequence[Shipment], loaded_per_100km: float) -> float:
-    """`weeks` is one long day, with all their departures and the shipments' orders."""
-    terminals = sorted({weeks.orders[each.order_id].destination for each in shipments})
-    seconds = weeks.parameters.solver.time_limit_seconds / max(1, len(terminals))
-    instance, bound = defuzzify(weeks), 0.0
-    for terminal in terminals:
-        problem = _problem(instance, terminal, shipments, loaded_per_100km)
+def hindsight_bound(
+    weeks: Day, shipments: Sequence[Shipment], loaded_per_100km: float, last_date: dt.date
+) -> float:
+    """`weeks` is one long day, with all their departures and the shipments' orders.
+
+    Its plans are made until `last_date`, and so pay for the committed trains up to then.
+    """
+    groups = groups_in_sight([weeks])
+    ends = sorted({groups[weeks.orders[each.order_id].destination] for each in shipments})
+    seconds = weeks.parameters.solver.time_limit_seconds / max(1, len(ends))
+    instance = defuzzify(weeks)
+    due = (t for t in weeks.departures.values() if t.committed and not t.paid)
+    bound = sum((train_price(weeks, t) for t in due if weeks.date <= t.id.date <= last_date), 0.0)
+    for terminals in ends:
+        problem = _problem(instance, terminals, shipments, loaded_per_100km)
         model = trains_model(problem)
         model.left.fix(0)
         _enough_trains(model, problem, weeks)
@@ -50,19 +59,23 @@ def hindsight_bound(weeks: Day, shipments: Sequence[Shipment], loaded_per_100km:
 
 
 def _problem(
-    instance: Instance, terminal: str, shipments: Sequence[Shipment], rate: float
+    instance: Instance, terminals: Collection[str], shipments: Sequence[Shipment], rate: float
 ) -> TerminalProblem:
-    trains = [t for t in instance.trains if t.terminal == terminal and t.room.places]
-    orders = {order.id: order for order in instance.orders if order.destination == terminal}
+    trains = [t for t in instance.trains if min(t.stops) in terminals and t.room.places]
+    leaves_by = {each.order_id: each.leaves_by for each in shipments}
 
-    def commodity(shipment: Shipment) -> Commodity:
-        in_time = [train for train in trains if train.id.date <= shipment.leaves_by]
-        ways = _ways(instance, orders[shipment.order_id], in_time, Tariff(0.0, rate, 0.0))
-        return Commodity(shipment.containers, tuple(ways), 0.0)
+    def commodity(order: OpenOrder) -> Commodity:
+        in_time = [train for train in trains if train.id.date <= leaves_by[order.order_id]]
+        ways = _ways(instance, order, in_time, Tariff(0.0, rate, 0.0))
+        tonnes = order.lot.tonnes / order.lot.places
+        return Commodity(order.containers, tuple(ways), 0.0, tonnes=tonnes)
 
     return TerminalProblem(
-        {train.id: TrainOffer(train.cost, train.room.places) for train in trains},
-        [commodity(shipment) for shipment in shipments if shipment.order_id in orders],
+        {
+            t.id: TrainOffer(t.cost, t.room.places, 0, 0.0, t.room.tonnes, t.overflow)
+            for t in trains
+        },
+        [commodity(order) for order in instance.orders if order.destination in terminals],
     )
 
 
@@ -96,15 +109,18 @@ def _ways(
     instance: Instance, order: OpenOrder, trains: Sequence[TrainRun], tariff: Tariff
 ) -> Iterator[TrainOption]:
     for train in trains:
-        if (access := order.accesses.get(train.hub)) is None:
+        access, stop = order.accesses.get(train.hub), train.stops.get(order.destination)
+        if access is None or stop is None:
             continue
         loading = access.job.stops[0].hours if access.job else 0.0
         if (
             (order.trains is None or train.id in order.trains)
-            and train.arrives <= order.due + TOLERANCE_HOURS
+            and stop.arrives <= order.due + TOLERANCE_HOURS
             and access.at_hub + loading <= train.at_hub_by + TOLERANCE_HOURS
         ):
-            cost = boarding_cost(order, access, train.departs, instance.waiting_per_hour)
+            cost = stop.price + boarding_cost(
+                order, access, train.departs, instance.waiting_per_hour
+            )
             if access.job:
                 cost += instance.roads.leg_cost(Leg(order.origin, train.hub, order.id), tariff)
             yield TrainOption(train.id, cost)

@@ -1,9 +1,11 @@
-"""One terminal's trains over several days, as a MILP. docs/lookahead.md has its equations.
+"""The trains of one terminal, or of several that share trains, over some days, as a MILP.
 
-It knows no tours: a container that comes by road costs a fixed amount, and asks for a fixed share
-of a tractor. Terminals then have nothing in common but the tractors, which are shared out before.
+docs/lookahead.md has its equations. It knows no tours: a container that comes by road costs a fixed
+amount, and asks for a fixed share of a tractor. The MILPs then have nothing in common but the
+tractors, which are shared out before.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,6 +16,7 @@ import pyomo.environ as pyo
 from landbridge.models.day import DepartureId
 from landbridge.models.highs import Model
 from landbridge.models.lookahead.connections import TractorDemand
+from landbridge.models.tuning import LOOKAHEAD
 
 
 class TrainOffer(NamedTuple):
@@ -21,6 +24,8 @@ class TrainOffer(NamedTuple):
     room: int
     min_load: int = 0
     each: float = 0.0  # for each container aboard, besides
+    tonnes: float = math.inf
+    overflow: tuple[float, ...] = ()  # as in `TrainRun`
 
 
 class TrainOption(NamedTuple):
@@ -45,6 +50,8 @@ class Commodity:
     forecast: bool = False
     order_id: str | None = None  # of an open order, which moves in whole lots
     lot: int = 1
+    tonnes: float = 0.0  # of each; 0 where no train has a limit
+    numbers: tuple[int, ...] = ()  # of an open order that lists its containers
 
 
 @dataclass(frozen=True)
@@ -75,7 +82,10 @@ def pooled(commodities: Iterable[Commodity]) -> list[Commodity]:
     for commodity in commodities:
         # The base of hired trips is None, which must not be taken for a way with no work.
         ways = tuple((w.train, w.moves_in > 0, w.work and (w.work.base,)) for w in commodity.ways)
-        alike[ways, commodity.deferred, commodity.chance, commodity.forecast].append(commodity)
+        band = commodity.tonnes // LOOKAHEAD.pooled_tonnes
+        alike[ways, commodity.deferred, commodity.chance, commodity.forecast, band].append(
+            commodity
+        )
     return [_pool(members) for members in alike.values()]
 
 
@@ -100,6 +110,8 @@ def _pool(members: Sequence[Commodity]) -> Commodity:
         unassigned_cost=mean(commodity.unassigned_cost for commodity in members),
         order_id=None,
         lot=1,
+        tonnes=mean(commodity.tonnes for commodity in members),
+        numbers=(),
     )
 
 
@@ -142,6 +154,10 @@ def _variables(model: Model, problem: TerminalProblem, ways: TrainOptions) -> No
     model.lots = pyo.Var(list(ways), domain=domain)
     model.rides = {key: problem.commodities[key[0]].lot * model.lots[key] for key in ways}
     model.left = pyo.Var(range(len(problem.commodities)), domain=pyo.NonNegativeReals)
+    risky = [
+        (*t, j) for t, train in problem.trains.items() for j, c in enumerate(train.overflow) if c
+    ]
+    model.filled = pyo.Var(risky, bounds=(0, 1))
     model.crowded = pyo.Var(domain=pyo.NonNegativeReals)
 
 
@@ -165,6 +181,9 @@ def _cost(model: Model, problem: TerminalProblem, ways: TrainOptions) -> None:
     trains += pyo.quicksum(
         commodities[c].chance * problem.trains[way.train].each * model.rides[c, w]
         for (c, w), way in ways.items()
+    )
+    trains += pyo.quicksum(
+        problem.trains[DepartureId(*t)].overflow[j] * x for (*t, j), x in model.filled.items()
     )
     options = pyo.quicksum(problem.options[t] * x for t, x in _by_train(model.booked_early))
     model.money = pyo.Expression(expr=trains + of_rides("cost") + of_left(deferred=True))
@@ -192,30 +211,37 @@ def _every_container_placed(model: Model, problem: TerminalProblem) -> None:
 
 def _train_loads(model: Model, problem: TerminalProblem, ways: TrainOptions) -> None:
     """A train that runs carries from its least load to its room; no forecast counts as least."""
-    aboard, known = defaultdict(list), defaultdict(list)
+    aboard, known, tonnes = defaultdict(list), defaultdict(list), defaultdict(list)
     for (c, w), way in ways.items():
         aboard[way.train].append(model.rides[c, w])
+        if math.isfinite(problem.trains[way.train].tonnes):
+            tonnes[way.train].append(problem.commodities[c].tonnes * model.rides[c, w])
         if not problem.commodities[c].forecast:
             known[way.train].append(model.rides[c, w])
     model.train_capacity, model.train_min_load = pyo.ConstraintList(), pyo.ConstraintList()
+    model.train_weight, model.place_needs_train = pyo.ConstraintList(), pyo.ConstraintList()
     for t, train in problem.trains.items():
-        model.train_capacity.add(pyo.quicksum(aboard[t]) <= train.room * model.runs[t])
+        risky = [model.filled[*t, j] for j, cost in enumerate(train.overflow) if cost]
+        safe = (train.room - len(risky)) * model.runs[t]
+        model.train_capacity.add(pyo.quicksum(aboard[t]) <= safe + pyo.quicksum(risky))
+        for place in risky:
+            model.place_needs_train.add(place <= model.runs[t])
+        if tonnes[t]:
+            model.train_weight.add(pyo.quicksum(tonnes[t]) <= train.tonnes * model.runs[t])
         if train.min_load:
             model.train_min_load.add(pyo.quicksum(known[t]) >= train.min_load * model.runs[t])
 
 
 def _booked_early(model: Model, problem: TerminalProblem, ways: TrainOptions) -> None:
-    """The day that first books a train makes it certain, and must give it its least load alone."""
+    """The day that first books a train makes it certain."""
     today = defaultdict(list)
     for key, way in ways.items():
         if not way.moves_in:
             today[way.train].append(model.rides[key])
-    model.booking_commits, model.booking_min_load = pyo.ConstraintList(), pyo.ConstraintList()
+    model.booking_commits = pyo.ConstraintList()
     for t, booked in _by_train(model.booked_early):
         train, load = problem.trains[t], pyo.quicksum(today[t])
         model.booking_commits.add(load <= train.room * booked)
-        if train.min_load:
-            model.booking_min_load.add(load >= train.min_load * booked)
 
 
 def _tractors_to_spare(model: Model, problem: TerminalProblem, ways: TrainOptions) -> None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from landbridge.models.day import Day, DepartureId, Expected, Hold, Holding, committed
 from landbridge.models.lookahead import fleet_capacity
 from landbridge.models.lookahead.connections import DateInSight
-from landbridge.models.lookahead.end_of_horizon import horizon_of
+from landbridge.models.lookahead.end_of_horizon import groups_in_sight, horizon_of
 from landbridge.models.lookahead.feedback import FirstPass
 from landbridge.models.lookahead.milp import Commodity, TerminalProblem
 from landbridge.models.lookahead.selection import (
@@ -35,7 +35,8 @@ def look_ahead(
     deadline = began + LOOKAHEAD.time_share * day.parameters.solver.time_limit_seconds
     dates = (horizon := horizon_of(day)).dates
     exports = (o for r in dates for o in r.orders.values() if day.is_export(o))
-    ids = sorted({order.destination for order in exports})
+    groups = groups_in_sight([day, *day.ahead.days])
+    ids = sorted({groups.get(o.destination, (o.destination,)) for o in exports})
     real = dates[: 1 + len(day.ahead.days)]
     spare = dict(fleet_capacity.to_spare(real))
     short = bool(fleet_capacity.shortage(dates[0]))
@@ -62,11 +63,14 @@ def look_ahead(
     # For these a late train is better than none.
     excused = (set(urgent) - day.ahead.promised) | (first_pass.unserved if first_pass else set())
     punctual = _punctual(day, [problem for _, problem in problems], rides)
+    fetches = _fetches(real, rides) if short else []
+    follow = fleet_capacity.can_follow(real, fetches)
     holding = Holding(
         holds=tuple(_holds(dates, rides)),
-        trains=tuple(sorted(trains)),
+        trains=tuple(sorted(each._replace(can_follow=follow[each.departure]) for each in trains)),
         punctual=tuple(id for id in punctual if id not in excused),
         urgent=urgent,
+        closing=fleet_capacity.closing_first(real, fetches),
         saving=saving,
         seconds=time.monotonic() - began,
     )
@@ -103,9 +107,27 @@ def _without_holding(problem: TerminalProblem, but: Container[str | None] = ()) 
 
 
 def _holds(dates: Sequence[DateInSight], rides: Sequence[Allocation]) -> Iterator[Hold]:
+    """Of containers that are alike, the last ones wait."""
+    held = defaultdict[str, set[int]](set)
     for commodity, way, containers in rides:
-        if commodity.order_id and way.moves_in:
-            yield Hold(commodity.order_id, round(containers), way.train, dates[way.moves_in].date)
+        if (id := commodity.order_id) and way.moves_in:
+            free = [number for number in commodity.numbers if number not in held[id]]
+            held[id].update(numbers := tuple(free[-round(containers) :]))
+            yield Hold(id, round(containers), way.train, dates[way.moves_in].date, numbers)
+
+
+def _fetches(
+    dates: Sequence[DateInSight], rides: Sequence[Allocation]
+) -> list[fleet_capacity.Fetch]:
+    today = dates[0]
+    return [
+        fleet_capacity.Fetch(order, today.departures[way.train], containers, each.work)
+        for commodity, way, containers in rides
+        if commodity.order_id and not way.moves_in
+        for order in [today.orders[commodity.order_id]]
+        for each in today.connections(order)
+        if each.train == way.train and each.work
+    ]
 
 
 def _expected(day: Day, rides: Sequence[Allocation]) -> Iterator[Expected]:
@@ -116,11 +138,13 @@ def _expected(day: Day, rides: Sequence[Allocation]) -> Iterator[Expected]:
         else:
             part = "forecast" if commodity.forecast else "coming"
         loads[way.train][part] += commodity.chance * containers
+        loads[way.train]["coming_tonnes"] += commodity.tonnes * containers * (part == "coming")
     assert day.ahead is not None
     real = {id for each in (day, *day.ahead.days) for id in each.departures}
     for id, load in loads.items():
         if id in real:
-            yield Expected(id, *(int(load[part] + 1e-3) for part in Expected._fields[1:]))
+            counts = (int(load[part] + 1e-3) for part in ("today", "held", "coming", "forecast"))
+            yield Expected(id, *counts)._replace(coming_tonnes=load["coming_tonnes"])
 
 
 def _left_open(day: Day, trains: Iterable[Expected], busy: bool) -> Iterator[Expected]:

@@ -12,7 +12,7 @@ from landbridge.models.results import COMING_TRAINS, HELD
 
 def coming_trains(day: Day, plan: Plan) -> pl.DataFrame:
     """Each later train in sight that is certain or expected to run, as `plan` leaves it."""
-    expected = {each.departure: each for each in holding_of(day).trains}
+    expected = day.expected
     today = Counter[DepartureId]()
     for load in plan.loads:
         today[load.departure] += load.containers
@@ -20,7 +20,7 @@ def coming_trains(day: Day, plan: Plan) -> pl.DataFrame:
     for id, (seen_from, train) in _later_trains(day).items():
         if id in expected or train.certain or today[id]:
             capacity, booked = day.capacity(train), train.booked + today[id]
-            *_, held, coming, forecast = expected.get(id, Expected(id, 0, 0, 0, 0))
+            _, _, held, coming, forecast, *_ = expected.get(id, Expected(id, 0, 0, 0, 0))
             # The day's plan may have found a use for room that was only hoped to be filled.
             room = max(0, day.room(train, today[id] + held))
             parts = {

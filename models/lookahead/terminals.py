@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from landbridge.models.day import Day, Departure, Order
+from landbridge.models.day import TOLERANCE_TONNES, Day, Departure, Order
 from landbridge.models.defuzzify import train_price
 from landbridge.models.lookahead.connections import DateInSight, TrainConnection
 from landbridge.models.lookahead.end_of_horizon import Horizon
@@ -26,19 +26,21 @@ from landbridge.models.tuning import LOOKAHEAD
 
 
 class TerminalHorizon:
-    """The exports to one terminal, and its trains, over the dates in sight."""
+    """The exports to one terminal or to several that share trains, over the dates in sight."""
 
-    def __init__(self, id: str, horizon: Horizon) -> None:
+    def __init__(self, ids: Sequence[str], horizon: Horizon) -> None:
         dates, self._late_bookings = horizon
-        self.id, self.day = id, dates[0].day
+        self.ids, self.day = ids, dates[0].day
         assert self.day.ahead is not None
         self._real, self._last_days = (self.day, *self.day.ahead.days), self.day.ahead.last_days
-        has_forecast_date = (id, dates[-1].date) in self._late_bookings
+        has_forecast_date = (ids[0], dates[-1].date) in self._late_bookings
         self.dates = dates if has_forecast_date else dates[: len(self._real)]
-        self.open = [order for order in self.day.orders.values() if order.destination == id]
-
+        self.open = [order for order in self.day.orders.values() if order.destination in ids]
         seen = [(each, train) for each in self.dates for train in self._usable(each)]
-        full = (train_price(each.day, train) / each.day.capacity(train) for each, train in seen)
+        self._weighed = any(train.max_tonnes is not None for _, train in seen)
+        # A committed train's price says nothing of what one more place would cost.
+        for_sale = [(each, train) for each, train in seen if not train.committed] or seen
+        full = (_place_cost(each.day, train) for each, train in for_sale)
         self.place = max(1.0, min(filter(math.isfinite, full), default=0.0))
         # With nothing more to come, no later plan can do better than this one foresees.
         discount = LOOKAHEAD.discount if any(map(self._brings_more, self._real[1:])) else 1.0
@@ -46,21 +48,29 @@ class TerminalHorizon:
         last = max(self.dates[-1].date, *(id.date for id in self.trains), self.day.date)
         self.beyond = last + dt.timedelta(1)
         self._dearest = max((each.trains[train.id].cost for each, train in seen), default=0.0)
+        self._dearest += self.day.parameters.costs.overflow
 
     def problem(self) -> TerminalProblem:
         coming = [
             self._coming(order, n, self._last_days[order.id])
             for n, view in enumerate(self.dates[1:], 1)
             for order in view.orders.values()
-            if order.destination == self.id
+            if order.destination in self.ids
         ]
-        forecast = [commodity for n in range(1, len(self.dates)) for commodity in self._forecast(n)]
+        forecast = [
+            commodity
+            for n in range(1, len(self.dates))
+            for id in self.ids
+            for commodity in self._forecast(id, n)
+        ]
         fresh = sum(order.containers for order in self.open if not order.days_waiting)
         arriving = fresh + sum(each.chance * each.containers for each in (*coming, *forecast))
         older = sum(order.containers for order in self.open) - fresh
         room = sum((train.room for train in self.trains.values()), 0.0)
         room *= len(self.dates) / (self.beyond - self.day.date).days  # for as many days
-        commodities = (*map(self._open, self.open), *pooled([*coming, *forecast]))
+        kinds = self.dates[0].crisp.kinds
+        parts = (part for o in self.open for part in (kinds(o) if o.splittable else [o]))
+        commodities = (*map(self._open, parts), *pooled([*coming, *forecast]))
         return TerminalProblem(
             self.trains,
             [commodity for commodity in commodities if commodity.ways],
@@ -76,19 +86,23 @@ class TerminalHorizon:
 
     def _usable(self, view: DateInSight) -> Iterator[Departure]:
         for train in view.trains.values():
-            if train.terminal == self.id and train.room.places >= max(1, train.min_load):
+            if min(train.stops) in self.ids and train.room.places >= max(1, train.min_load):
                 yield view.departures[train.id]
 
     def _brings_more(self, day: Day) -> bool:
-        is_booked = any(order.destination == self.id for order in day.orders.values())
-        return is_booked or any(self._late_bookings.get((self.id, day.date), ()))
+        is_booked = any(order.destination in self.ids for order in day.orders.values())
+        late = (n for id in self.ids for n in self._late_bookings.get((id, day.date), ()))
+        return is_booked or any(late)
 
     def _train(self, view: DateInSight, train: Departure, discount: float) -> TrainOffer:
-        cost, room = view.trains[train.id].cost, view.trains[train.id].room.places
-        if train.certain:
-            return TrainOffer(0.0, room)
-        weight = discount ** (train.id.date - self.day.date).days
-        return TrainOffer(weight * cost, room, train.min_load, (1 - weight) * self.place)
+        run, weight = view.trains[train.id], discount ** (train.id.date - self.day.date).days
+        each = (1 - weight) * min(self.place, run.cost / run.room.places)
+        places, tonnes = run.room
+        return TrainOffer(weight * run.cost, places, run.min_load, each, tonnes, run.overflow)
+
+    def _tonnes(self, order: Order) -> float:
+        """The mean of its containers."""
+        return order.total_tonnes / max(1, order.containers) * self._weighed
 
     def _open(self, order: Order) -> Commodity:
         """It goes today, or is held for a train in sight that keeps its promise."""
@@ -106,7 +120,13 @@ class TerminalHorizon:
             late = (way._replace(guidance=big_m / 2) for way in ways if way.train.date > last_day)
             ways = (*(way for way in ways if way.train.date <= last_day), *late)
         unassigned_cost = min(self.dates[0].crisp(order).penalty, 2 * big_m)
-        return Commodity(order.containers, ways, unassigned_cost, order_id=order.id, lot=lot)
+        return Commodity(
+            *(order.containers, ways, unassigned_cost),
+            order_id=order.id,
+            lot=lot,
+            tonnes=self._tonnes(order),
+            numbers=tuple(each.number for each in order.listed),
+        )
 
     def _coming(self, order: Order, ready_in: int, last_day: dt.date) -> Commodity:
         """It takes a train in sight or, if its promise and its times allow, one beyond."""
@@ -116,7 +136,9 @@ class TerminalHorizon:
             for each in self._connections(order, ready_in, n)
             if each.train.date <= last_day
         }
-        commodity = Commodity(order.containers, tuple(ways.values()), 0.0)
+        commodity = Commodity(
+            order.containers, tuple(ways.values()), 0.0, tonnes=self._tonnes(order)
+        )
         view = self.dates[ready_in]
         if ways and last_day >= self.beyond and self._can_wait(order, view):
             return replace(
@@ -125,15 +147,25 @@ class TerminalHorizon:
         cost = min(view.crisp(order).penalty, self._big_m(commodity.ways))
         return replace(commodity, unassigned_cost=cost)
 
-    def _forecast(self, ready_in: int) -> Iterator[Commodity]:
+    def _forecast(self, terminal: str, ready_in: int) -> Iterator[Commodity]:
         """Orders like today's, in steps of which each further one is less likely to be booked."""
         date = self.dates[ready_in].date
-        samples = self._late_bookings.get((self.id, date))
-        if not (samples and any(samples) and self.open):
+        samples = self._late_bookings.get((terminal, date))
+        like = [order for order in self.open if order.destination == terminal and order.containers]
+        if not (samples and any(samples) and like):
             return
         last_day = date + dt.timedelta(self.day.parameters.lookahead.max_wait_days)
         plain = (
-            Order("", o.origin, self.id, o.containers, o.ready, splittable=True) for o in self.open
+            Order(
+                "",
+                o.origin,
+                terminal,
+                o.containers,
+                o.ready,
+                splittable=True,
+                tonnes=o.total_tonnes / o.containers,
+            )
+            for o in like
         )
         mix = pooled(self._coming(order, ready_in, last_day) for order in plain)
         total = sum(commodity.containers for commodity in mix)
@@ -152,6 +184,7 @@ class TerminalHorizon:
                             LOOKAHEAD.max_forecast_chance, 1 - step / LOOKAHEAD.forecast_steps
                         ),
                         forecast=True,
+                        tonnes=commodity.tonnes,
                     )
 
     def _connections(self, order: Order, ready_in: int, moves_in: int) -> Iterator[TrainConnection]:
@@ -161,9 +194,8 @@ class TerminalHorizon:
         waited = max(0.0, 24 * (moves_in - ready_in) - order.ready)
         for each in view.connections(ready.carried(order, view)):
             train = self.trains.get(each.train)
-            # Whichever plan first books a train must reach its least load alone.
-            too_soon = moves_in and each.train.date > view.date
-            if train and train.room >= _lot(order) and not (too_soon and train.min_load):
+            tonnes = _lot(order) * self._tonnes(order) - TOLERANCE_TONNES
+            if train and train.room >= _lot(order) and train.tonnes >= tonnes:
                 yield each._replace(cost=each.cost + waited * waiting_per_hour)
 
     def _way(self, connection: TrainConnection, moves_in: int, last_day: dt.date) -> TrainOption:
@@ -190,8 +222,15 @@ class TerminalHorizon:
         if self.day.stations[order.origin].kind == "road" and order.pickup_by < start + 24:
             return False
         return math.isinf(order.due) or any(
-            start + 24 + train.transit_hours <= order.due for train in self._usable(view)
+            start + 24 + train.stop(order.destination).transit_hours <= order.due
+            for train in self._usable(view)
+            if train.serves(order.destination)
         )
+
+
+def _place_cost(day: Day, train: Departure) -> float:
+    fare = min(stop.price_per_container for stop in train.stops)
+    return train_price(day, train) / day.capacity(train) + fare
 
 
 def _lot(order: Order) -> int:

@@ -2,7 +2,15 @@
 
 from landbridge.models.network.arrays import NONE, SLACK_HOURS, Floats, Ints, Roads
 from landbridge.models.network.build import build_network
-from landbridge.models.network.types import Duals, Network, OptionTable, Tour, rank_within, tally
+from landbridge.models.network.types import (
+    Duals,
+    Network,
+    OptionTable,
+    Tour,
+    lots_that_fit,
+    rank_within,
+    tally,
+)
 
 __all__ = [
     "NONE",
@@ -15,6 +23,7 @@ __all__ = [
     "Roads",
     "Tour",
     "build_network",
+    "lots_that_fit",
     "rank_within",
     "tally",
 ]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from landbridge.models.collector import collector_paused
-from landbridge.models.entities import DepartureId
+from landbridge.models.entities import TOLERANCE_TONNES, DepartureId
 from landbridge.models.instance import Instance, boarding_cost
 from landbridge.models.network.arrays import NONE, SLACK_HOURS, Floats, Ints
 from landbridge.models.network.lanes import LaneBuilder, RoadMove
@@ -21,9 +21,11 @@ class _Service(NamedTuple):
     ids: list[DepartureId]
     trains: Ints
     room: Ints
+    tonnes: Floats
     departs: Floats
-    arrives: Floats
     at_hub_by: Floats
+    arrives: Floats
+    price: Floats
 
 
 class _OptionGroup(NamedTuple):
@@ -33,6 +35,7 @@ class _OptionGroup(NamedTuple):
     trains: Ints
     costs: Floats
     move: RoadMove | None
+    fares: Floats
 
 
 @collector_paused()
@@ -40,30 +43,83 @@ def build_network(instance: Instance) -> Network:
     orders, trains, guidance = instance.orders, instance.trains, instance.guidance
     lanes = LaneBuilder(instance, {end for o in orders for end in (o.origin, o.destination)})
     services = _services(instance)
-    groups = [
-        group
-        for i, order in enumerate(orders)
-        for group in (
-            _by_road(instance, lanes, i)
-            if None in order.accesses
-            else _by_train(instance, lanes, i, services[order.destination])
-        )
-    ]
+    groups = _shared_by_parts(
+        instance,
+        [
+            group
+            for i, order in enumerate(orders)
+            for group in (
+                _by_road(instance, lanes, i)
+                if None in order.accesses
+                else _by_train(instance, lanes, i, services[order.destination])
+            )
+        ],
+    )
     by_tractor = sum(orders[i].containers for i in {group.order for group in groups if group.move})
     roads, slots, last_slots = lanes.with_slots([group.move for group in groups], by_tractor)
     lot = np.array([order.lot.places for order in orders], np.int64)
+    options = _options(instance, groups, slots, last_slots)
+    risky = [[cost for cost in train.overflow if cost] for train in trains]
+    overflow = np.zeros((len(trains), 1 + max(map(len, risky), default=0)))
+    for row, costs in zip(overflow, risky, strict=True):
+        row[1 : 1 + len(costs)] = costs
     return Network(
         instance=instance,
         nodes=lanes.nodes,
         roads=roads,
-        options=_options(instance, groups, slots, last_slots),
+        options=options,
         lot=lot,
         lots=np.array([order.containers for order in orders], np.int64) // lot,
         penalty=np.array([o.penalty + guidance.unserved.get(o.id, 0.0) for o in orders], float),
+        tonnes=np.array([order.lot.tonnes for order in orders], float),
+        room_tonnes=np.array([train.room.tonnes for train in trains], float),
+        must_run=np.array([train.must_run for train in trains], np.int64),
+        safe_room=np.array(
+            [t.room.places - len(r) for t, r in zip(trains, risky, strict=True)], np.int64
+        ),
+        overflow=overflow.cumsum(axis=1),
+        ties=_ties(instance, options),
         room=np.array([train.room.places for train in trains], np.int64),
         min_load=np.array([train.min_load for train in trains], np.int64),
         train_cost=np.array([t.cost + guidance.trains.get(t.id, 0.0) for t in trains], float),
     )
+
+
+def _leaders(instance: Instance) -> dict[int, int]:
+    """For each part of an order that moves with another, the position of that other."""
+    position = {order.id: i for i, order in enumerate(instance.orders)}
+    return {i: position[o.moves_with] for i, o in enumerate(instance.orders) if o.moves_with}
+
+
+def _shared_by_parts(instance: Instance, groups: list[_OptionGroup]) -> list[_OptionGroup]:
+    """Parts that move together keep only the trains that each of them can take."""
+    leaders = _leaders(instance)
+    leaders |= {first: first for first in leaders.values()}
+    own = {part: set[int]() for part in leaders}
+    for group in (group for group in groups if group.order in leaders):
+        own[group.order].update(group.trains.tolist())
+    shared = dict[int, set[int]]()
+    for part, first in leaders.items():
+        shared[first] = shared.get(first, own[part]) & own[part]
+
+    def narrowed(group: _OptionGroup) -> _OptionGroup:
+        kept = np.isin(group.trains, list(shared[leaders[group.order]]))
+        move = group.move and group.move._replace(deadlines=group.move.deadlines[kept])
+        return _OptionGroup(
+            group.order, group.trains[kept], group.costs[kept], move, group.fares[kept]
+        )
+
+    left = (narrowed(group) if group.order in leaders else group for group in groups)
+    return [group for group in left if len(group.trains)]
+
+
+def _ties(instance: Instance, options: OptionTable) -> Ints:
+    def of(order: int) -> Ints:
+        own = np.arange(*np.searchsorted(options.order, [order, order + 1]))
+        return own[np.argsort(options.train[own])]
+
+    pairs = (np.column_stack([of(part), of(first)]) for part, first in _leaders(instance).items())
+    return np.concatenate([np.empty((0, 2), np.int64), *pairs])
 
 
 def _options(
@@ -91,21 +147,22 @@ def _options(
     ]
     before = np.array(by_order, np.int64)[order]
     changes = (train != NONE) & (before != NONE) & (train != before)
-    cost = money + instance.guidance.change * changes
-    return OptionTable(order, train, cost, changes, by_option(slots), by_option(last_slots))
+    fare = np.concatenate([np.empty(0), *(group.fares for group in groups)])
+    cost = money + fare + instance.guidance.change * changes
+    return OptionTable(order, train, cost, fare, changes, by_option(slots), by_option(last_slots))
 
 
 def _services(instance: Instance) -> dict[str, list[_Service]]:
     members = defaultdict(list)
     for t, train in enumerate(instance.trains):
-        if train.room.places >= max(1, train.min_load):
-            members[train.terminal, train.hub].append(t)
+        for terminal in train.stops if train.room.places >= max(1, train.min_load) else ():
+            members[terminal, train.hub].append(t)
     services = defaultdict(list)
     for (terminal, hub), index in members.items():
         trains = [instance.trains[t] for t in index]
         ids, room = [t.id for t in trains], np.array([t.room.places for t in trains], np.int64)
-        times = np.array([(t.departs, t.arrives, t.at_hub_by) for t in trains]).T
-        services[terminal].append(_Service(hub, ids, np.array(index), room, *times))
+        rest = [(t.room.tonnes, t.departs, t.at_hub_by, *t.stops[terminal]) for t in trains]
+        services[terminal].append(_Service(hub, ids, np.array(index), room, *np.array(rest).T))
     return services
 
 
@@ -115,7 +172,7 @@ def _by_road(instance: Instance, lanes: LaneBuilder, index: int) -> Iterator[_Op
     earliest, deadline = lanes.earliest_unloading(job, index), job.stops[-1].latest
     if np.isfinite(earliest) and earliest <= deadline + SLACK_HOURS:
         move = RoadMove(job, np.array([deadline]), index)
-        yield _OptionGroup(index, np.array([NONE]), np.zeros(1), move)
+        yield _OptionGroup(index, np.array([NONE]), np.zeros(1), move, np.zeros(1))
 
 
 def _by_train(
@@ -131,10 +188,11 @@ def _by_train(
             (at_hub <= service.at_hub_by + SLACK_HOURS)
             & (service.arrives <= order.due + SLACK_HOURS)
             & (service.room >= order.lot.places)
+            & (service.tonnes + TOLERANCE_TONNES >= order.lot.tonnes)
         )
         if order.trains is not None:
             fits &= [id in order.trains for id in service.ids]
         if fits.any():
             costs = boarding_cost(order, access, service.departs[fits], instance.waiting_per_hour)
             move = RoadMove(job, service.at_hub_by[fits], index) if job else None
-            yield _OptionGroup(index, service.trains[fits], costs, move)
+            yield _OptionGroup(index, service.trains[fits], costs, move, service.price[fits])

@@ -34,6 +34,7 @@ class _Lane(NamedTuple):
     load_hours: float
     unload_hours: float
     tractor_id: str  # blank, unless only this one may serve it
+    tonnes: float
 
 
 class _Window(NamedTuple):
@@ -72,11 +73,16 @@ class LaneBuilder:
             load_hours=pickup.hours,
             unload_hours=delivery.hours,
             tractor_id=job.tractor_id or "",
+            tonnes=job.tonnes,
         )
 
-    def _allowed_fleets(self, needs: tuple[str, ...], tractor_id: str) -> NDArray[np.bool_]:
+    def _allowed_fleets(
+        self, needs: tuple[str, ...], tractor_id: str, tonnes: float
+    ) -> NDArray[np.bool_]:
         allowed = [
-            (f.offers is None or f.offers.issuperset(needs)) and tractor_id in ("", f.tractor_id)
+            (f.offers is None or f.offers.issuperset(needs))
+            and tractor_id in ("", f.tractor_id)
+            and tonnes <= f.max_tonnes
             for f in self._vehicles
         ]
         return np.array(allowed, bool)
@@ -98,7 +104,7 @@ class LaneBuilder:
         latest = fleets["end"] - back - lane.unload_hours
         able = (
             self._staffed
-            & self._allowed(lane.needs, lane.tractor_id)
+            & self._allowed(lane.needs, lane.tractor_id, lane.tonnes)
             & (out + hours + back <= fleets["max_driving"] + SLACK_HOURS)
             & (ready <= lane.pickup_by + SLACK_HOURS)
             & (earliest <= latest + SLACK_HOURS)
@@ -147,7 +153,7 @@ class LaneBuilder:
             if lane.owner:
                 np.add.at(previous[:, k], self._previous_fleets[lane.owner], 1)
                 haul_cost[previous[:, k] == 0, k] += change
-            haul_cost[~self._allowed(lane.needs, lane.tractor_id), k] = np.inf
+            haul_cost[~self._allowed(lane.needs, lane.tractor_id, lane.tonnes), k] = np.inf
         sizes = [containers if f.count is None else f.count for f in self._vehicles]
         return Roads(
             fleet=np.minimum(np.array(sizes, np.int64), containers),

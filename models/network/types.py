@@ -15,7 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from landbridge.models.instance import Instance, OpenOrder, TrainRun
+from landbridge.models.entities import TOLERANCE_TONNES
+from landbridge.models.instance import Instance, OpenOrder, TrainRun, terminal_groups
 from landbridge.models.network.arrays import Floats, Ints, Roads
 
 
@@ -39,6 +40,7 @@ class OptionTable(NamedTuple):
     order: Ints
     train: Ints
     cost: Floats  # for each container, road legs and the train's own cost apart
+    fare: Floats  # the part of that which is the train's price for each container
     changes_train: NDArray[np.bool_]  # from the previous plan's, which `cost` includes
     slot: Ints  # a delivery in this slot is on time
     last_slot: Ints  # none in a later one is; differs from `slot` only where slots were thinned
@@ -53,9 +55,16 @@ class Network:
     lot: Ints  # by order: containers in a lot
     lots: Ints
     penalty: Floats  # for each container
+    tonnes: Floats  # of a lot
     room: Ints  # by train
+    room_tonnes: Floats
     min_load: Ints
     train_cost: Floats
+    must_run: Ints
+    safe_room: Ints  # the places that add no overflow cost
+    overflow: Floats  # train by containers beyond those: the cost of them all
+    # Rows of two options, which are both taken or neither: those of one order's parts.
+    ties: Ints
 
     @property
     def orders(self) -> tuple[OpenOrder, ...]:
@@ -81,6 +90,41 @@ class Network:
 
     def aboard(self, rides: Ints) -> Ints:
         return tally(self.options.train, rides * self.size, len(self.trains))
+
+    def weight(self, rides: Ints) -> Floats:
+        """Tonnes on each train."""
+        tonnes = rides * self.tonnes[self.options.order]
+        return np.bincount(self.options.train + 1, tonnes, len(self.trains) + 1)[1:].astype(float)
+
+    def overflow_cost(self, aboard: Ints) -> float:
+        beyond = (aboard - self.safe_room).clip(0, self.overflow.shape[1] - 1)
+        return float(self.overflow[np.arange(len(aboard)), beyond].sum())
+
+    def breaking(self, rides: Ints) -> NDArray[np.bool_]:
+        """By option: whether its train is below its least load, or a tied option is not taken."""
+        short = np.append(self.aboard(rides) < self.min_load, False)[self.options.train]
+        short[self.ties[rides[self.ties[:, 0]] != rides[self.ties[:, 1]]]] = True
+        return np.asarray(short & (rides > 0))
+
+    @cached_property
+    def group_of(self) -> dict[str, int]:
+        """From 1, for each terminal. Those that one train stops at are in the same group."""
+        groups = terminal_groups(train.stops for train in self.trains)
+        number = {group: n for n, group in enumerate(dict.fromkeys(groups.values()), 1)}
+        return {terminal: number[group] for terminal, group in groups.items()}
+
+    @cached_property
+    def train_group(self) -> Ints:
+        return np.array([self.group_of[min(train.stops)] for train in self.trains], np.int64)
+
+    @cached_property
+    def order_group(self) -> Ints:
+        """0 for an order that takes no train."""
+        return np.array([self.group_of.get(o.destination, 0) for o in self.orders], np.int64)
+
+    @property
+    def groups(self) -> int:
+        return max(self.group_of.values(), default=0)
 
     def left(self, rides: Ints) -> Ints:
         """Lots of each order that take no option."""
@@ -128,6 +172,12 @@ class Network:
 def tally(index: Ints, amounts: Ints, length: int) -> Ints:
     """Sums of `amounts` by `index`, without those whose index is NONE."""
     return np.bincount(index + 1, amounts, length + 1)[1:].astype(np.int64)
+
+
+def lots_that_fit(places: Ints, tonnes: Floats, lot: int, lot_tonnes: float) -> Ints:
+    """For trains with so many `places` and `tonnes` to spare."""
+    by_weight = (tonnes + TOLERANCE_TONNES / 4) / lot_tonnes if lot_tonnes else np.inf
+    return np.asarray(np.minimum(places // lot, np.floor(by_weight)), np.int64)
 
 
 def rank_within(groups: Ints) -> Ints:

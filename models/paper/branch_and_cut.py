@@ -49,7 +49,8 @@ class _ArcsSearch:
         network = graph.network
         all_left = float(network.penalty @ (network.lot * network.lots))
         money = sum(order.penalty * order.containers for order in network.orders)
-        self.best, self.bound = _Incumbent(Plan(), all_left, money, 0.0), 0.0
+        fixed = network.instance.fixed_cost
+        self.best, self.bound = _Incumbent(Plan(), fixed + all_left, fixed + money, 0.0), 0.0
         self.stage, self.stop = "Building the arcs model", threading.Event()
         self._graph, self._gap, self._deadline, self._bounding = graph, gap, deadline, False
 

@@ -36,7 +36,7 @@ def untimed_model(graph: Graph) -> Model:
     master.add_loads(m, graph.network)
     for t in m.TRAINS:
         if not m.OPTIONS_OF_TRAIN[t]:
-            m.runs[t].fix(0)
+            m.runs[t].fix(m.runs[t].lb)
     _add_roads(m, graph)
     m.tractor = pyo.Block(m.TRACTORS, doc="A tractor's variables and constraints")
     for (first_order, _), q in zip(graph.tractors, m.tractor.values(), strict=True):
@@ -44,14 +44,12 @@ def untimed_model(graph: Graph) -> Model:
         add_rule(q, serves_first_order)
 
     m.collection_cost = pyo.Expression(rule=collection_cost, doc="(63) without the trains")
-    m.money = pyo.Expression(rule=money, doc="(63), with the penalty for what is left")
+    m.money = pyo.Expression(rule=money, doc="(63), with overflow and the penalty")
     m.guidance = pyo.Expression(rule=master.load_guidance, doc="Costs that are not money")
     m.cost = pyo.Objective(expr=m.money + m.guidance, doc="(63)")
 
-    add_rule(m, master.order_placed, m.ORDERS)
+    master.add_load_rules(m)
     add_rule(m, master.order_needs_train, m.OPTIONS)
-    add_rule(m, master.train_capacity, m.TRAINS)
-    add_rule(m, master.train_min_load, m.TRAINS)
     add_rule(m, containers_hauled, m.ROAD_OPTIONS)
     add_rule(m, fleet_size, m.HUBS)
     add_rule(m, tractors_in_order, m.TRACTORS)
@@ -70,8 +68,8 @@ def collection_cost(m: Model) -> Any:
 
 
 def money(m: Model) -> Any:
-    """collection cost + Σ_t c_t y_t + Σ_o p_o u_o"""
-    return m.collection_cost + weighted(m.train_cost, m.runs) + weighted(m.penalty, m.left)
+    """collection cost + the master problem's `load_cost`"""
+    return m.collection_cost + master.load_cost(m)
 
 
 @equation("(13) to (15), for each option and not each lane, so that orders may share a lane")

@@ -110,6 +110,9 @@ def _refuse_drivers_rules(instance: Instance) -> None:
         "opening hours": any(node.opening is not None for node in nodes.values()),
         "appointments": any(first.latest < math.inf or last.earliest for first, last in stops),
         "work that has begun": instance.begun != BegunWork(),
+        "orders whose containers differ in weight": any(
+            order.id != order.order_id for order in instance.orders
+        ),
         "breaks": math.isfinite(instance.roads.breaks.after_hours),
     }
     if rules := [rule for rule, in_use in used.items() if in_use]:

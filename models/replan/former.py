@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from landbridge.models.check.costs import train_cost
+from landbridge.models.check.costs import train_price
 from landbridge.models.day import Day, Departure, DepartureId
 from landbridge.models.underway import FormerRoad, Underway
 
@@ -19,7 +19,7 @@ def stations_used(before: Day, underway: Underway, trains: Collection[DepartureI
     return {
         *(end for leg in legs for end in (leg.origin, leg.destination)),
         *(end for order in orders for end in (order.origin, order.destination)),
-        *(end for train in gone for end in (train.hub, train.terminal)),
+        *(end for train in gone for end in (train.hub, *(s.terminal for s in train.stops))),
         *(each.hub for each in underway.brought),
         *(fleet.hub for fleet in underway.fleets if fleet.hub),
     }
@@ -54,10 +54,16 @@ def with_former_stations(day: Day, underway: Underway | None) -> Day:
     return replace(day, stations=stations, distances=distances, listed_hours=hours)
 
 
-def as_it_left(before: Day, id: DepartureId, arrives: float | None) -> Departure:
-    """A train of the plan before, at the price that it had. Only its arrival can still move."""
+def as_it_left(before: Day, id: DepartureId, listed: Departure | None) -> Departure:
+    """A train of the plan before, at the price that it had. Only its arrivals can still move."""
     train = before.departures[id]
-    if not train.certain:
-        price = train_cost(before, train) - before.parameters.costs.train_handling
-        train = replace(train, price=price if train.price is None else train.price)
-    return train if arrives is None else replace(train, transit_hours=arrives - train.departs)
+    if not train.certain or before.is_due(train):
+        train = replace(train, price=train_price(before, train))
+    if listed is None or listed.hub != train.hub:
+        return train
+    return train.with_stops(
+        stop._replace(transit_hours=listed.arrives_at(stop.terminal) - train.departs)
+        if listed.serves(stop.terminal)
+        else stop
+        for stop in train.stops
+    )

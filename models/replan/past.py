@@ -11,8 +11,9 @@ from landbridge.models.check.costs import leg_costs
 from landbridge.models.check.itinerary import itinerary, unrested_after
 from landbridge.models.check.pace import sent_to_hub, way_to_hub
 from landbridge.models.check.underway import stranded
-from landbridge.models.day import TOLERANCE_HOURS, Day, DepartureId
+from landbridge.models.day import TOLERANCE_HOURS, TOLERANCE_TONNES, Day, DepartureId
 from landbridge.models.plan import Leg, LegTimes, Plan, Route
+from landbridge.models.replan.numbering import one_by_one
 from landbridge.models.underway import Brought, Duty, Underway
 
 
@@ -99,29 +100,40 @@ def _by_tractor(day: Day, duties: Mapping[str, Duty]) -> Iterator[Brought]:
         for number, (leg, (planned, *_)) in enumerate(zip(duty.begun, duty.driven, strict=True), 1):
             if leg.order_id is not None and day.is_export(day.orders[leg.order_id]):
                 unloads = LegTimes(*planned).unloads
-                yield Brought(leg.order_id, leg.destination, unloads, 1, leg.departure, id, number)
+                brought = Brought(
+                    leg.order_id, leg.destination, unloads, 1, leg.departure, id, number
+                )
+                yield brought._replace(container=leg.container)
 
 
 def _without_tractor(day: Day, plan: Plan, time: float) -> Iterator[Brought]:
     """A feeder leaves as soon as it can. What is at the hub stays open until its last moment."""
     clock, earlier = planned_clock(day), day.underway.at_hub if day.underway else {}
     known = Counter({key: sum(b.containers for b in each) for key, each in earlier.items()})
-    loose = [(*key, None, containers) for key, containers in stranded(day, plan).items()]
-    loads = [
-        (load.order_id, day.departures[load.departure].hub, load.departure, load.containers)
-        for load in plan.loads
+    aboard = {(load.order_id, number) for load in plan.loads for number in load.numbers}
+    there = {key: [b.container for b in each if b.container] for key, each in earlier.items()}
+    loose = [
+        (id, hub, None, containers, [n for n in there[id, hub] if (id, n) not in aboard])
+        for (id, hub), containers in stranded(day, plan).items()
     ]
-    for id, hub, train, containers in (*loads, *loose):
+    loads = [
+        (x.order_id, day.departures[x.departure].hub, x.departure, x.containers, [*x.numbers])
+        for x in plan.loads
+    ]
+    for id, hub, train, containers, numbers in (*loads, *loose):
         order = day.orders[id]
         if (kind := day.stations[order.origin].kind) == "road":
             continue
-        if before := min(containers, known[id, hub]):
+        old = [number for number in numbers if number in there.get((id, hub), ())]
+        if before := min(len(old) if numbers else containers, known[id, hub]):
             known[id, hub] -= before
-            yield Brought(id, hub, min(b.arrives for b in earlier[id, hub]), before, train)
+            arrives = min(each.arrives for each in earlier[id, hub])
+            yield from one_by_one(Brought(id, hub, arrives, before, train), old)
         leaves = max(order.ready, day.not_before)
         starts = clock.at_hub_by(day.departures[train]) if train and kind == "hub" else leaves
         if containers > before and starts < time - TOLERANCE_HOURS:
-            yield Brought(id, hub, sent_to_hub(day, order, hub), containers - before, train)
+            sent = Brought(id, hub, sent_to_hub(day, order, hub), containers - before, train)
+            yield from one_by_one(sent, [number for number in numbers if number not in old])
 
 
 class Mishap(NamedTuple):
@@ -131,6 +143,8 @@ class Mishap(NamedTuple):
     containers: int
     at: str | None  # where they stand; None is where they were
     train_id: str | None  # only those for this train
+    stayed: Collection[int] = ()  # the listed containers that are known to be among them,
+    went: Collection[int] = ()  # and not to be
 
 
 def after_mishap(underway: Underway, mishap: Mishap) -> tuple[Underway, int]:
@@ -138,9 +152,13 @@ def after_mishap(underway: Underway, mishap: Mishap) -> tuple[Underway, int]:
 
     A tractor that did not take its container is taken to have driven that leg empty.
     """
-    id, left, at, train_id = mishap
+    id, left, at, train_id, stayed, went = mishap
+
+    def doubt(container: int | None) -> int:
+        return (container in stayed) - (container in went)
+
     brought, emptied, astray = [], [], 0
-    for each in sorted(underway.brought, key=lambda each: -each.arrives):
+    for each in sorted(underway.brought, key=lambda each: (-doubt(each.container), -each.arrives)):
         meant = each.order_id == id and train_id in (None, each.train and each.train.train_id)
         undone = min(left, each.containers) if meant else 0
         left -= undone
@@ -153,12 +171,12 @@ def after_mishap(underway: Underway, mishap: Mishap) -> tuple[Underway, int]:
             astray += undone
     if not any(each.order_id == id for each in underway.brought):
         hauls = [
-            (duty.driven[k][0], tractor, k + 1)
+            (doubt(leg.container), duty.driven[k][0], tractor, k + 1)
             for tractor, duty in underway.duties.items()
             for k, leg in enumerate(duty.begun)
             if leg.order_id == id
         ]
-        emptied = [(tractor, number) for _, tractor, number in sorted(hauls, reverse=True)[:left]]
+        emptied = [(tractor, number) for *_, tractor, number in sorted(hauls, reverse=True)[:left]]
         astray = len(emptied)
     duties = {tractor: _emptied(duty, emptied) for tractor, duty in underway.duties.items()}
     # A trip that was hired for nothing has not taken place.
@@ -179,7 +197,8 @@ def has_closed(before: Day, day: Day, train: DepartureId | None) -> bool:
     if train is None or train not in day.departures:
         return False
     was, now = before.departures[train], day.departures[train]
-    same = (was.hub, was.terminal, was.departs) == (now.hub, now.terminal, now.departs)
+    same = (was.hub, was.departs) == (now.hub, now.departs)
+    same &= all(now.serves(stop.terminal) for stop in was.stops)
     return same and now.closes <= day.not_before
 
 
@@ -190,11 +209,16 @@ def on_hold(
     orders: Collection[str],
     containers: int,
     until: float,
+    number: int | None = None,
 ) -> Underway:
-    """So many of the containers that had set out for a hub board no train before `until`."""
+    """So many of the containers that had set out for a hub board no train before `until`.
+
+    With a `number`, only that one is meant.
+    """
     brought = []
     for each in sorted(underway.brought, key=lambda each: (bool(each.train), -each.arrives)):
         is_meant = each.order_id in orders and not has_closed(before, day, each.train)
+        is_meant &= number in (None, each.container)
         held = min(containers, each.containers) if is_meant else 0
         containers -= held
         parts = (
@@ -213,26 +237,35 @@ def settled(before: Day, day: Day, underway: Underway) -> Underway:
     wanted = Counter({id: order.containers for id, order in day.orders.items()})
     room = {id: day.room(train) for id, train in day.departures.items()}
 
+    spare = {id: train.spare_tonnes() for id, train in day.departures.items()}
+
+    def tonnes(each: Brought) -> float:
+        return day.orders[each.order_id].container(each.container).tonnes
+
     def places(each: Brought) -> int:
         if has_closed(before, day, each.train):
             return each.containers
         if each.train not in room or each.train is None:
             return 0
         order, train = day.orders[each.order_id], day.departures[each.train]
-        suits = (train.hub, train.terminal) == (each.hub, order.destination) and order.may_take(
-            train
-        )
-        slack = min(clock.at_hub_by(train) - each.arrives, order.due - train.arrives)
-        return max(0, room[train.id]) if suits and slack >= -TOLERANCE_HOURS else 0
+        suits = train.hub == each.hub and train.serves(order.destination) and order.may_take(train)
+        early = order.due - train.arrives_at(order.destination)
+        if not suits or min(clock.at_hub_by(train) - each.arrives, early) < -TOLERANCE_HOURS:
+            return 0
+        return int(max(0, min(room[train.id], (spare[train.id] + TOLERANCE_TONNES) / tonnes(each))))
 
     for each in sorted(
         underway.brought, key=lambda b: (not has_closed(before, day, b.train), b.arrives)
     ):
+        listed = day.orders[each.order_id].listed
+        if listed and all(own.number != each.container for own in listed):
+            continue
         containers = min(each.containers, wanted[each.order_id])
         staying = min(containers, places(each))
         wanted[each.order_id] -= containers
         if staying and each.train:
             room[each.train] -= staying
+            spare[each.train] -= staying * tonnes(each)
             brought.append(each._replace(containers=staying))
         if containers > staying:
             brought.append(each._replace(containers=containers - staying, train=None))

@@ -3,23 +3,28 @@
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from landbridge.models.day import Busy, Day, DepartureId, delivered
-from landbridge.models.defuzzify import access_cost, feeder_handling
+from landbridge.models.day import Busy, Day, DepartureId, Order, delivered
+from landbridge.models.defuzzify import (
+    OrderDefuzzifier,
+    access_cost,
+    feeder_handling,
+    overflow,
+    room,
+)
 from landbridge.models.instance import (
     Access,
     BegunWork,
     Instance,
     OpenOrder,
-    Space,
     TrainRun,
     VehicleGroup,
     VehicleState,
     boarding_cost,
 )
-from landbridge.models.plan import LegTimes, Load, Route
+from landbridge.models.plan import LegTimes, Load, Route, merged
 from landbridge.models.underway import Brought, Duty, Underway
 
 _Accesses = dict[tuple[str, str], Access]  # by order and hub
@@ -32,10 +37,13 @@ def with_begun_work(instance: Instance, day: Day) -> Instance:
         return replace(
             instance, vehicles=vehicles, begun=BegunWork(tractor_ids=frozenset(day.busy))
         )
-    accesses = _accesses_taken(instance, day, underway)
-    parts = list(_open_parts(instance, day, underway, accesses))
+    crisp = OrderDefuzzifier(day, day.departures.values())
+    accesses, loads = _accesses_taken(crisp, day, underway), _staying(day, underway)
+    parts = list(_open_parts(crisp, day, underway, accesses))
     vehicles = tuple(_vehicles(instance, underway, day.busy))
-    aboard = Counter(train for _, train in underway.staying.elements())
+    aboard = defaultdict(list)
+    for load in loads:
+        aboard[load.departure].append(load)
     guidance = replace(
         instance.guidance,
         change=float(day.parameters.costs.change),
@@ -51,28 +59,36 @@ def with_begun_work(instance: Instance, day: Day) -> Instance:
         vehicles=vehicles,
         trains=tuple(_partly_loaded(day, train, aboard[train.id]) for train in instance.trains),
         orders=tuple(part for part, _ in parts),
-        begun=_begun_work(instance, underway, accesses, day.busy),
+        begun=_begun_work(instance, day, underway, accesses, loads),
         guidance=guidance,
     )
 
 
-def _accesses_taken(instance: Instance, day: Day, underway: Underway) -> _Accesses:
+def _accesses_taken(crisp: OrderDefuzzifier, day: Day, underway: Underway) -> _Accesses:
     """Of the containers that have set out, also where their way has since closed."""
-    orders, taken = {order.id: order for order in instance.orders}, _Accesses()
+    taken = _Accesses()
     for id, hub, km, hours in underway.ways:
-        if id in orders and hub not in orders[id].accesses:
-            cost = access_cost(day, orders[id].origin, hub, km) + feeder_handling(
-                day, day.orders[id]
-            )
+        if order := day.orders.get(id):
+            cost = access_cost(day, order.origin, hub, km) + feeder_handling(day, order)
             taken[id, hub] = Access(None, cost=cost, hours=hours)
     for id, hub in underway.at_hub:
-        if hub in orders[id].accesses:
-            taken[id, hub] = orders[id].accesses[hub]
+        if access := crisp(day.orders[id]).accesses.get(hub):
+            taken[id, hub] = access
     return taken
 
 
+def _staying(day: Day, underway: Underway) -> tuple[Load, ...]:
+    """Containers get off at their order's destination, unless a closed train does not go there."""
+    return tuple(
+        replace(load, stop=None)
+        if day.departures[load.departure].serves(day.orders[load.order_id].destination)
+        else load
+        for load in underway.staying_loads
+    )
+
+
 def _begun_work(
-    instance: Instance, underway: Underway, accesses: _Accesses, busy: Mapping[str, Busy]
+    instance: Instance, day: Day, underway: Underway, accesses: _Accesses, loads: tuple[Load, ...]
 ) -> BegunWork:
     trains = {(each.tractor_id, each.leg): each.train for each in underway.brought}
     tariffs = {group.fleet_id: group.tariff for group in instance.vehicles}
@@ -90,29 +106,32 @@ def _begun_work(
             + sum(instance.roads.leg_cost(leg, tariff) for leg in new)
         )
 
-    orders, runs = {o.id: o for o in instance.orders}, {t.id: t for t in instance.trains}
-    loads = tuple(Load(*key, containers) for key, containers in underway.staying.items())
+    orders, aboard = {order.order_id: order for order in instance.orders}, Counter[DepartureId]()
     for load in loads:
-        order, train = orders[load.order_id], runs.get(load.departure)
-        if train and (access := accesses.get((order.id, train.hub))):
+        order, train = orders[load.order_id], day.departures[load.departure]
+        aboard[train.id] += load.containers
+        if access := accesses.get((load.order_id, train.hub)):
             each = boarding_cost(order, access, train.departs, instance.waiting_per_hour)
             cost += load.containers * each
-    loaded = {load.departure for load in loads}
+    fares = sum(load.containers * day.stop_of(load).price_per_container for load in loads)
     return BegunWork(
         tuple(routes),
         loads,
-        tractor_ids=frozenset({*underway.duties, *underway.out, *busy}),
+        tractor_ids=frozenset({*underway.duties, *underway.out, *day.busy}),
         collection_cost=cost,
-        train_cost=sum(train.cost for train in instance.trains if train.id in loaded),
+        train_cost=fares + sum(train.cost for train in instance.trains if train.id in aboard),
+        overflow_cost=sum(sum(overflow(day, day.departures[id], n)) for id, n in aboard.items()),
     )
 
 
-def _partly_loaded(day: Day, train: TrainRun, containers: int) -> TrainRun:
+def _partly_loaded(day: Day, train: TrainRun, loads: Sequence[Load]) -> TrainRun:
     """A train with containers that stay on it runs anyway. Its cost is with the begun work."""
-    if not containers:
+    if not loads:
         return train
-    places = max(0, day.room(day.departures[train.id], containers))
-    return train._replace(room=Space(places), min_load=0, cost=0.0)
+    departure, containers = day.departures[train.id], sum(load.containers for load in loads)
+    left = room(day, departure, containers, sum(map(day.tonnes_of, loads)))
+    risk = overflow(day, departure, left.places, containers)
+    return train._replace(room=left, min_load=0, cost=0.0, overflow=risk)
 
 
 def _vehicles(
@@ -156,60 +175,67 @@ def _state(instance: Instance, free: float, duty: Duty | None) -> VehicleState:
 
 
 def _open_parts(
-    instance: Instance, day: Day, underway: Underway, accesses: _Accesses
+    crisp: OrderDefuzzifier, day: Day, underway: Underway, accesses: _Accesses
 ) -> Iterator[tuple[OpenOrder, DepartureId | None]]:
     """Each order's open containers in parts, each with its train in the previous plan.
 
     A part is what stands at one hub without a train, or what had one train and has not set out.
     """
-    orders = {order.id: order for order in instance.orders}
-    ids, parted = set(orders), set[str]()
-
-    def part(order: OpenOrder, containers: int) -> OpenOrder:
-        ids.add(id := _unused(order.id, ids) if order.id in parted else order.id)
-        parted.add(order.id)
-        lot = order.lot if day.orders[order.id].splittable else Space(containers)
-        return replace(order, id=id, containers=containers, lot=lot)
-
-    left = Counter({id: order.containers for id, order in orders.items()})
-    left.subtract(delivered(day, underway))
     for (id, hub), brought in underway.at_hub.items():
-        left[id] -= sum(each.containers for each in brought)
-        without_train = [each for each in brought if not each.train]
         # Those on hold must not keep the others back.
-        groups = (
-            [each for each in without_train if each.on_hold == flag] for flag in (False, True)
-        )
-        for loose in filter(None, groups):
-            containers = sum(each.containers for each in loose)
-            yield (
-                _at_hub(
-                    part(orders[id], containers),
-                    hub,
-                    accesses.get((id, hub)),
-                    loose,
-                    day.not_before,
-                ),
-                None,
-            )
+        for on_hold in (False, True):
+            if loose := [each for each in brought if not each.train and each.on_hold == on_hold]:
+                there = day.orders[id].part(sum(b.containers for b in loose), _numbers(loose))
+                for part in crisp.parts(there):
+                    yield _at_hub(part, hub, accesses.get((id, hub)), loose, day.not_before), None
 
-    previous: dict[str, Counter[DepartureId | None]] = defaultdict(Counter)
-    staying: dict[str, set[DepartureId]] = defaultdict(set)
-    for load in underway.loads:
-        previous[load.order_id][load.departure] += load.containers
-    for (id, departure), containers in underway.staying.items():
-        previous[id][departure] -= containers
+    previous, staying = defaultdict[str, list[Load]](list), defaultdict[str, set[DepartureId]](set)
+    for load in merged(underway.loads):
+        left = load.containers - underway.staying[load.order_id, load.departure]
+        previous[load.order_id].append(replace(load, containers=left))
+    for id, departure in underway.staying:
         staying[id].add(departure)
-    for id, order in orders.items():
-        splittable = day.orders[id].splittable
-        if staying[id] and not splittable:
-            # An order that may not be split follows its first containers.
-            allowed = staying[id] if order.trains is None else staying[id] & order.trains
-            order = replace(order, trains=frozenset(allowed))
-        for train, share in [*(+previous[id]).most_common(), (None, left[id])]:
-            if (containers := min(share, left[id]) if splittable else left[id]) > 0:
-                left[id] -= containers
-                yield part(order, containers), train
+    for id, order in _not_set_out(day, underway).items():
+        parts: list[tuple[Order, DepartureId | None]] = []
+        for load in sorted(previous[id], key=lambda load: -load.containers):
+            if containers := _share(order, load):
+                parts.append((order.part(containers, load.numbers), load.departure))
+                order = order.without(parts[-1][0])
+        for own, train in [*parts, (order, None)]:
+            for part in crisp.parts(own) if own.containers > 0 else ():
+                if staying[id] and not order.splittable:
+                    # An order that may not be split follows its first containers.
+                    allowed = staying[id] if part.trains is None else staying[id] & part.trains
+                    part = replace(part, trains=frozenset(allowed))
+                yield part, train
+
+
+def _not_set_out(day: Day, underway: Underway) -> dict[str, Order]:
+    gone, numbers = delivered(day, underway), defaultdict[str, set[int | None]](set)
+    for each in underway.brought:
+        gone[each.order_id] += each.containers
+        numbers[each.order_id].add(each.container)
+    for leg in (leg for duty in underway.duties.values() for leg in duty.begun if leg.order_id):
+        numbers[str(leg.order_id)].add(leg.container)
+    return {
+        id: order.without(order.part(min(gone[id], order.containers), {*filter(None, numbers[id])}))
+        for id, order in day.orders.items()
+    }
+
+
+def _share(order: Order, previous: Load) -> int:
+    """How many of an order's containers had that train in the previous plan."""
+    if previous.containers <= 0:
+        return 0
+    if not order.splittable:
+        return order.containers
+    if order.listed and previous.numbers:
+        return sum(each.number in previous.numbers for each in order.listed)
+    return min(previous.containers, order.containers)
+
+
+def _numbers(brought: Iterable[Brought]) -> set[int]:
+    return {each.container for each in brought if each.container}
 
 
 def _at_hub(
@@ -220,7 +246,8 @@ def _at_hub(
     there: dict[str | None, Access] = (
         {hub: access._replace(job=None, at_hub=at_hub)} if access else {}
     )
-    legs = tuple((each.tractor_id, each.leg) for each in brought if each.tractor_id and each.leg)
+    own = [each for n in order.numbers for each in brought if each.container == n] or brought
+    legs = tuple((each.tractor_id, each.leg) for each in own if each.tractor_id and each.leg)
     return replace(order, origin=hub, accesses=there, brought_by=legs)
 
 

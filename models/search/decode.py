@@ -11,7 +11,7 @@ import numpy as np
 from landbridge.models.entities import DepartureId
 from landbridge.models.instance import Instance, VehicleGroup
 from landbridge.models.network import NONE, Network, Tour
-from landbridge.models.plan import Leg, Load, Plan, Route
+from landbridge.models.plan import Leg, Load, Plan, Route, merged
 from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.tours import retimed
 
@@ -29,18 +29,70 @@ def decode(solution: MasterSolution, bound: float | None) -> DecodedPlan:
     that any plan could save, net of its guidance costs.
     """
     network, instance = solution.network, solution.network.instance
-    tours: dict[VehicleGroup, list[list[Leg]]] = defaultdict(list)
-    reordering = 0.0
+    tours, reordering = [], 0.0
     for fleet, options in solution.matched():
         options, extra = _in_previous_order(network, fleet, options)
-        tours[instance.vehicles[fleet]].append([_loaded_leg(network, k) for k in options])
+        tours.append((instance.vehicles[fleet], options))
         reordering += extra
-    loads, boarded = _loads(solution)
-    objective = solution.objective - solution.guidance + reordering + instance.begun.cost
+    numbers = _numbers(solution, tours)
+    loads, boarded = _loads(solution, numbers)
+    objective = solution.objective - solution.guidance + reordering + instance.fixed_cost
     if bound is not None:
         saved = min(reordering, 0.0)
         bound = objective - (solution.objective + saved - bound)
-    return DecodedPlan(Plan(_routes(instance, tours, boarded), loads), objective, bound)
+    routes = _routes(instance, _legs(network, tours, numbers), boarded)
+    return DecodedPlan(Plan(routes, loads), objective, bound)
+
+
+# Each tractor's group, and the option that each of its deliveries serves.
+_Tours = list[tuple[VehicleGroup, list[int]]]
+
+
+def _numbers(solution: MasterSolution, tours: _Tours) -> dict[int, list[int]]:
+    """By option: the listed containers that take it. Those that keep their tractor come first."""
+    network, previous = solution.network, solution.network.instance.guidance.previous_legs
+    left = [list(order.numbers) for order in network.orders]
+    numbers = {k: list[int]() for k in np.flatnonzero(solution.rides).tolist()}
+    for group, options in tours:
+        for k in options if group.id in previous else ():
+            own, leg = left[network.options.order[k]], _loaded_leg(network, k)
+            before = (x.container for x in previous[group.id] if x.order_id == leg.order_id)
+            if (number := next((n for n in before if n in own), None)) is not None:
+                own.remove(number)
+                numbers[k].append(number)
+    for k, taken in numbers.items():
+        own, missing = (
+            left[network.options.order[k]],
+            solution.rides[k] * network.size[k] - len(taken),
+        )
+        taken += own[:missing]
+        del own[:missing]
+    return numbers
+
+
+def _legs(
+    network: Network, tours: _Tours, numbers: dict[int, list[int]]
+) -> dict[VehicleGroup, list[list[Leg]]]:
+    """The loaded legs of each group's tractors."""
+    left, previous = (
+        {k: [*own] for k, own in numbers.items()},
+        network.instance.guidance.previous_legs,
+    )
+    legs = [[_loaded_leg(network, k) for k in options] for _, options in tours]
+    for only_as_before in (True, False):
+        for (group, options), own in zip(tours, legs, strict=True):
+            for position, (k, leg) in enumerate(zip(options, own, strict=True)):
+                before = (
+                    x.container for x in previous.get(group.id, ()) if x.order_id == leg.order_id
+                )
+                free = (n for n in before if n in left[k]) if only_as_before else iter(left[k])
+                if leg.container is None and (number := next(free, None)) is not None:
+                    left[k].remove(number)
+                    own[position] = replace(leg, container=number)
+    by_group = defaultdict(list)
+    for (group, _), own in zip(tours, legs, strict=True):
+        by_group[group].append(own)
+    return by_group
 
 
 def _loaded_leg(network: Network, option: int) -> Leg:
@@ -56,7 +108,8 @@ def _in_previous_order(network: Network, fleet: int, options: list[int]) -> tupl
     Returns its options, and what their order costs more.
     """
     guidance = network.instance.guidance
-    if not (previous := guidance.previous_legs.get(network.instance.vehicles[fleet].id)):
+    named = guidance.previous_legs.get(network.instance.vehicles[fleet].id, ())
+    if not (previous := tuple(replace(leg, container=None) for leg in named)):
         return options, 0.0
     legs = [_loaded_leg(network, option) for option in options]
     if tuple(legs) == previous or Counter(legs) != Counter(previous):
@@ -72,19 +125,21 @@ def _in_previous_order(network: Network, fleet: int, options: list[int]) -> tupl
     return options, 0.0
 
 
-def _loads(solution: MasterSolution) -> tuple[tuple[Load, ...], dict[tuple[str, int], DepartureId]]:
+def _loads(
+    solution: MasterSolution, numbers: dict[int, list[int]]
+) -> tuple[tuple[Load, ...], dict[tuple[str, int], DepartureId]]:
     """The loads, and the train for each begun leg whose container had none."""
     network, options = solution.network, solution.network.options
-    loads = Counter({(x.order_id, x.departure): x.containers for x in network.instance.begun.loads})
+    loads, boarded = list(network.instance.begun.loads), {}
     legs = [iter(order.brought_by) for order in network.orders]
-    boarded = {}
     taken = np.flatnonzero((solution.rides > 0) & (options.train != NONE))
-    for k in taken[np.argsort(options.train[taken], kind="stable")]:
-        order, train = options.order[k], network.trains[options.train[k]].id
+    for k in taken[np.argsort(options.train[taken], kind="stable")].tolist():
+        order, train = network.orders[options.order[k]], network.trains[options.train[k]].id
         containers = int(solution.rides[k] * network.size[k])
-        loads[network.orders[order].order_id, train] += containers
-        boarded.update(dict.fromkeys(itertools.islice(legs[order], containers), train))
-    return tuple(Load(*key, containers) for key, containers in loads.items()), boarded
+        loads.append(Load(order.order_id, train, containers, tuple(numbers[k])))
+        # An order's `numbers` and `brought_by` are in the same order, and are taken from the front.
+        boarded.update(dict.fromkeys(itertools.islice(legs[options.order[k]], containers), train))
+    return merged(loads), boarded
 
 
 def _routes(

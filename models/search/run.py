@@ -8,6 +8,7 @@ from landbridge.models.network import Network, build_network
 from landbridge.models.plan import Ending, Limits, Listener, Progress, Solution, relative_gap
 from landbridge.models.search.algorithm import search
 from landbridge.models.search.decode import decode
+from landbridge.models.search.local_search.ties import with_earlier_trains
 from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.state import SearchState
 
@@ -17,12 +18,14 @@ def solve_routes(instance: Instance, limits: Limits, report: Listener) -> Soluti
     began = time.monotonic()
     state, ending = run_search(build_network(instance), limits, report, began)
     best, bound = state.result(cut_short=ending != "gap")
+    is_optimal, routes_gap = bound == best.objective, _routes_gap(best, bound, state)
+    best = with_earlier_trains(best)
     return Solution(
-        *decode(best, bound),
+        *decode(best, best.objective if is_optimal else bound),
         solve_seconds=time.monotonic() - began,
-        ending="optimal" if bound == best.objective else ending,
+        ending="optimal" if is_optimal else ending,
         fewest_unplanned=state.fewest,
-        routes_gap=_routes_gap(best, bound, state),
+        routes_gap=routes_gap,
         work=state.work,
     )
 
@@ -36,7 +39,7 @@ def run_search(
     def tick() -> None:
         best, bound = state.result(cut_short=True)
         gap = relative_gap(best.objective, bound, best.collection_cost + state.sunk)
-        offset = begun.cost - best.guidance
+        offset = network.instance.fixed_cost - best.guidance
         objective, bound = best.objective + offset, None if bound is None else bound + offset
         report(Progress(state.stage, time.monotonic() - began, objective, bound, gap))
 

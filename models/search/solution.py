@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from landbridge.models.entities import TOLERANCE_TONNES
 from landbridge.models.network import NONE, Duals, Ints, Network, Tour, tally
 
 
@@ -24,25 +25,27 @@ class MasterSolution:
 
     @cached_property
     def runs(self) -> Ints:
-        """By train: one if it carries anything."""
-        return np.sign(self.network.aboard(self.rides))
+        """By train: one if it carries anything, or must run."""
+        return np.asarray(np.sign(self.network.aboard(self.rides) + self.network.must_run))
 
     @cached_property
     def collection_cost(self) -> float:
         network = self.network
         driving = sum(network.tour_cost(tour) * n for tour, n in self.tours.items())
-        return driving + float((network.options.cost * self.rides * network.size).sum())
+        each = network.options.cost - network.options.fare
+        return driving + float((each * self.rides * network.size).sum())
 
     @cached_property
     def objective(self) -> float:
         network = self.network
-        trains = (network.train_cost * self.runs).sum()
+        trains = network.train_cost @ self.runs + network.options.fare @ (self.rides * network.size)
+        trains += network.overflow_cost(network.aboard(self.rides))
         penalty = (network.penalty * network.lot * network.left(self.rides)).sum()
         return self.collection_cost + float(trains + penalty)
 
     @cached_property
     def guidance(self) -> float:
-        """The part of `objective` that is not money or penalty."""
+        """The part of `objective` that is guidance."""
         network, guidance = self.network, self.network.instance.guidance
         trains = np.array([guidance.trains.get(train.id, 0.0) for train in network.trains])
         unserved = np.array([guidance.unserved.get(order.id, 0.0) for order in network.orders])
@@ -65,15 +68,21 @@ class MasterSolution:
 
     def is_valid(self) -> bool:
         """Whether loads, slots and fleets add up. Each tour is valid by construction."""
-        network, roads = self.network, self.network.roads
-        aboard = network.aboard(self.rides)
         return bool(
             min(self.tours.values(), default=1) > 0
-            and (self.rides >= 0).all()
-            and (network.left(self.rides) >= 0).all()
-            and ((aboard == 0) | ((network.min_load <= aboard) & (aboard <= network.room))).all()
-            and (usage(network, self.tours)[1] <= roads.fleet).all()
+            and self.has_valid_loads()
+            and (usage(self.network, self.tours)[1] <= self.network.roads.fleet).all()
             and self.serves_its_slots()
+        )
+
+    def has_valid_loads(self) -> bool:
+        network, rides = self.network, self.rides
+        return bool(
+            (rides >= 0).all()
+            and (network.left(rides) >= 0).all()
+            and (network.aboard(rides) <= network.room).all()
+            and (network.weight(rides) <= network.room_tonnes + TOLERANCE_TONNES / 2).all()
+            and not network.breaking(rides).any()
         )
 
     def serves_its_slots(self) -> bool:

@@ -3,7 +3,7 @@ SELECT
     train_id,
     train_date,
     hub,
-    terminal,
+    stops,
     departs_at,
     [
         coalesce(capacity_min, $capacity[1]),
@@ -11,10 +11,11 @@ SELECT
         coalesce(capacity_max, $capacity[3])
     ] AS capacity,
     coalesce(cutoff_hours, $cutoff_hours) AS cutoff_hours,
-    transit_hours,
     arrives_at,
     coalesce(min_load, $min_load) AS min_load,
-    price,
+    coalesce(price, CASE WHEN by_the_container THEN 0 END) AS price,
+    coalesce(committed, false) AS committed,
+    max_tonnes,
     offers
 FROM timetabled
 WHERE train_date BETWEEN $first_date AND $last_date

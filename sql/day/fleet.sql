@@ -9,7 +9,8 @@ SELECT
     tractor_day,
     loaded_per_100km,
     empty_per_100km,
-    offers
+    offers,
+    max_tonnes
 FROM fleet
 WHERE days IS NULL OR contains(days, isodow($date)::VARCHAR)
 ORDER BY fleet_id;

@@ -25,6 +25,7 @@ CREATE TABLE internal.delays (
     tractor_id VARCHAR,
     order_id VARCHAR,
     containers BIGINT,
+    container_no VARCHAR,
     until TIMESTAMP,    -- UTC
     arrives TIMESTAMP,  -- UTC
     file VARCHAR,
@@ -44,7 +45,8 @@ CREATE TABLE internal.reserved (
     run_id INTEGER NOT NULL,
     train_id VARCHAR NOT NULL,
     train_date DATE NOT NULL,
-    places BIGINT NOT NULL
+    places BIGINT NOT NULL,
+    tonnes DOUBLE NOT NULL
 );
 
 -- A run adds the whole history of each container of an account that it changed.
@@ -60,7 +62,9 @@ CREATE TABLE internal.container_history (
     train_id VARCHAR,
     train_date DATE,
     lot VARCHAR,
-    arrives TIMESTAMP  -- UTC
+    arrives TIMESTAMP,  -- UTC
+    stop VARCHAR,
+    done_at TIMESTAMP
 );
 
 -- Format 2 has the histories in each account's JSON, as "parcels": [[containers, entry, ...], ...].
@@ -97,7 +101,9 @@ SELECT
     entry ->> '$.train[0]',
     (entry ->> '$.train[1]')::DATE,
     entry ->> 'lot',
-    (entry ->> 'arrives')::TIMESTAMP
+    (entry ->> 'arrives')::TIMESTAMP,
+    NULL,
+    NULL
 FROM steps
 ORDER BY run_id, order_id, container, step;
 
@@ -161,3 +167,79 @@ CREATE TABLE internal.pruned_changes (
     changes_at TIMESTAMP,
     detail VARCHAR
 );
+
+-- Trains as they are bought, weights and container numbers.
+ALTER TABLE internal.timetable ADD COLUMN price_per_container DOUBLE;
+ALTER TABLE internal.timetable ADD COLUMN committed BOOLEAN;
+ALTER TABLE internal.timetable ADD COLUMN max_tonnes DOUBLE;
+ALTER TABLE internal.fleet ADD COLUMN max_tonnes DOUBLE;
+ALTER TABLE internal.demand ADD COLUMN container_no VARCHAR;
+ALTER TABLE internal.demand ADD COLUMN tonnes DOUBLE;
+ALTER TABLE internal.demand ADD COLUMN box_rows VARCHAR;
+
+ALTER TABLE history.routes ADD COLUMN container_no VARCHAR;
+ALTER TABLE history.routes ADD COLUMN container BIGINT;
+ALTER TABLE history.train_loads ADD COLUMN terminal VARCHAR;
+ALTER TABLE history.train_loads ADD COLUMN arrives_at TIMESTAMP;
+ALTER TABLE history.train_loads ADD COLUMN tonnes DOUBLE;
+ALTER TABLE history.train_loads ADD COLUMN numbers BIGINT[];
+ALTER TABLE history.trains ADD COLUMN committed BOOLEAN DEFAULT false;
+ALTER TABLE history.trains ADD COLUMN tonnes DOUBLE;
+ALTER TABLE history.trains ADD COLUMN max_tonnes DOUBLE;
+ALTER TABLE history.trains ADD COLUMN expected_overflow DOUBLE;
+ALTER TABLE history.kpis ADD COLUMN overflow_cost DOUBLE DEFAULT 0;
+
+UPDATE history.train_loads AS loads SET terminal = trains.terminal
+FROM history.trains
+WHERE (loads.run_id, loads.train_id, loads.train_date)
+    = (trains.run_id, trains.train_id, trains.train_date);
+
+ALTER TABLE internal.departures ADD COLUMN committed BOOLEAN DEFAULT false;
+ALTER TABLE internal.departures ADD COLUMN stops VARCHAR[];
+ALTER TABLE internal.departures ADD COLUMN arrivals TIMESTAMP[];
+UPDATE internal.departures SET stops = [terminal], arrivals = [NULL];
+
+ALTER TABLE internal.bookings ADD COLUMN record VARCHAR;
+
+-- A run adds those of an account that it changed. One of which the demand says nothing has no row.
+CREATE TABLE internal.containers (
+    run_id INTEGER NOT NULL,
+    order_id VARCHAR NOT NULL,
+    container INTEGER NOT NULL,
+    container_no VARCHAR,
+    known_tonnes DOUBLE NOT NULL,
+    unweighed INTEGER NOT NULL,
+    extra VARCHAR
+);
+
+ALTER TABLE internal.accounts ADD COLUMN origin VARCHAR;
+ALTER TABLE internal.accounts ADD COLUMN destination VARCHAR;
+ALTER TABLE internal.accounts ADD COLUMN due_at TIMESTAMP;
+ALTER TABLE internal.accounts ADD COLUMN first_due_at TIMESTAMP;
+
+UPDATE internal.accounts SET
+    origin = record ->> '$.terms.origin',
+    destination = record ->> '$.terms.destination',
+    due_at = timezone(known.zone, timezone('UTC', known.due)),
+    first_due_at = timezone(known.zone, timezone('UTC', known.first_due)),
+    record = json_merge_patch(record, json_object('first_due', known.first_due))::VARCHAR
+FROM (
+    SELECT
+        run_id,
+        order_id,
+        settings ->> 'timezone' AS zone,
+        (record ->> '$.terms.due')::TIMESTAMP AS due,
+        first_value(due IGNORE NULLS) OVER (PARTITION BY order_id ORDER BY run_id) AS first_due
+    FROM internal.accounts JOIN internal.runs USING (run_id)
+) AS known
+WHERE accounts.run_id = known.run_id AND accounts.order_id = known.order_id;
+
+-- A delivery ends with the last leg of its lot, as far as earlier formats tell.
+UPDATE internal.container_history AS entries SET done_at = legs.done_at
+FROM (
+    SELECT plan_date, order_id, max(coalesce(done_at, arrives_at)) AS done_at
+    FROM history.routes
+    WHERE run_id IN (SELECT run_id FROM internal.runs WHERE superseded_by IS NULL)
+    GROUP BY ALL
+) AS legs
+WHERE event = 'planned' AND train_id IS NULL AND date = legs.plan_date AND lot = legs.order_id;

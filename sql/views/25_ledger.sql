@@ -44,7 +44,10 @@ SELECT
     train_id,
     train_date,
     date AS moved_on,
-    CASE event WHEN 'planned' THEN lot END AS lot
+    CASE event WHEN 'planned' THEN lot END AS lot,
+    station,
+    coalesce(stop, terminal) AS stop,
+    coalesce(done_at, arrivals[list_position(stops, coalesce(stop, terminal))]) AS arrives_at
 FROM main.container_history
 LEFT JOIN internal.current_departures USING (train_id, train_date)
 WHERE is_last;
@@ -65,13 +68,65 @@ SELECT order_id, ordered, gone, booked, ordered - gone - booked - withdrawn AS w
 FROM counts
 ORDER BY order_id;
 
+CREATE OR REPLACE VIEW main.shipments AS
+WITH assumed AS (
+    SELECT coalesce(arg_max(settings ->> '$.trains.assumed_tonnes', plan_date)::DOUBLE, 20) AS tonnes
+    FROM main.runs
+    WHERE is_current
+),
+
+ordered AS (
+    SELECT
+        run_id, order_id, origin, destination, due_at, first_due_at,
+        unnest(range(1, containers + unsure + 1)) AS container
+    FROM internal.accounts SEMI JOIN internal.current_accounts USING (run_id, order_id)
+),
+
+placed AS (
+    SELECT * REPLACE (coalesce(state, 'waiting') AS state), state IN ('gone', 'booked') AS has_plan
+    FROM ordered
+    LEFT JOIN internal.containers USING (run_id, order_id, container)
+    LEFT JOIN internal.current_containers USING (order_id, container)
+)
+
+SELECT
+    order_id,
+    container,
+    container_no,
+    origin,
+    destination,
+    coalesce(known_tonnes, 0) + coalesce(unweighed, 1) * assumed.tonnes AS tonnes,
+    extra,
+    state,
+    CASE state WHEN 'waiting' THEN coalesce(station, origin) END AS station,
+    CASE WHEN has_plan THEN train_id END AS train_id,
+    CASE WHEN has_plan THEN train_date END AS train_date,
+    CASE WHEN has_plan THEN departs_at END AS departs_at,
+    CASE WHEN has_plan AND coalesce(stop, destination) = destination THEN arrives_at END AS eta,
+    due_at,
+    first_due_at
+FROM placed
+LEFT JOIN internal.current_departures USING (train_id, train_date)
+CROSS JOIN assumed;
+
 CREATE OR REPLACE VIEW main.manifests AS
-SELECT train_id, train_date, order_id, count(*) AS containers, hub, terminal, departs_at
-FROM internal.current_containers
-JOIN internal.current_departures USING (train_id, train_date)
-WHERE state IN ('gone', 'booked')
-GROUP BY train_id, train_date, order_id, hub, terminal, departs_at
-ORDER BY train_date, train_id, order_id;
+SELECT
+    aboard.train_id,
+    aboard.train_date,
+    order_id,
+    count(*) AS containers,
+    hub,
+    stop AS terminal,
+    trains.departs_at,
+    arrives_at,
+    sum(tonnes) AS tonnes,
+    string_agg(container_no, ', ' ORDER BY container) AS container_no
+FROM internal.current_containers AS aboard
+JOIN internal.current_departures AS trains USING (train_id, train_date)
+JOIN main.shipments USING (order_id, container)
+WHERE aboard.state IN ('gone', 'booked')
+GROUP BY ALL
+ORDER BY aboard.train_date, aboard.train_id, order_id;
 
 -- One row is what still stands of a plan's move: no cancellation, withdrawal or actuals undid it.
 CREATE OR REPLACE VIEW internal.standing_moves AS
@@ -80,8 +135,8 @@ FROM internal.current_containers
 WHERE lot IS NOT NULL AND state <> 'waiting'
 GROUP BY moved_on, lot;
 
--- One row is a train that a plan loaded, and that has not been cancelled since.
+-- One row is a train that a plan loaded or paid for, and that has not been cancelled since.
 CREATE OR REPLACE VIEW internal.standing_trains AS
 SELECT run_id, plan_date, train_id, train_date, capacity, containers, cost
 FROM main.trains JOIN internal.current_departures USING (train_id, train_date)
-WHERE containers > 0 AND paid_on <= plan_date;
+WHERE (containers > 0 OR cost > 0) AND paid_on <= plan_date;

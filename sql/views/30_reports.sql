@@ -11,13 +11,14 @@ loads AS (
     SELECT plan_date, count(*) AS aboard
     FROM internal.standing_trains
     JOIN internal.current_containers USING (train_id, train_date)
-    WHERE moved_on <= plan_date AND state IN ('gone', 'booked')
+    WHERE containers > 0 AND moved_on <= plan_date AND state IN ('gone', 'booked')
     GROUP BY plan_date
 ),
 
 running AS (
     SELECT plan_date, count(*) AS trains, sum(capacity) AS capacity
     FROM internal.standing_trains
+    WHERE containers > 0
     GROUP BY plan_date
 ),
 

@@ -8,4 +8,6 @@ SELECT * EXCLUDE (run_id) FROM (
         ORDER BY plan_date DESC, departures.status = 'cancelled'
     ) = 1
 )
-WHERE status IN ('booked', 'doubted') OR (status <> 'cancelled' AND train_date >= $since);
+-- An arrival may change until it is past. Earlier formats have none, and no train takes 45 days.
+WHERE status IN ('booked', 'doubted')
+    OR (status <> 'cancelled' AND coalesce(arrivals[-1]::DATE, train_date + 45) >= $since);

@@ -36,9 +36,7 @@ def boxes_in(cell: Cell) -> dict[str, Cell] | None:
 def by_size(rows: pl.DataFrame, sheet: Sheet) -> pl.DataFrame:
     """With the 20-foot boxes as `small` and the others as `large`, however they were counted."""
     absent = {
-        name: pl.lit(None, pl.Int64)
-        for name in (*COUNTS, "size", "box_no")
-        if name not in rows.columns
+        name: pl.lit(None, pl.Int64) for name in (*COUNTS, "size") if name not in rows.columns
     }
     count, teu = pl.col("containers"), pl.col("teu")
     is_split = pl.any_horizontal(pl.col("boxes_20", "boxes_40").is_not_null())

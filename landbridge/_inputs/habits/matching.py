@@ -105,6 +105,8 @@ def _by_values(
         return other
     if table is TIMETABLE and (other := _in_timetable(label, name, cells)):
         return other
+    if candidate and name == "tonnes" and not profile.are_box_weights(candidate, label, cells):
+        return None
     if candidate is None or candidate.rank < IF_FITS:
         return candidate
     # A bare 3 under "Frequency" is three a week, and not Wednesday.
@@ -127,7 +129,7 @@ def _in_demand(
     if dated and profile.are_clock_times(cells) and not profile.are("date", cells):
         return Match(DEMAND[f"{dated}_clock"], SYNONYM)
     if name in ("containers", None) and profile.are_box_numbers(cells):
-        return Match(DEMAND["box_no"], IF_FITS)
+        return Match(DEMAND["container_no"], IF_FITS)
     if name == "containers" and profile.are("size", cells):
         if not profile.are("number", cells):
             return Match(DEMAND["size"], IF_FITS)

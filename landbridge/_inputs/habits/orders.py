@@ -6,15 +6,16 @@ import polars as pl
 
 from landbridge._inputs.grid import Cell, UnreadableError
 from landbridge._inputs.habits import statuses
+from landbridge._inputs.habits.box_rows import one_row_an_order
 from landbridge._inputs.habits.boxes import COUNTS, boxes_in, by_size, in_containers
 from landbridge._inputs.habits.sheet import Sheet
 from landbridge._inputs.values.times import read_time_of_day
 from landbridge._inputs.values.words import is_blank
+from landbridge._tables.boxes import written_numbers
 from landbridge._tables.columns import DEMAND
 
 _CANCELLED_ID = r"(?i)cancel|\bvoid\b|storn|取消|作废"
 _DATED = [column.name for column in DEMAND.stored if column.type == "date or time"]
-_TERMS = ["file", *(c.name for c in DEMAND.stored if c.name not in ("containers", "size"))]
 
 
 def cells(sheet: Sheet) -> None:
@@ -24,8 +25,12 @@ def cells(sheet: Sheet) -> None:
             sheet.put(name, [_joined(date, time) for date, time in pairs])
     statuses.cells(sheet)
     sheet.split("containers", boxes_in)
-    if not sheet.columns.keys() & {"containers", *COUNTS}:  # each row is one box
-        sheet.put("containers", [1] * len(sheet.rows))
+    if other_name := sheet.columns.pop("box_no", None):
+        pairs = zip(sheet.cells("container_no"), other_name.cells, strict=True)
+        sheet.put("container_no", [own or other for own, other in pairs])
+    if not sheet.columns.keys() & {"containers", *COUNTS}:  # each row has its boxes' numbers
+        numbers = (written_numbers(str(cell or "")) for cell in sheet.cells("container_no"))
+        sheet.put("containers", [max(1, len(each)) for each in numbers])
 
 
 def _joined(date: Cell, time: Cell) -> Cell:
@@ -46,25 +51,6 @@ def frame(orders: pl.DataFrame, sheet: Sheet) -> pl.DataFrame:
     for row in orders.filter(pl.col("order_id").str.contains(_CANCELLED_ID))["row"].head(1):
         remedy = "To withdraw it, give it its own id back, and the status cancelled"
         sheet.warn(row, "order_id", "seems to say cancelled, but is planned", remedy)
-    if not sheet.columns.keys() & {"size", "box_no", *COUNTS}:
+    if not sheet.columns.keys() & {"size", "container_no", *COUNTS}:
         return orders
-    return in_containers(_one_row_an_order(by_size(orders, sheet)))
-
-
-def _one_row_an_order(orders: pl.DataFrame) -> pl.DataFrame:
-    """Add up an order's rows that agree, and that their box numbers or sizes tell apart."""
-    rows, boxes = pl.len().over(_TERMS), pl.col("small") + pl.col("large")
-    told_apart = pl.struct("box_no", pl.col("small") > 0).n_unique().over(_TERMS) == rows
-    is_part = (
-        pl.col("order_id").is_not_null()
-        & (rows > 1)
-        & told_apart
-        & boxes.is_not_null().all().over(_TERMS)
-    )
-    # A row for each box may repeat the order's whole count.
-    repeated = ((boxes == rows) & pl.col("box_no").is_not_null()).all().over(_TERMS)
-    orders = orders.with_columns(is_part=is_part, repeated=repeated)
-    counts, part = pl.col("small", "large"), pl.col("is_part")
-    orders = orders.with_columns(pl.when(part, "repeated").then(counts.sign()).otherwise(counts))
-    orders = orders.with_columns(pl.when(part).then(counts.sum().over(_TERMS)).otherwise(counts))
-    return orders.filter(~part | (pl.col("row") == pl.col("row").min().over(_TERMS)))
+    return in_containers(one_row_an_order(by_size(orders, sheet), sheet))

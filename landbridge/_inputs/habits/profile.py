@@ -5,15 +5,18 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import islice
 
-from landbridge._inputs.grid import Cell, MistypedError, UnreadableError, folded
+from landbridge._inputs.files.names import Match
+from landbridge._inputs.grid import Cell, MistypedError, UnreadableError, folded, squashed
 from landbridge._inputs.habits.boxes import boxes_in
 from landbridge._inputs.values import words
 from landbridge._inputs.values.convert import READERS
 from landbridge._inputs.values.numbers import number_readings, read_point
 from landbridge._inputs.values.times import date_list_readings, moment_readings
 from landbridge._tables.columns import Column, Type
+from landbridge.models.parameters import MAX_BOX_TONNES
 
 _SAMPLE = 40
+_HEAVIEST_BOX = 45  # tonnes
 _NUMBER = Column("", "number", "")
 
 
@@ -69,6 +72,18 @@ def are_clock_times(cells: Collection[Cell]) -> bool:
 def are_box_numbers(cells: Collection[Cell]) -> bool:
     numbers = [c for c in cells if re.fullmatch(r"[a-z]{3}[ujz] ?\d{6} ?-?\d", folded(c))]
     return len(numbers) > len(cells) / 2
+
+
+def are_box_weights(match: Match, label: str, cells: Collection[Cell]) -> bool:
+    """Not plainly in kilograms, and not the weights of whole orders."""
+
+    def tonnes(cell: Cell) -> float:
+        return min(number_readings(cell, match.column, match.factor or 1, "").values())
+
+    weights = list(map(tonnes, _readable(cells, tonnes)))
+    # Under the column's own name, an odd weight is more likely a slip, and is then reported.
+    most, share = (MAX_BOX_TONNES, 1 / 2) if squashed(label) == "tonnes" else (_HEAVIEST_BOX, 1 / 4)
+    return sum(each > most for each in weights) <= share * len(weights)
 
 
 def are_weekdays(cells: Collection[Cell]) -> bool:

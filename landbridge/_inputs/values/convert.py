@@ -22,6 +22,7 @@ from landbridge._inputs.values.stations import StationIndex
 from landbridge._inputs.values.times import read_time_of_day
 from landbridge._messages.problems import Problem
 from landbridge._settings.input import Formats
+from landbridge._tables.boxes import SEPARATOR, written_numbers
 from landbridge._tables.columns import Table, Type
 from landbridge.models.parameters import Parameters
 
@@ -38,6 +39,7 @@ def _read_unit(cell: Cell) -> float:
 READERS: dict[Type, Callable[[Cell], Any]] = {
     "id": words.read_id,
     "text": str,
+    "box numbers": lambda cell: SEPARATOR.join(written_numbers(words.read_id(cell))) or None,
     "kind": words.read_kind,
     "yes/no": words.read_yes_no,
     "tick": words.read_tick,
@@ -131,7 +133,7 @@ def _extra(header: Header, body: Body) -> list[str | None]:
     labels = dict(enumerate(header.labels))
     names: dict[int, str] = {}
     for i in range(body.width):
-        if i not in header.matches or header.matches[i].column.name == "box_no":
+        if i not in header.matches:
             label = labels.get(i) or f"column {i + 1}"
             names[i] = f"{label} {i + 1}" if label in names.values() else label
     if not names:

@@ -46,7 +46,10 @@ function aboutTrain(train) {
   const booked = train.booked ? `, ${train.booked} of them booked earlier` : "";
   return [
     `Closes ${clock(train.closes)}, departs ${clock(train.departs)}. `,
-    train.aboard ? `Carries ${train.aboard} of ${train.capacity}${booked}. ` : "It does not run.",
+    train.aboard ? `Carries ${train.aboard} of ${train.capacity}${booked}. ` : "It has no load. ",
+    train.tonnes ? `They weigh ${weightOf(train)}. ` : "",
+    train.overflow ? `${train.overflow.toFixed(2)} are expected not to fit. ` : "",
+    train.bought ? `Bought: ${train.bought}. ` : "",
     ...listed(cargo),
   ];
 }

@@ -18,8 +18,8 @@ const orders = records(data.orders, ends);
 const trains = records(data.trains, { hub: stations, terminal: stations });
 const fleets = records(data.fleets, { hub: stations }); // a hired one has no hub
 const tractors = records(data.tractors, { fleet: fleets });
-const loads = records(data.loads, { order: orders, train: trains });
-const bookings = records(data.bookings, { train: trains }); // of earlier days' orders
+const loads = records(data.loads, { order: orders, train: trains, stop: stations });
+const bookings = records(data.bookings, { train: trains, stop: stations }); // of earlier days' orders
 const legs = records(data.legs, { ...ends, tractor: tractors, order: orders, train: trains });
 
 for (const each of [...orders, ...trains, ...tractors])
@@ -41,6 +41,7 @@ for (const order of orders) order.kind = "order";
 for (const train of trains) {
   train.kind = "train";
   train.bookings = [];
+  train.stops = train.stops.map((stop) => stations[stop]);
   train.aboard = train.booked + sum(train.loads, (load) => load.containers);
 }
 for (const booking of bookings) booking.train.bookings.push(booking);
@@ -81,7 +82,13 @@ function axisTime(elapsed) {
 /** An order's id; a train's, with its date unless that is the plan date. */
 const nameOf = (thing) => (thing.day ? `${thing.id} (${dateAfter(thing.day)})` : thing.id);
 const way = (from, to) => `${from.name} → ${to.name}`;
-const wayOf = (thing) => way(thing.origin ?? thing.hub, thing.destination ?? thing.terminal);
+const wayOf = (thing) =>
+  [thing.origin ?? thing.hub, ...(thing.stops ?? [thing.destination])]
+    .map((station) => station.name)
+    .join(" → ");
+const tonnes = (weight) => `${weight.toLocaleString("en", { maximumFractionDigits: 1 })} t`;
+const weightOf = (train) =>
+  train.maxTonnes ? `${tonnes(train.tonnes)} of ${tonnes(train.maxTonnes)}` : tonnes(train.tonnes);
 const fleetName = (fleet) => (fleet.hub ? fleet.id : `${fleet.id} (hired)`);
 const aboutPause = ({ starts, ends, words }) => `${clock(starts)}–${clock(ends)} ${words}`;
 const tractorsOf = (thing) => unique(thing.legs.map((leg) => leg.tractor));

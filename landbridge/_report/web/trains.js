@@ -31,7 +31,12 @@ function trainRow(train) {
     `Capacity ${low}, ${likely}, ${high}: the load fits with ${percent(train.credibility)} credibility`,
   ];
   const concerned = train === picked || train.loads.some(isPicked);
-  const way = ` ${clock(train.departs)} · ${train.hub.id} → ${train.terminal.id}`;
+  const way = ` ${clock(train.departs)} · ${train.hub.id} → ${train.stops.map((stop) => stop.id).join(", ")}`;
+  const notes = [
+    train.bought,
+    train.maxTonnes && weightOf(train),
+    train.overflow && `${train.overflow.toFixed(2)} expected not to fit`,
+  ].filter(Boolean);
   return el(
     "button",
     {
@@ -39,7 +44,7 @@ function trainRow(train) {
       title: words.join("\n"),
       click: () => pick(train),
     },
-    el("span", { class: "name" }, el("b", {}, train.id), muted(way)),
+    el("span", { class: "name" }, el("b", {}, train.id), muted(way), el("small", { class: "notes" }, notes.join(" · "))),
     el(
       "span",
       { class: "track" },
@@ -50,7 +55,7 @@ function trainRow(train) {
     el(
       "span",
       { class: "number" },
-      aboard ? [el("b", {}, aboard), ` of ${capacity}`] : muted("not run"),
+      aboard ? [el("b", {}, aboard), ` of ${capacity}`] : muted(train.bought?.startsWith("committed") ? "runs empty" : "not run"),
       aboard ? el("small", {}, ` ${percent(train.credibility)} to fit`) : "",
     ),
   );

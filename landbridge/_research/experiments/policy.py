@@ -57,15 +57,18 @@ class Policy(Variant):
             self._built = weeks.built(weeks.dates[len(self.days)], self._ledger)
             return Work("Plan a day", self._solve, self._built.day)
         # Hindsight moves the same containers, each by its last day or as late as it really left.
-        lots = [each.lot._replace(order_id=str(n)) for n, each in enumerate(self._shipped)]
+        lots = [
+            each.lot._replace(order_id=str(n), containers=each.containers)
+            for n, each in enumerate(self._shipped)
+        ]
         shipments = [
-            Shipment(lot.order_id, each.containers, max(each.last_day, each.train.date))
+            Shipment(lot.order_id, max(each.last_day, each.train.date))
             for lot, each in zip(lots, self._shipped, strict=True)
         ]
         last_date = max([weeks.dates[-1], *(each.train.date for each in self._shipped)])
         whole = weeks.as_one_day(lots, last_date)
         rate = weeks.least_loaded_rate()
-        return Work("Bound the weeks", hindsight_bound, whole, shipments, rate)
+        return Work("Bound the weeks", hindsight_bound, whole, shipments, rate, weeks.dates[-1])
 
     def take(self, outcome: Result | float) -> None:
         if isinstance(outcome, Result):
@@ -104,6 +107,9 @@ class Policy(Variant):
         date, waited = built.day.date, 0.0
         for load in result.train_loads.iter_rows(named=True):
             lot, train = lots[load["order_id"]], DepartureId(load["train_id"], load["train_date"])
+            lot = lot._replace(
+                contents=tuple(c for c in lot.contents if c[0] in (load["numbers"] or ()))
+            )
             dates = lot.ready_date(zone) or date, lot.last_day(settings, date)
             self._shipped.append(Shipped(lot, load["containers"], train, *dates))
             waited += load["containers"] * self._hours_before(built, lot)
@@ -117,7 +123,7 @@ class Policy(Variant):
             {
                 "plan_date": date,
                 "total_cost": kpis["total_cost"] + earlier,
-                "export_cost": boarding + hauls + earlier,
+                "export_cost": boarding + hauls + earlier + kpis["overflow_cost"],
                 "trains": leaving.height,
                 "aboard": (leaving["containers"] + leaving["booked_earlier"]).sum(),
                 "capacity": leaving["capacity"].sum(),

@@ -6,7 +6,7 @@ import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from landbridge._research.generate import places, working
+from landbridge._research.generate import contracts, places, working
 from landbridge._research.generate.places import Place
 from landbridge._research.generate.workspace import (
     Lane,
@@ -72,6 +72,7 @@ class NetworkShape:
     due_hours: tuple[int, ...] = (14, 16, 18)
     hauls_a_tractor: float | None = None  # sizes the fleets; None is no limit
     tractors_a_hub: int | None = None  # on shifts, with all the rules that drivers meet
+    has_contracts: bool = False  # for trains, with weights
     waiting_per_hour: int = 3
     days: int = 1  # of orders; `exports` and `road_orders` are a weekday's
     notice_days: int | None = None  # orders are booked at most so long before they are ready
@@ -120,8 +121,8 @@ class NetworkShape:
             settings + _LOOKAHEAD * (self.days > 1),
         )
         if self.tractors_a_hub:
-            return working.with_drivers(workspace, towns, self.tractors_a_hub, draw)
-        return workspace
+            workspace = working.with_drivers(workspace, towns, self.tractors_a_hub, draw)
+        return contracts.with_contracts(workspace, draw) if self.has_contracts else workspace
 
     def _volume(self, date: dt.date, draw: random.Random) -> float:
         if self.days == 1:
@@ -218,6 +219,9 @@ FAMILIES = {
     "tight": replace(_REGION, hauls_a_tractor=3.2),
     "tenfold": replace(_NATION, trains_per_day=20, exports=6200, road_orders=3300),
     "working": replace(_REGION, max_driving_hours=10, tractors_a_hub=75),
+    "fleetwide": replace(
+        _REGION, max_driving_hours=10, tractors_a_hub=75, has_contracts=True, waiting_per_hour=0
+    ),
     "country": replace(_NATION, max_driving_hours=10, tractors_a_hub=115),
     "thin": replace(_REGION, exports=28, road_orders=18, waiting_per_hour=10, days=14),
     "busy": replace(_REGION, exports=95, road_orders=62, waiting_per_hour=10, days=14),

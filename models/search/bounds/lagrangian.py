@@ -46,9 +46,8 @@ class LagrangianBound:
             # Duals from before the cut carry the penalty, and are a poor base for the others.
             dual_pool.solve_master(problem)
             dual_pool.duals.reverse()
-        terminals = len({train.terminal for train in network.trains})
         self._together = fleet_binds or (
-            terminals <= BOUND.max_joint_terminals and not is_huge(network)
+            network.groups <= BOUND.max_joint_terminals and not is_huge(network)
         )
 
         # The best bound that one set of duals gave alone, and those duals.

@@ -130,8 +130,7 @@ class RegularisedBound:
             self.best_single = (selection.bound, self._duals[-1])
         self._state.raise_bound(selection.bound)
         # Duals found for one selection of trains can underprice another. Together they are cuts.
-        terminals = len({train.terminal for train in self.problem.network.trains})
-        if len(self._duals) > 1 and terminals <= BOUND.max_joint_terminals:
+        if len(self._duals) > 1 and self.problem.network.groups <= BOUND.max_joint_terminals:
             selection = self._selection(self._duals[::-1], effort)
             self._state.raise_bound(selection.bound)
         self.goal = self._solution(selection)

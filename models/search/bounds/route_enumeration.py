@@ -58,7 +58,7 @@ def solve_over(
     values = None
     if start is not None:
         values = np.append(problem.values(start)[master.columns], [current[t] for t in tours])
-    continuous = master.at(layout.early)
+    continuous = master.at(np.append(layout.early, layout.filled))
     result = solve_milp(
         program,
         np.setdiff1d(np.arange(len(program.cost)), continuous),

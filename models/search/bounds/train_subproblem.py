@@ -1,7 +1,8 @@
 """The Lagrangian subproblem: which trains run, and the lower bound that follows.
 
-With feasible duals in place of the tours, the day decomposes into one small MILP for each terminal.
-The sum of their bounds, less the fleets at their duals, is a bound for the whole day.
+With feasible duals in place of the tours, the day decomposes into one small MILP for each terminal,
+or for each group of terminals that share trains. The sum of their bounds, less the fleets at
+their duals, is a bound for the whole day.
 """
 
 from collections.abc import Sequence
@@ -63,7 +64,7 @@ def choose_trains(
             Lp(program, state), counts, levels, tolerance / len(blocks), max_nodes
         )
 
-    outcomes, values = in_parallel(solve, blocks), np.zeros(len(problem.program.cost))
+    outcomes, values = in_parallel(solve, blocks), problem.program.lower.copy()
     for block, outcome in zip(blocks, outcomes, strict=True):
         if outcome.values is not None:
             values[block.columns] = outcome.values[: len(block.columns)]

@@ -124,10 +124,10 @@ def _orders(solution: MasterSolution, random: Random, count: int) -> Ints:
         if len(waiting) and random.random() < HEURISTICS.unserved_seed_chance
         else options.order[random.choice(taken)]
     )
-    elsewhere = [t.terminal != network.orders[seed].destination for t in network.trains]
+    elsewhere = network.train_group != network.order_group[seed]
     # An order that waits needs spare places, which may be scattered over several trains.
     full = (network.aboard(solution.rides) >= network.room) & (seed in waiting)
-    rank = random.random(len(elsewhere)) + full + 2 * np.array(elsewhere)
+    rank = random.random(len(elsewhere)) + full + 2 * elsewhere
     riders = options.order[taken[np.argsort(rank[options.train[taken]], kind="stable")]]
     return np.union1d(waiting, riders[:count])
 

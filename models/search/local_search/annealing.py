@@ -66,7 +66,12 @@ class LocalSearch:
     def keep_trains(self) -> None:
         """From now on, no lot may take a train that does not run already."""
         loads = self._loads
-        self._loads = loads._replace(room=loads.room * (loads.aboard > 0))
+        runs = loads.aboard + self._network.must_run > 0
+        self._loads = loads._replace(room=loads.room * runs)
+
+    def keep_options(self) -> None:
+        """From now on, no lot may take another train."""
+        self._loads = self._loads._replace(first_option=np.zeros_like(self._loads.first_option))
 
     def anneal(self, temperatures: Floats, seed: int, focus: Ints | None = None) -> bool:
         """A step at each temperature, in money, around the jobs in `focus`. True on a new best."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from landbridge.models.network import Ints, Network, Tour
+from landbridge.models.network import Ints, Network, Tour, lots_that_fit
 from landbridge.models.search.local_search.annealing import LocalSearch
 from landbridge.models.search.local_search.warm_start import previous_rides, previous_tours
 from landbridge.models.search.solution import MasterSolution
@@ -47,8 +47,8 @@ def with_routes(network: Network, wanted: Ints, shortest_first: bool) -> MasterS
     """As much of the `wanted` rides as insertion finds tractors for."""
     rides = wanted.copy()
     while True:
-        short = np.append(network.aboard(rides) < network.min_load, False)
-        rides[short[network.options.train]] = 0
+        while (breaking := network.breaking(rides)).any():
+            rides[breaking] = 0
         solution = LocalSearch(
             MasterSolution(network, rides, previous_tours(network, rides)), shortest_first
         ).best()
@@ -62,23 +62,34 @@ def _fill_trains(network: Network, kept: Ints) -> Ints:
     trips = [network.tour_cost(trip) if trip else np.inf for trip in _cheapest_trips(network)]
     road = np.array([*trips, 0.0])[options.slot]
     # A last, endless train stands for going by road alone.
-    room = np.append(network.room - network.aboard(kept), np.iinfo(np.int64).max)
+    room = np.append(network.room - network.aboard(kept), np.iinfo(np.int32).max)
+    tonnes = np.append(network.room_tonnes - network.weight(kept), np.inf)
     place_cost = np.append(network.train_cost / np.maximum(network.room, 1), 0.0)
     place_cost[options.train[kept > 0]] = 0.0
     rides, left = kept.copy(), network.left(kept)
     first = np.searchsorted(options.order, np.arange(len(network.orders) + 1))
-    for order in np.lexsort((np.diff(first), -network.lot)):
+
+    # An order's first part chooses for all of them.
+    pairs = np.unique(options.order[network.ties], axis=0)
+    size, weight = network.lot.copy(), network.tonnes.copy()
+    np.add.at(size, pairs[:, 1], network.lot[pairs[:, 0]])
+    np.add.at(weight, pairs[:, 1], network.tonnes[pairs[:, 0]])
+    left[pairs[:, 0]] = 0
+    for order in np.lexsort((np.diff(first), -size)):
         mine = slice(first[order], first[order + 1])
-        trains, lot, lots = options.train[mine], network.lot[order], left[order]
+        trains, lot, lots = options.train[mine], size[order], left[order]
         each = options.cost[mine] + road[mine]
         while lots and len(trains):
-            cost = np.where(room[trains] >= lot, each + place_cost[trains], np.inf)
+            fit = lots_that_fit(room[trains], tonnes[trains], lot, weight[order])
+            cost = np.where(fit > 0, each + place_cost[trains], np.inf)
             k = int(cost.argmin())
             if cost[k] >= network.penalty[order]:
                 break
-            taking = min(lots, room[trains[k]] // lot)
+            taking = min(lots, int(fit[k]))
             rides[first[order] + k] += taking
             lots -= taking
             room[trains[k]] -= taking * lot
+            tonnes[trains[k]] -= taking * weight[order]
             place_cost[trains[k]] = 0.0  # it runs now, so its other places are free
+    rides[network.ties[:, 0]] = rides[network.ties[:, 1]]
     return rides

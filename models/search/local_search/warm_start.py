@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from landbridge.models.network import NONE, Ints, Network, Tour
+from landbridge.models.network import NONE, Ints, Network, Tour, lots_that_fit
 from landbridge.models.search.tours import retimed
 
 
@@ -12,6 +12,7 @@ def previous_rides(network: Network) -> Ints:
     """Rides for the orders that can go as they did."""
     options, trains = network.options, network.instance.guidance.previous_trains
     rides, room = np.zeros(len(network.size), np.int64), network.room.copy()
+    tonnes = network.room_tonnes.copy()
     hauled = {order for jobs in network.instance.previous_jobs for order in jobs}
     if not (trains or hauled):
         return rides
@@ -19,8 +20,13 @@ def previous_rides(network: Network) -> Ints:
         if train == NONE:
             rides[option] = network.lots[order] * (order in hauled)
         elif trains.get(network.orders[order].id) == network.trains[train].id:
-            rides[option] = min(network.lots[order], room[train] // network.lot[order])
+            fit = lots_that_fit(
+                room[train], tonnes[train], network.lot[order], network.tonnes[order]
+            )
+            rides[option] = min(network.lots[order], int(fit))
+            tonnes[train] -= rides[option] * network.tonnes[order]
             room[train] -= rides[option] * network.lot[order]
+    rides[network.ties[rides[network.ties[:, 0]] != rides[network.ties[:, 1]]]] = 0
     return rides
 
 

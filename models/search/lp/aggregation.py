@@ -22,7 +22,8 @@ def with_postponing(problem: MasterProblem) -> tuple[MasterProblem, Ints]:
     """
     network, layout, program = problem.network, problem.layout, problem.program
     options, trains = network.options, network.trains
-    names = [f"{train.terminal}\0{train.hub}" for train in trains]
+    # What is passed on has no weight, so a train with a limit on that is a service by itself.
+    names = [repr((*t.stops, t.hub, t.room.tonnes < np.inf and t.id)) for t in trains]
     service = np.unique(names, return_inverse=True)[1]
     departs = np.array([train.departs for train in trains])
     waiting = network.instance.waiting_per_hour * departs
@@ -33,6 +34,7 @@ def with_postponing(problem: MasterProblem) -> tuple[MasterProblem, Ints]:
     rail, order, train = rail[ranked], order[ranked], train[ranked]
     entry = program.cost[layout.rides[rail]] / network.size[rail] - waiting[train]
     matched = (np.diff(order) == 0) & (np.diff(service[train]) == 0) & (np.diff(entry) > -1e-7)
+    matched &= ~np.isin(rail[1:], network.ties)
     program = program.fixing(layout.rides[rail[1:][matched]], 0)
     # A container may now enter at a train that does not run.
     row_upper = program.row_upper.copy()
@@ -43,13 +45,12 @@ def with_postponing(problem: MasterProblem) -> tuple[MasterProblem, Ints]:
     chain = chain[np.lexsort((chain, departs[chain], service[chain]))]
     linked = np.diff(service[chain]) == 0
     earlier, later = chain[:-1][linked], chain[1:][linked]
-    # In both rows, containers aboard have the opposite sign to the train that runs.
+    # Each of these rows is "at most", and has the containers aboard with this sign.
+    signs = ((layout.train_capacity, 1), (layout.train_overflow, 1), (layout.train_min_load, -1))
     moves = sparse.lil_array((len(program.row_lower), len(earlier)))
-    for rows in (layout.train_capacity, layout.train_min_load):
-        for ends, sign in ((earlier, -1), (later, 1)):
+    for rows, sign in signs:
+        for ends, change in ((earlier, -1), (later, 1)):
             present = np.flatnonzero(rows[ends] >= 0)
-            row = rows[ends[present]]
-            runs = program.matrix[row, layout.runs[ends[present]]] if len(row) else 0
-            moves[row, present] = -sign * np.sign(runs)
+            moves[rows[ends[present]], present] = sign * change
     program = program.with_columns(waiting[later] - waiting[earlier], moves.tocsc())
     return replace(problem, program=program), earlier

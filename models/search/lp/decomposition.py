@@ -35,19 +35,19 @@ def priced(problem: MasterProblem, road: Floats) -> MasterProblem:
 def blocks_of(
     problem: MasterProblem, together: bool = False, added: Sequence[int] | Ints = ()
 ) -> list[Block]:
-    """Each terminal's part of the model, and that of the road orders; the largest first.
+    """The model's part for each group of terminals, and for the road orders; the largest first.
 
     `added` gives the train of each column that was appended to the model.
     """
     network, layout, program = problem.network, problem.layout, problem.program
-    terminals = dict.fromkeys(train.terminal for train in network.trains)
-    number = {terminal: 0 if together else i for i, terminal in enumerate(terminals, 1)}
-    of_train = np.array([number[train.terminal] for train in network.trains], np.int64)
-    of_order = np.array([number.get(order.destination, 0) for order in network.orders], np.int64)
+    of_train, of_order = (
+        group * (not together) for group in (network.train_group, network.order_group)
+    )
     owner = np.full(len(program.cost) + 1, -1)  # the last entry takes absent columns
     for columns in (layout.runs, layout.trains_of_size, layout.trains_from_hub):
         owner[columns] = of_train
     owner[layout.left], owner[layout.rides] = of_order, of_order[network.options.order]
+    owner[layout.filled] = np.repeat(of_train, network.room - network.safe_room)
     owner = owner[:-1]
     owner[len(owner) - len(added) :] = of_train[list(added)]
     owner[program.lower == program.upper] = -1

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from landbridge.models.highs import Model, Program, compile_model
-from landbridge.models.network import NONE, Floats, Ints, Network, Roads, Tour, tally
+from landbridge.models.network import NONE, Floats, Ints, Network, Roads, Tour, rank_within, tally
 from landbridge.models.search.solution import MasterSolution, usage
 from landbridge.models.tuning import BOUND
 
@@ -26,12 +26,14 @@ class Layout:
     left: Ints
     drive: Ints
     tractors: Ints
+    filled: Ints
     early: Ints  # by slot
     trains_of_size: Ints  # by the first train of each group
     trains_from_hub: Ints
     slot_served: Ints  # rows from here on
     train_capacity: Ints
     train_min_load: Ints
+    train_overflow: Ints
     fleet_size: Ints
     order_needs_train: Ints
 
@@ -47,7 +49,7 @@ class MasterProblem:
 
     @classmethod
     def of(cls, network: Network, model: Model) -> "MasterProblem":
-        """The network's Pyomo `model` as a matrix, with nothing fixed."""
+        """The network's Pyomo `model` as a matrix, less the cost that every plan has."""
         program, variables, constraints = compile_model(model)
         position = {id(variable): j for j, variable in enumerate(variables)}
         position |= {id(constraint): i for i, constraint in enumerate(constraints)}
@@ -70,6 +72,8 @@ class MasterProblem:
             left=every(model.left),
             drive=every(model.drive),
             tractors=every(model.tractors),
+            filled=every(model.filled),
+            train_overflow=some(model.train_overflow, model.TRAINS),
             early=some(model.early, model.SLOTS),
             trains_of_size=counts(cuts.trains_of_size, cuts.TRAINS_OF_SIZE),
             trains_from_hub=counts(cuts.trains_from_hub, cuts.TRAINS_FROM_HUB),
@@ -79,7 +83,7 @@ class MasterProblem:
             fleet_size=every(model.fleet_size),
             order_needs_train=some(model.order_needs_train, model.OPTIONS),
         )
-        return cls(network, program, layout, Counter())
+        return cls(network, replace(program, offset=0.0), layout, Counter())
 
     def with_trains(self, runs: Ints) -> "MasterProblem":
         """Exactly these trains run."""
@@ -106,6 +110,10 @@ class MasterProblem:
         x[layout.rides], x[layout.left] = solution.rides, network.left(solution.rides)
         x[layout.runs], x[layout.tractors] = solution.runs, out
         x[layout.early] = np.cumsum(delivered - network.demand(solution.rides))
+        risky = network.room - network.safe_room
+        train = np.repeat(np.arange(len(risky)), risky)
+        beyond = network.aboard(solution.rides) - network.safe_room
+        x[layout.filled] = rank_within(train) < beyond[train]
         # Each count stands in one row, beside the trains that it counts.
         counts = np.append(layout.trains_of_size, layout.trains_from_hub)
         counts = counts[counts >= 0]
