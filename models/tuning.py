@@ -141,6 +141,10 @@ class BoundParams(NamedTuple):
     plunge_divisor: int = 4  # a plunge ends this part of the way up to the incumbent
     lot_sizes: tuple[int, ...] = (6, 3, 1)  # orders larger than each are branched on in turn
 
+    # Where weights bind: a selection of trains that HiGHS packs counts as so many nodes,
+    nodes_per_packing: int = 300
+    packing_nodes: int = 10  # and gets so many of its own for each selection that may be packed
+
     # Sinkhorn's algorithm for the assignment relaxation, at shares of the mean link cost.
     sinkhorn_temperatures: tuple[float, float, int] = (0.1, 0.001, 9)  # first, last, how many
     sinkhorn_iterations: int = 25

@@ -136,7 +136,7 @@ STATIONS = Table("stations", "a place", ("station", "站点", "车站", "Station
                "transfer, transfer time, 换装时间, Umschlagzeit", 24),
 ), key=("station_id",), empty=WhenEmpty("no station is known", stops=True))
 
-TIMETABLE = Table("timetable", "a train service, or one of its stops", ("时刻表", "班列", "Fahrplan"), (
+TIMETABLE = Table("timetable", "a train, or a stop of one", ("时刻表", "班列", "Fahrplan"), (
     Column("train_id", "id", "May repeat: for other dates, or for another stop of the same train",
            "train, train no, train number, service, id, 车次, 班列号, Zug, Zugnummer",
            required=True),

@@ -189,7 +189,7 @@ def _with_binding_fleet(
         worker.close()
         state.begin("Improving the plan")
         if not state.converged:
-            dual_pool.evaluate_routes(problem, state.incumbent)
+            dual_pool.routes_value(problem.fixing(problem.layout.rides, state.incumbent.rides))
             lns.improve(dual_pool.tours, effort)
         route_enumeration.prove(lagrangian.problem, state, *lagrangian.best_single, effort)
 

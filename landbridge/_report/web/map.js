@@ -50,8 +50,8 @@ function flowsOf(someLegs, someLoads) {
     if (!flows.has(key)) flows.set(key, { mode, from, to, containers: 0 });
     flows.get(key).containers += containers;
   };
-  for (const { order, train, containers, access } of someLoads) {
-    add("trunk", train.hub, train.terminal, containers);
+  for (const { order, train, containers, access, stop } of someLoads) {
+    add("trunk", train.hub, stop, containers);
     if (access === "rail") add("feeder", order.origin, train.hub, containers);
   }
   for (const leg of someLegs) if (leg.order) add("road", leg.origin, leg.destination, 1);

@@ -11,7 +11,6 @@ from landbridge.models.search.lp.aggregation import is_huge
 from landbridge.models.search.lp.problem import MasterProblem, falling_along_lanes
 from landbridge.models.search.lp.restricted_master import RestrictedMaster
 from landbridge.models.search.pricing.by_station import thorough_steps
-from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.state import SearchState
 from landbridge.models.tuning import COLUMNS, PRICING
 
@@ -45,9 +44,9 @@ class DualPool:
         self.duals.append(duals)
         return master
 
-    def evaluate_routes(self, problem: MasterProblem, solution: MasterSolution) -> None:
-        """Find the duals that judge the routes of `solution` best, whatever it leaves waiting."""
-        self._solved(problem.fixing(problem.layout.rides, solution.rides), strictly=False)
+    def routes_value(self, problem: MasterProblem) -> float:
+        """Of the LP of a problem whose loads are fixed. Its duals judge routes for those best."""
+        return self._solved(problem, strictly=False)[0].lp.value
 
     def _solved(self, problem: MasterProblem, strictly: bool) -> tuple[RestrictedMaster, Duals]:
         room, steps = self._room, thorough_steps(problem.network.roads)

@@ -56,13 +56,19 @@ class LagrangianBound:
             self._pool.duals[:1], self._fleet_binds, pack=False, effort=1
         )
         self._price_selection()
+        self._is_weighed = (problem.layout.train_weight >= 0).any() and not is_huge(network)
+        if self._is_weighed:
+            self._candidates = []  # a dive seldom manages to pack them
+            effort = BOUND.nodes_per_packing / BOUND.nodes
+            self._selection = self._choose(self._pool.duals[-1:], fleet_binds, True, effort)
+            self._price_selection()
 
     def take_candidates(self) -> list[TrainCandidate]:
         candidates, self._candidates = self._candidates, []
         return candidates
 
     def improve(self, best: MasterSolution, effort: int) -> None:
-        for _ in range(effort):
+        for _ in range(1 if self._is_weighed else effort):
             if not self._round(best, effort):
                 return
 
@@ -104,10 +110,15 @@ class LagrangianBound:
 
     def _price_selection(self) -> bool:
         """Solve the master LP with the trains just selected, if they are new."""
-        runs = self._selection.runs
+        runs, rides, *_, weighed = self._selection
+        fixed = self.problem.with_trains(runs)
+        if len(weighed):
+            # A dive could not pack these again.
+            packed = fixed.fixing(fixed.layout.rides[weighed], rides[weighed])
+            if self._is_new(fixed.layout.rides[weighed], rides[weighed]):
+                self._candidates.append(TrainCandidate(self._pool.routes_value(packed), packed))
         if not self._is_new(self.problem.layout.runs, runs):
             return False
-        fixed = self.problem.with_trains(runs)
         if is_huge(fixed.network):
             master = price_apart(fixed, self._state, self._pool)
             # Loading takes long, so the new duals first give a quick bound.
@@ -116,7 +127,8 @@ class LagrangianBound:
                 TrainCandidate(*load_apart(fixed, master, self._pool.duals[-1]))
             )
         else:
-            self._candidates.append(TrainCandidate(self._pool.solve_master(fixed).lp.value, fixed))
+            value = self._pool.solve_master(fixed).lp.value
+            self._candidates += [TrainCandidate(value, fixed)] * (not len(weighed))
         return True
 
     def _price_incumbent(self, best: MasterSolution) -> bool:

@@ -5,6 +5,7 @@ or for each group of terminals that share trains. The sum of their bounds, less 
 their duals, is a bound for the whole day.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,7 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from landbridge.models.highs import Program
-from landbridge.models.network import Duals, Floats, Ints, Network
+from landbridge.models.network import NONE, Duals, Floats, Ints, Network
+from landbridge.models.search.bounds.weighed_trains import dominated_trains, pack_selections
 from landbridge.models.search.lp.aggregation import is_huge, with_postponing
 from landbridge.models.search.lp.branch_and_bound import TreeResult, branch_and_bound
 from landbridge.models.search.lp.decomposition import Block, blocks_of, positions, priced, road_cost
@@ -27,6 +29,7 @@ class TrainSelection(NamedTuple):
     rides: Ints  # to go by, where they were packed
     bound: float  # for the whole day
     closed: bool  # more nodes would not raise it
+    weighed: Ints  # the options whose `rides` were packed under limits of weight
 
 
 def choose_trains(
@@ -54,11 +57,18 @@ def choose_trains(
         groups += [*problem.whole_left(), *problem.whole_rides(), layout.rides]
     blocks = blocks_of(problem, together, added)
 
+    def is_weighed(block: Block) -> bool:
+        return (
+            pack and not is_huge(network) and bool(np.isin(layout.train_weight, block.rows).any())
+        )
+
     def solve(block: Block) -> TreeResult:
         program = problem.program.part(*block)
         if together:
             cuts = [((cost - road)[block.columns], fixed - constant) for cost, fixed in others]
             program = _with_excess(program, cuts)
+        if is_weighed(block):
+            return _pack_weighed(problem, block, program, state, tolerance / len(blocks), max_nodes)
         counts, *levels = positions(block, groups)
         return branch_and_bound(
             Lp(program, state), counts, levels, tolerance / len(blocks), max_nodes
@@ -71,7 +81,34 @@ def choose_trains(
     bound = sum(outcome.bound for outcome in outcomes)
     closed = sum(outcome.value for outcome in outcomes) <= bound + tolerance
     whole = np.rint(values).astype(np.int64)
-    return TrainSelection(whole[layout.runs], whole[layout.rides], constant + bound, closed)
+    packed = [block.columns for block in blocks if is_weighed(block)]
+    weighed = np.isin(layout.rides, np.concatenate([[], *packed])) & (network.options.train != NONE)
+    runs, rides = whole[layout.runs], whole[layout.rides]
+    return TrainSelection(runs, rides, constant + bound, closed, np.flatnonzero(weighed))
+
+
+def _pack_weighed(
+    problem: MasterProblem,
+    block: Block,
+    program: Program,
+    state: SearchState,
+    tolerance: float,
+    max_nodes: int,
+) -> TreeResult:
+    network, layout = problem.network, problem.layout
+    for pair in dominated_trains(network):
+        if np.isin(columns := layout.runs[list(pair)], block.columns).all():
+            row = np.zeros(len(program.cost))
+            row[np.searchsorted(block.columns, columns)] = -1, 1
+            program = program.with_row(row, 0)
+    # Whether a train of slots runs is better left to the packing, as it costs next to nothing.
+    dear = network.train_cost > tolerance
+    counts = (layout.trains_of_size, layout.trains_from_hub, layout.runs)
+    has_cheap = np.isin(network.room, network.room[~dear & (network.must_run == 0)])
+    levels = positions(block, [*(each[~has_cheap] for each in counts[:2]), layout.runs[dear]])
+    integer = np.concatenate(positions(block, [*counts, layout.left, layout.rides]))
+    most = math.ceil(max_nodes / BOUND.nodes_per_packing)
+    return pack_selections(program, levels, integer, state, tolerance, most)
 
 
 def _with_excess(block: Program, cuts: list[tuple[Floats, float]]) -> Program:

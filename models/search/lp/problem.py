@@ -34,6 +34,7 @@ class Layout:
     train_capacity: Ints
     train_min_load: Ints
     train_overflow: Ints
+    train_weight: Ints
     fleet_size: Ints
     order_needs_train: Ints
 
@@ -73,6 +74,7 @@ class MasterProblem:
             drive=every(model.drive),
             tractors=every(model.tractors),
             filled=every(model.filled),
+            train_weight=some(model.train_weight, model.TRAINS),
             train_overflow=some(model.train_overflow, model.TRAINS),
             early=some(model.early, model.SLOTS),
             trains_of_size=counts(cuts.trains_of_size, cuts.TRAINS_OF_SIZE),

@@ -119,14 +119,22 @@ def solve_milp(
     tolerance: float,
     max_nodes: int,
     start: Floats | None = None,
+    below: float = math.inf,
 ) -> MilpResult:
-    """Solve to within `tolerance` in money; a relative gap would be lost in the penalty."""
+    """Solve to within `tolerance` in money; a relative gap would be lost in the penalty.
+
+    It stops once it has proven that no solution is `below` that value by more than the tolerance.
+    """
     state.checkpoint()
     limits = {"mip_rel_gap": 0.0, "mip_abs_gap": tolerance, "mip_max_nodes": max_nodes}
     highs = load(program, limits | STRICT_INTEGERS, integer)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start)), start)
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(state.stop.is_set()))
+    highs.cbMipInterrupt.subscribe(
+        lambda event: event.interrupt(
+            state.stop.is_set() or event.data_out.mip_dual_bound >= below - tolerance
+        )
+    )
     highs.run()
     _charge(highs, state, WORK.milp_factor)
     if highs.getModelStatus() == _STATUS.kInfeasible:
