@@ -25,7 +25,7 @@ from landbridge.models.search.state import SearchState
 from landbridge.models.solve import solve
 from landbridge.models.tuning import ASCENT, BOUND, LOCAL_SEARCH, PRICING, STRATEGY
 from support import brute_force
-from support.days import driver_day, haulier_day, make_day, network_of, random_day
+from support.days import contract_day, driver_day, haulier_day, make_day, network_of, random_day
 from support.sampling import sample, seeds
 
 pytestmark = pytest.mark.xdist_group("brute force")
@@ -44,6 +44,11 @@ def test_the_proven_optimum_is_the_true_one(seed):
 @pytest.mark.parametrize("seed", seeds(50, quick=5))
 def test_so_it_is_with_the_drivers_rules(seed):
     assert_proven(driver_day, seed)
+
+
+@pytest.mark.parametrize("seed", seeds(120, quick=8))
+def test_so_it_is_with_contracts_and_weights(seed):
+    assert_proven(contract_day, seed)
 
 
 def assert_proven(make, seed):
@@ -100,7 +105,7 @@ def test_a_short_cut_reaches_the_search(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", seeds(20, quick=2))
-@pytest.mark.parametrize("make", [random_day, driver_day])
+@pytest.mark.parametrize("make", [random_day, driver_day, contract_day])
 @pytest.mark.parametrize("short_cut", SHORT_CUTS)
 def test_whenever_the_search_stops_the_optimum_lies_between_bound_and_plan(
     short_cut, make, seed, monkeypatch
@@ -114,11 +119,12 @@ def assert_bracketed(day, least, patience):
     with contextlib.suppress(Stopped):
         search(network, state)
     state.note()
-    assert -1e12 < max(state.bounds) <= least + 0.005
+    fixed = network.instance.fixed_cost
+    assert -1e12 < max(state.bounds) + fixed <= least + 0.005
     for solution in [*state.solutions, state.result(cut_short=True)[0]]:
         verdict = check(day, decode(solution, None).plan)
         assert verdict.valid
-        assert verdict.objective == pytest.approx(solution.objective, abs=0.005)
+        assert verdict.objective == pytest.approx(solution.objective + fixed, abs=0.005)
         assert verdict.objective >= least - 0.005
     return state
 
@@ -149,7 +155,7 @@ LANE_SHORT_CUTS = {
 
 @pytest.mark.parametrize("seed", seeds(5, quick=1))
 @pytest.mark.parametrize("short_cut", sample(LANE_SHORT_CUTS, quick=2))
-@pytest.mark.parametrize("make", sample([driver_day, random_day, haulier_day], quick=2))
+@pytest.mark.parametrize("make", sample([driver_day, random_day, haulier_day, contract_day], quick=2))
 @pytest.mark.long
 def test_so_it_does_when_days_are_priced_by_lane(make, short_cut, seed, monkeypatch):
     monkeypatch.setattr(strategy, "goes_by_lane", lambda first: bool(first.tours))

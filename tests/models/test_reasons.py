@@ -9,7 +9,7 @@ from landbridge.models.explain.codes import Code
 from landbridge.models.explain.reasons import reasons
 from landbridge.models.plan import Plan, Solution
 from landbridge.models.solve import solve
-from support.days import driver_day, random_day
+from support.days import contract_day, driver_day, random_day
 from support.stuck import STUCK
 
 
@@ -32,7 +32,7 @@ def test_an_order_that_an_edit_leaves_out_does_not_blame_the_search():
     assert str(reason.message).startswith("The edited plan leaves it out.")
 
 
-@pytest.mark.parametrize("draw", [random_day, driver_day])
+@pytest.mark.parametrize("draw", [random_day, driver_day, contract_day])
 @pytest.mark.parametrize(("days", "fewest"), [(4, 2), pytest.param(15, 5, marks=pytest.mark.long)])
 def test_an_optimal_plan_never_blames_the_search(draw, days, fewest):
     codes = set()

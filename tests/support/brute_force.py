@@ -6,7 +6,7 @@ from functools import cache
 from itertools import combinations, combinations_with_replacement, permutations, product
 
 from landbridge.models.check import check
-from landbridge.models.plan import Leg, Load, Plan, Route
+from landbridge.models.plan import Leg, Load, Plan, Route, merged
 
 LEFT = "left"
 
@@ -21,8 +21,8 @@ def optimum(day):
         for sequence in set(permutations(jobs)):
             route = Route.through("t", fleet.hub, sequence, fleet.id)
             verdict = check(day, Plan((route,)))
-            if not any(v.leg for v in verdict.violations) and verdict.total_cost < best[0]:
-                best = (verdict.total_cost, route.legs)
+            if not any(v.leg for v in verdict.violations) and verdict.collection_cost < best[0]:
+                best = (verdict.collection_cost, route.legs)
         return best
 
     @cache
@@ -45,16 +45,17 @@ def optimum(day):
     for fates in product(*(_fates(day, order) for order in day.orders.values())):
         loads, jobs = [], []
         for order, fate in zip(day.orders.values(), fates, strict=True):
-            for train, containers in Counter(f for f in fate if f != LEFT).items():
+            numbers = [each.number for each in order.listed] or [None] * order.containers
+            for number, train in zip(numbers, fate, strict=True):
                 if train is None:
-                    jobs += [Leg(order.origin, order.destination, order.id)] * containers
-                    continue
-                loads.append(Load(order.id, train.id, containers))
-                if day.stations[order.origin].kind == "road":
-                    jobs += [Leg(order.origin, train.hub, order.id, train.id)] * containers
+                    jobs.append(Leg(order.origin, order.destination, order.id, None, number))
+                elif train != LEFT:
+                    loads.append(Load(order.id, train.id, 1, (number,) if number else ()))
+                    if day.stations[order.origin].kind == "road":
+                        jobs.append(Leg(order.origin, train.hub, order.id, train.id, number))
         days = all_tractors(tuple(jobs), fleets)[1]
         verdict = check(
-            day, Plan(tuple(Route(str(i), *d) for i, d in enumerate(days)), tuple(loads))
+            day, Plan(tuple(Route(str(i), *d) for i, d in enumerate(days)), merged(loads))
         )
         if verdict.valid:
             least = min(least, verdict.objective)
@@ -63,8 +64,10 @@ def optimum(day):
 
 def _fates(day, order):
     """Every way to give each container of an order a train, the road (None), or nothing."""
-    trains = [t for t in day.departures.values() if t.terminal == order.destination]
+    trains = [t for t in day.departures.values() if t.serves(order.destination)]
     ways = [LEFT, *(trains if day.is_export(order) else [None])]
+    if order.splittable and order.listed:
+        return list(product(ways, repeat=order.containers))
     if order.splittable:
         return list(combinations_with_replacement(ways, order.containers))
     return [(way,) * order.containers for way in ways]

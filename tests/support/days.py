@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from landbridge.models.day import Day, Departure, DepartureId, FleetRow, Order, Station
+from landbridge.models.day import Day, Departure, DepartureId, FleetRow, ListedContainer, Order, Station, TrainStop
 from landbridge.models.defuzzify import defuzzify
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.network import build_network
@@ -230,4 +230,41 @@ def driver_day(seed, containers=5, **solver):
         listed_hours={
             way: day.km(*way) / rng.uniform(40, 90) for way in roads if rng.random() < 0.2
         },
+    )
+
+
+def contract_day(seed, containers=5, **solver):
+    """A random day with any of committed trains, slots, stops, weights and a price on overflow."""
+    rng = random.Random(f"contract {seed}")
+    day = rng.choice([random_day, random_day, driver_day])(seed, containers, **solver)
+
+    def maybe(value, otherwise=None, chance=0.3):
+        return value if rng.random() < chance else otherwise
+
+    terminals = [s.id for s in day.stations.values() if s.kind == "terminal"]
+
+    def bought(train):
+        others = (t for t in terminals if t != train.terminal and rng.random() < 0.6)
+        stops = (TrainStop(t, rng.uniform(30, 50), maybe(rng.uniform(0, 900), 0.0)) for t in others)
+        return replace(
+            train,
+            committed=maybe(True, False),
+            price_per_container=maybe(rng.uniform(0, 900), 0.0),
+            earlier_stops=tuple(stops),
+            max_tonnes=maybe(rng.uniform(20, 70), None, 0.6),
+            booked_tonnes=train.booked * 15.0,
+        )
+
+    def weighed(order):
+        listed = (ListedContainer(n + 1, rng.choice([8, 20, 29])) for n in range(order.containers))
+        return replace(order, tonnes=rng.choice([12, 25]), contents=maybe(tuple(listed), (), 0.6))
+
+    costs = day.parameters.costs.model_copy(update={"overflow": maybe(3000, 0, 0.6)})
+    return replace(
+        day,
+        parameters=day.parameters.model_copy(update={"costs": costs}),
+        departures={id: bought(train) for id, train in day.departures.items()},
+        orders={id: weighed(order) for id, order in day.orders.items()},
+        fleet_rows=day.fleet_rows
+        and tuple(replace(row, max_tonnes=maybe(22, None, 0.5)) for row in day.fleet_rows),
     )

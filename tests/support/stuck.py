@@ -114,6 +114,18 @@ STUCK = {
         "needs room for 4 containers, and the only train that it can catch has room for 1 at most",
         "room for 3 more on X1 of 2027-01-04: 13 in place of 10",
     ),
+    "too heavy for the train": Stuck(
+        "too_heavy",
+        _day(tonnes=26, trains=[train(max_tonnes=50)]),
+        "It needs 52 t, and no train with places for it can take so much more",
+        "from 50 to 52",
+    ),
+    "too heavy for the fleet": Stuck(
+        "too_heavy",
+        _with(FleetRow("own", "H", max_tonnes=24), tonnes=26),
+        "A container weighs 26 t, and no fleet that could take it may pull more than 24 t",
+        "26",
+    ),
     "too few": Stuck(
         "below_min_load",
         _day(trains=[train(min_load=5)]),

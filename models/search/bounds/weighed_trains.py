@@ -49,7 +49,7 @@ def pack_selections(
             packed.values is not None
             and (cost := program.offset + program.cost @ packed.values) < best
         ):
-            best, best_values = cost, packed.values
+            best, best_values = float(cost), packed.values
     return TreeResult(bound, best, best_values)
 
 
