@@ -9,11 +9,11 @@ from benchmarks import published
 from landbridge._research.generate import PLAN_DATE, generate
 
 
-def read(name: str, seconds: float, gap: float) -> landbridge.Day:
+def read(name: str, seconds: float, gap: float, **more: float) -> landbridge.Day:
     """`name` is a workspace, a published instance, or a family and a seed such as `region-1`."""
     if Path(name).is_file():
         return published.read(Path(name), seconds, gap)
-    settings = {"solver.time_limit_seconds": seconds, "solver.gap": gap}
+    settings = {"solver.time_limit_seconds": seconds, "solver.gap": gap, **more}
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
         warnings.simplefilter("ignore", landbridge.InputWarning)
         workspace = Path(name)

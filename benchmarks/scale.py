@@ -25,8 +25,9 @@ TARGETS = {
     "tenfold": (0.05, 60),
     "working": (0.01, 30),
     "country": (0.02, 60),
+    "fleetwide": (0.02, 60),
 }
-SEEDS = {"tight": 10, "tenfold": 2}
+SEEDS = {"fleetwide": 5, "tight": 10, "tenfold": 2}
 DAYS = [f"{shape}-{301 + n}" for shape in TARGETS for n in range(SEEDS.get(shape, 3))]
 
 

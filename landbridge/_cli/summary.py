@@ -136,9 +136,10 @@ def print_grid(
     screen: Console, rows: Sequence[Sequence[str]], limit: int | None = None, table: str = ""
 ) -> None:
     grid = Table.grid(padding=(0, 2))
-    for _ in rows[0]:
+    columns = [column for column in zip(*rows[:limit], strict=True) if any(column)]
+    for _ in columns:
         grid.add_column(overflow="fold")
-    for row in rows[:limit]:
+    for row in zip(*columns, strict=True):
         grid.add_row(*map(printable, row))
     with screen.capture() as capture:
         screen.print(Padding.indent(grid, 2))

@@ -12,6 +12,7 @@ import polars as pl
 from landbridge._inputs.values.opening import open_spans
 from landbridge._inputs.values.stations import StationIndex
 from landbridge._process.wall_clock import now
+from landbridge._tables.boxes import SEPARATOR, with_check_digit
 
 _DATA = files("landbridge._sample") / "data"
 _ZONE = ZoneInfo("Asia/Shanghai")
@@ -25,6 +26,7 @@ _EXPORTS = {
 }
 _IMPORT_ORDERS_A_HUB = 5
 _SIZES = (1, 1, 2, 2, 2, 3, 3, 4, 4, 5, 6, 8)
+_TONNES = (9, 14, 18, 22, 26)
 # A feeder from further away could miss the day's last train.
 _FEEDER_REACH_KM = 800
 
@@ -54,12 +56,20 @@ def write_sample(directory: Path, first_day: dt.date | None = None) -> None:
     stations = pl.read_csv((_DATA / "stations.csv").read_bytes())
     dates = [first_day + dt.timedelta(days) for days in range(_DAYS)]
     rows = [
-        (f"SO-{date:%y%m%d}-{number:03}", *order)
+        (f"SO-{date:%y%m%d}-{number:03}", *order, *_boxes(date, number, order[2]))
         for date in dates
         for number, order in enumerate(_orders(date, _open_on(date, stations)), start=1)
     ]
-    demand = pl.DataFrame(rows, ["order_id", *_COLUMNS], orient="row", infer_schema_length=None)
+    columns = ["order_id", *_COLUMNS, "tonnes", "container_no"]
+    demand = pl.DataFrame(rows, columns, orient="row", infer_schema_length=None)
     demand.write_csv(directory / "demand.csv")
+
+
+def _boxes(date: dt.date, order: int, containers: int) -> tuple[int, str]:
+    """The weight and the numbers of an order's boxes. No number comes twice in a hundred days."""
+    first = date.toordinal() % 100 * 10_000 + order * 20
+    numbers = (with_check_digit(f"LBRU{first + n:06}") for n in range(containers))
+    return random.Random(first).choice(_TONNES), SEPARATOR.join(numbers)
 
 
 def _open_on(date: dt.date, stations: pl.DataFrame) -> StationIndex:

@@ -3,7 +3,7 @@
 import csv
 import datetime as dt
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.request import today
 from landbridge._settings import SETTINGS_FILE, Settings, with_overrides
 from landbridge._settings.sources import Source
+from landbridge._tables.boxes import SEPARATOR, with_check_digit
 from landbridge._tables.columns import TABLES, Table, TableName
 
 WORKBOOK_FILE = "inputs.xlsx"
@@ -21,9 +22,18 @@ WORKBOOK_FILE = "inputs.xlsx"
 Records = list[dict[str, Any]]
 
 _PREAMBLE = """\
-# Every setting, at its default but for lookahead.days. Remove those you do not need, if you like.
+# Every setting. Each is at its default, unless a comment above it says why not.
 # For one run, override any of them: landbridge plan . --set confidence.time=0.9
 """
+# What a new workspace sets otherwise than the defaults do, and why.
+_ADVICE = {
+    "confidence.time=0.9": "At 0.5 some containers miss their train each day. 0.9 costs very little",
+    "tractors.shift_start=05:00": "A day shift: by default, tractors work from 00:00 to 24:00",
+    "tractors.shift_end=21:00": "The end of the day shift",
+    "lookahead.days=2": "Trains leave fuller if exports can wait for the next days' orders",
+    "costs.tractor_day=600": "Without a price, a plan may send out a tractor for a single trip",
+    "costs.overflow=10000": "Spreads the load, so that fewer containers find their train full",
+}
 _EXAMPLES = """
 # Your own headers, and the columns they stand for:
 # [input.columns.demand]
@@ -63,20 +73,22 @@ def write_starter(directory: Path, *, xlsx: bool = False) -> list[Path]:
             written = [write_template(directory / WORKBOOK_FILE, tables)]
         else:
             written = [_write_csv(directory, TABLES[name], rows) for name, rows in tables.items()]
-        settings = with_overrides(Settings(), ["lookahead.days=2"])
-        (directory / SETTINGS_FILE).write_text(settings_text(settings), encoding="utf-8")
+        reasons = {advice.partition("=")[0]: why for advice, why in _ADVICE.items()}
+        text = settings_text(with_overrides(Settings(), list(_ADVICE)), reasons)
+        (directory / SETTINGS_FILE).write_text(text, encoding="utf-8")
     except OSError as error:
         cause = f"cannot be written to ({error.strerror})"
         raise InputError([Problem(str(directory), cause, "Name another folder")]) from error
     return [*written, directory / SETTINGS_FILE]
 
 
-def settings_text(settings: Settings) -> str:
-    """A `settings.toml` with each value and its description."""
-    lines = [_PREAMBLE, *_assignments(settings)]
+def settings_text(settings: Settings, reasons: Mapping[str, str] | None = None) -> str:
+    """A `settings.toml` with each value and its description, and the `reasons` for some keys."""
+    lines = [_PREAMBLE, *_assignments(settings, "", reasons or {})]
     for name, section in settings:
-        if isinstance(section, BaseModel) and (assignments := list(_assignments(section))):
-            lines += ["", f"[{name}]", *assignments]
+        if isinstance(section, BaseModel):
+            assignments = list(_assignments(section, f"{name}.", reasons or {}))
+            lines += ["", f"[{name}]", *assignments] if assignments else []
     lines.append(_EXAMPLES.rstrip())
     for name, field in Source.model_fields.items():
         value = _SOURCE_EXAMPLES.get(name) or _toml(field.default)
@@ -84,9 +96,11 @@ def settings_text(settings: Settings) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _assignments(section: BaseModel) -> Iterator[str]:
+def _assignments(section: BaseModel, prefix: str, reasons: Mapping[str, str]) -> Iterator[str]:
     for name, field in type(section).model_fields.items():
         value = getattr(section, name)
+        if reason := reasons.get(prefix + name):
+            yield f"# {reason}."
         if not isinstance(value, BaseModel | dict | None):
             yield f"{f'{name} = {_toml(value)}':<32}  # {field.description}"
 
@@ -122,6 +136,8 @@ def _tables(ready: dt.date) -> dict[TableName, Records]:
     def records(columns: str, *rows: tuple[object, ...]) -> Records:
         return [dict(zip(columns.split(), row, strict=True)) for row in rows]
 
+    due = ready + dt.timedelta(days=30)
+    numbers = SEPARATOR.join(with_check_digit(f"LBRU10000{n}") for n in (1, 2, 3))
     return {
         "stations": records(
             "station_id kind name latitude longitude opening_hours",
@@ -131,17 +147,28 @@ def _tables(ready: dt.date) -> dict[TableName, Records]:
             ("KUNMING", "rail", "Kunming", 25.0389, 102.7183, None),
             ("LODZ", "terminal", "Łódź", 51.7706, 19.474, None),
         ),
-        "timetable": records(
-            "train_id hub terminal departs days cutoff_hours transit_hours offers",
-            ("CD101", "CHENGDU", "LODZ", "13:10", "Mon Wed Fri", 1, 312, None),
-            ("CD103", "CHENGDU", "LODZ", "22:40", None, 1, 312, "dangerous"),
-        ),
+        "timetable": [
+            *records(
+                "train_id hub terminal departs days cutoff_hours transit_hours max_tonnes",
+                ("CD101", "CHENGDU", "LODZ", "13:10", "Mon Wed Fri", 1, 312, 1300),
+            ),
+            *records(
+                "train_id hub terminal departs cutoff_hours transit_hours committed price "
+                "max_tonnes offers",
+                ("CD103", "CHENGDU", "LODZ", "22:40", 1, 312, "yes", 1_500_000, 1300, "dangerous"),
+            ),
+            *records(
+                "train_id hub terminal departs cutoff_hours transit_hours capacity_min "
+                "capacity_likely capacity_max price_per_container",
+                ("SLOTS", "CHENGDU", "LODZ", "20:00", 1, 336, 10, 10, 10, 55_000),
+            ),
+        ],
         "demand": records(
-            "order_id origin destination containers ready due splittable needs",
-            ("SO-1", "DEYANG", "LODZ", 10, ready, None, "yes", None),
-            ("SO-2", "LESHAN", "LODZ", 6, ready, ready + dt.timedelta(days=30), "no", "dangerous"),
-            ("SO-3", "KUNMING", "LODZ", 20, ready, None, "no", None),
-            ("SO-4", "CHENGDU", "DEYANG", 3, ready, None, "yes", None),
+            "order_id origin destination containers ready due splittable needs tonnes container_no",
+            ("SO-1", "DEYANG", "LODZ", 10, ready, None, "yes", None, 18, None),
+            ("SO-2", "LESHAN", "LODZ", 6, ready, due, "no", "dangerous", 24.5, None),
+            ("SO-3", "KUNMING", "LODZ", 20, ready, None, "no", None, 12, None),
+            ("SO-4", "CHENGDU", "DEYANG", 3, ready, None, "yes", None, 21, numbers),
         ),
         "distances": records(
             "origin destination km hours",

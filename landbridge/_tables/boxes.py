@@ -54,6 +54,9 @@ def is_valid_number(number: str) -> bool:
     """Whether it has the form of the standard, and its check digit is right."""
     if not (_ISO.fullmatch(number) and number.isascii() and number.isalnum()):
         return False
-    return sum(_VALUES[sign] << n for n, sign in enumerate(number[:10])) % 11 % 10 == int(
-        number[10]
-    )
+    return number == with_check_digit(number[:10])
+
+
+def with_check_digit(stem: str) -> str:
+    """`stem` is four letters and six digits."""
+    return f"{stem}{sum(_VALUES[sign] << n for n, sign in enumerate(stem)) % 11 % 10}"

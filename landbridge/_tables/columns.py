@@ -81,6 +81,7 @@ def _max_tonnes(meaning: str, headers: str) -> Column:
         *("max_tonnes", "number", meaning),
         unit="tonnes",
         bounds=(1, 100_000),
+        dash="0",
         if_fits=headers,
         only_if_fits=True,
         blank="no limit",

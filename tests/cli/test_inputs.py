@@ -21,9 +21,15 @@ def test_init_writes_a_valid_workspace_with_every_setting_explained(tmp_path):
     assert run("init", tmp_path / "new").exit_code == 0
     result = run("validate", tmp_path / "new", "--strict")
     assert (result.exit_code, result.stderr) == (0, "")
-    assert load_settings(tmp_path / "new") == Settings(lookahead={"days": 2})
+    assert load_settings(tmp_path / "new") == Settings(
+        confidence={"time": 0.9},
+        tractors={"shift_start": "05:00", "shift_end": "21:00"},
+        lookahead={"days": 2},
+        costs={"tractor_day": 600, "overflow": 10_000},
+    )
     text = (tmp_path / "new" / "settings.toml").read_text(encoding="utf-8")
     assert set(tomllib.loads(text)) == set(Settings.model_fields) - {"sources"}
+    assert "find their train full.\noverflow = " in text
     assert all("  # " in line for line in text.splitlines() if line[:1].isalpha())
 
 

@@ -89,10 +89,15 @@ def test_a_slow_feeder_sets_out_today_for_a_later_train_which_keeps_room_for_the
     assert solution.lower_bound == pytest.approx(verdict.objective)
 
 
-def test_a_train_is_not_booked_early_with_less_than_its_least_load():
+def test_a_later_trains_least_load_counts_what_is_held_for_it():
     day = weeks([A, Order("far", "F", "T", 3)], horizon=2, wait=1, trains={"min_load": 6})
-    _, solution, _ = planned(day)
-    assert sorted(load.containers for load in solution.plan.loads) == [3, 4]
+    day, solution, verdict = planned(day)
+    today = sum(load.containers for load in solution.plan.loads)
+    assert today + sum(hold.containers for hold in holding_of(day).holds) == 7
+    assert ({load.departure.date for load in solution.plan.loads}, verdict.penalty) == (
+        {date(1)},
+        0,
+    )
 
 
 def test_holding_leaves_no_more_work_than_tractors_can_spare():
@@ -258,7 +263,9 @@ def test_the_bound_with_hindsight_is_the_cheapest_way_to_keep_the_last_days():
     long = make_day(KM, orders, [on(n) for n in range(3)], handling_hours={"transfer": 0})
 
     def bound(last_day):
-        return hindsight_bound(long, [Shipment("A", 4, last_day), Shipment("B", 6, date(2))], 600)
+        return hindsight_bound(
+            long, [Shipment("A", last_day), Shipment("B", date(2))], 600, date(2)
+        )
 
     assert (bound(date(2)), bound(date(1))) == pytest.approx((100_025, 200_050))
 

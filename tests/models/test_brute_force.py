@@ -155,7 +155,9 @@ LANE_SHORT_CUTS = {
 
 @pytest.mark.parametrize("seed", seeds(5, quick=1))
 @pytest.mark.parametrize("short_cut", sample(LANE_SHORT_CUTS, quick=2))
-@pytest.mark.parametrize("make", sample([driver_day, random_day, haulier_day, contract_day], quick=2))
+@pytest.mark.parametrize(
+    "make", sample([driver_day, random_day, haulier_day, contract_day], quick=2)
+)
 @pytest.mark.long
 def test_so_it_does_when_days_are_priced_by_lane(make, short_cut, seed, monkeypatch):
     monkeypatch.setattr(strategy, "goes_by_lane", lambda first: bool(first.tours))

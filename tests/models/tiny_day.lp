@@ -4,12 +4,12 @@ min
 cost:
 +2208.75 drive(H_1)
 +4417.5 drive(H_2)
-+1025.0 runs(X1_2027_01_04)
-+4025.0 runs(X2_2027_01_04)
 +312.5 rides(A_X1_2027_01_04)
 +312.5 rides(A_X2_2027_01_04)
 +156.25 rides(B_X1_2027_01_04)
 +156.25 rides(B_X2_2027_01_04)
++1025.0 runs(X1_2027_01_04)
++4025.0 runs(X2_2027_01_04)
 +20000000.0 left(A)
 +10000000.0 left(B)
 +10000000.0 left(C)
@@ -34,41 +34,41 @@ c_e_order_placed(C)_:
 = 1
 
 c_u_train_capacity(X1_2027_01_04)_:
--5 runs(X1_2027_01_04)
 +2 rides(A_X1_2027_01_04)
 +1 rides(B_X1_2027_01_04)
+-5 runs(X1_2027_01_04)
 <= 0
 
 c_u_train_capacity(X2_2027_01_04)_:
--10 runs(X2_2027_01_04)
 +2 rides(A_X2_2027_01_04)
 +1 rides(B_X2_2027_01_04)
+-10 runs(X2_2027_01_04)
 <= 0
 
 c_u_train_min_load(X2_2027_01_04)_:
-+2 runs(X2_2027_01_04)
 -2 rides(A_X2_2027_01_04)
 -1 rides(B_X2_2027_01_04)
++2 runs(X2_2027_01_04)
 <= 0
 
 c_u_order_needs_train(A_X1_2027_01_04)_:
--1 runs(X1_2027_01_04)
 +1 rides(A_X1_2027_01_04)
+-1 runs(X1_2027_01_04)
 <= 0
 
 c_u_order_needs_train(A_X2_2027_01_04)_:
--1 runs(X2_2027_01_04)
 +1 rides(A_X2_2027_01_04)
+-1 runs(X2_2027_01_04)
 <= 0
 
 c_u_order_needs_train(B_X1_2027_01_04)_:
--3 runs(X1_2027_01_04)
 +1 rides(B_X1_2027_01_04)
+-3 runs(X1_2027_01_04)
 <= 0
 
 c_u_order_needs_train(B_X2_2027_01_04)_:
--3 runs(X2_2027_01_04)
 +1 rides(B_X2_2027_01_04)
+-3 runs(X2_2027_01_04)
 <= 0
 
 c_e_slot_served(R_H_1)_:
@@ -126,13 +126,13 @@ c_l_cuts.enough_trains(T)_:
 bounds
    0 <= drive(H_1) <= +inf
    0 <= drive(H_2) <= +inf
-   0 <= runs(X1_2027_01_04) <= 1
-   0 <= runs(X2_2027_01_04) <= 1
    0 <= rides(A_X1_2027_01_04) <= 1
    0 <= rides(A_X2_2027_01_04) <= 1
    0 <= rides(B_X1_2027_01_04) <= 3
    0 <= rides(B_X2_2027_01_04) <= 3
    0 <= rides(C_road) <= 1
+   0 <= runs(X1_2027_01_04) <= 1
+   0 <= runs(X2_2027_01_04) <= 1
    0 <= left(A) <= 1
    0 <= left(B) <= 3
    0 <= left(C) <= 1

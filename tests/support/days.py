@@ -7,7 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from landbridge.models.day import Day, Departure, DepartureId, FleetRow, ListedContainer, Order, Station, TrainStop
+from landbridge.models.day import (
+    Day,
+    Departure,
+    DepartureId,
+    FleetRow,
+    ListedContainer,
+    Order,
+    Station,
+    TrainStop,
+)
 from landbridge.models.defuzzify import defuzzify
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.network import build_network

@@ -36,6 +36,25 @@ FAULTS = {
         ) USING (order_id)
         WHERE order_id LIKE 'export%' AND coalesce(aboard, 0) <> gone + booked
     """,
+    "the shipments are not the ledger's": """
+        FROM order_ledger JOIN (
+            SELECT order_id, count(*) AS listed, count(*) FILTER (state = 'gone') AS listed_gone
+            FROM shipments GROUP BY ALL
+        ) USING (order_id)
+        WHERE (listed, listed_gone) <> (ordered, gone)
+    """,
+    "a number is on two containers": """
+        SELECT container_no FROM shipments WHERE container_no NOTNULL
+        GROUP BY ALL HAVING count(*) > 1
+    """,
+    "a number is hauled twice": """
+        SELECT run_id, container_no FROM routes WHERE container_no NOTNULL
+        GROUP BY ALL HAVING count(*) > 1
+    """,
+    "a plan makes a train too heavy": "FROM trains WHERE containers > 0 AND tonnes > max_tonnes",
+    "a committed train is paid on another date": """
+        FROM trains WHERE committed AND cost > 0 AND plan_date <> train_date
+    """,
     "a train is too full": """
         SELECT train_id FROM manifests GROUP BY train_id, train_date HAVING sum(containers) > 10
     """,

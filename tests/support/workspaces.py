@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from landbridge._pipeline.request import Request
+from landbridge._tables.boxes import with_check_digit
 
 MONDAY = dt.date(2027, 1, 4)
 
@@ -56,6 +57,10 @@ class Depot:
         self.orders[order_id] = {"order_id": order_id, "ready": MONDAY, **row, **more}
         self._save()
 
+    def boxes(self, order_id, boxes, origin="TOWN", destination="WEST", **more):
+        """An order with a row for each box. `boxes` maps a number to its weight."""
+        self.order(order_id, len(boxes), origin, destination, boxes=boxes, **more)
+
     def withdraw(self, order_id):
         del self.orders[order_id]
         self._save()
@@ -63,6 +68,15 @@ class Depot:
     def train(self, train_id, **more):
         row = {"hub": "HUB", "terminal": "WEST", "departs": "18:00", "capacity": 10}
         self.trains[train_id] = {"train_id": train_id, **row, **more}
+        self._save()
+
+    def stop(self, train_id, terminal, **more):
+        """One more stop of a train. The terminal is added if it is new."""
+        if terminal not in (file := self.path / "stations.csv").read_text():
+            file.write_text(f"{file.read_text().rstrip()}\n{terminal},terminal\n")
+            file = self.path / "distances.csv"
+            file.write_text(f"{file.read_text().rstrip()}\nHUB,{terminal},9000\n")
+        self.trains[train_id].setdefault("stops", {})[terminal] = more
         self._save()
 
     def cancel(self, train_id):
@@ -117,11 +131,26 @@ class Depot:
             ("demand", _ORDER, self.orders),
             ("timetable", _TRAIN, self.trains),
         ):
-            more = sorted({name for row in records.values() for name in row} - set(columns))
+            lines = [line for row in records.values() for line in _lines(row)]
+            more = sorted({name for line in lines for name in line} - set(columns))
             with (self.path / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
                 writer = csv.DictWriter(file, [*columns, *more])
                 writer.writeheader()
-                writer.writerows(records.values())
+                writer.writerows(lines)
+
+
+def _lines(row):
+    """The rows of the file for an order with its `boxes`, or a train with its further `stops`."""
+    row = dict(row)
+    boxes, stops = row.pop("boxes", {}), row.pop("stops", {})
+    if boxes:
+        return [row | {"containers": 1, "container_no": no, "tonnes": t} for no, t in boxes.items()]
+    return [row, *(row | {"terminal": terminal} | cells for terminal, cells in stops.items())]
+
+
+def box(n):
+    """A valid container number."""
+    return with_check_digit(f"LBRU{n:06}")
 
 
 def plan_fast(request):

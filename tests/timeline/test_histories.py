@@ -29,13 +29,14 @@ from landbridge.flows import direct
 from landbridge.models.check import check, confirm
 from support.edits import edits_of
 from support.invariants import FAULTS, Consumer
-from support.workspaces import MONDAY, Depot, plan_fast
+from support.workspaces import MONDAY, Depot, box, plan_fast
 
 BRANCHES = (1, 1, 1, 2, 3, 6)  # at each step
 HISTORIES = int(os.environ.get("LANDBRIDGE_TEST_HISTORIES", 144))
 
-LANES = [("TOWN", "WEST"), ("FARM", "WEST"), ("YARD", "WEST"), ("HUB", "WEST")]
+LANES = [("TOWN", "WEST"), ("FARM", "WEST"), ("YARD", "WEST"), ("HUB", "WEST"), ("TOWN", "EAST")]
 LANES += [("HUB", "TOWN"), ("FARM", "HUB"), ("TOWN", "FARM")]
+TERMINALS = ("WEST", "EAST")
 SHIFTS = [("05:00", "21:00"), ("20:00", "08:00"), ("00:00", "24:00"), ("06:00", "06:00")]
 BEGUN_LEGS = """
     SELECT plan_date, tractor_id, leg, origin, destination, order_id, km, departs_at, done_at
@@ -56,7 +57,7 @@ class History:
     def __init__(self, folder, seed):
         self.depot, self.draw, self.name = Depot(folder), random.Random(seed), str(seed)
         self.now, self.delays, self.ordered = dt.datetime.combine(MONDAY, dt.time()), [], Counter()
-        self.consumer, self.backup, self.log = Consumer(), None, []
+        self.consumer, self.backup, self.log, self.numbers = Consumer(), None, [], 0
         self.legs, self.left, self.edited = set(), set(), set()  # what must stay
         self.corrected = set()  # the trains, tractors and orders whose past an input may change
         draw = self.draw
@@ -64,13 +65,19 @@ class History:
             f"lookahead.days={draw.choice([0, 2])}",
             f"horizon_days={draw.choice([1, 2])}",
             f"costs.tractor_day={draw.choice([0, 500])}",
+            f"costs.overflow={draw.choice([0, 3000])}",
             "solver.gap=0.02",
             "solver.time_limit_seconds=50",
             *draw.choice([[], ["tractors.break_after_hours=2", "tractors.break_minutes=30"]]),
         ]
         self.depot.withdraw("A")
-        self.depot.train("T1", departs="16:00", cutoff_hours=draw.choice([0, 2]), price=9000)
-        self.depot.train("T2", departs=draw.choice(["02:00", "22:00"]), price=10_000)
+        contract = {"committed": draw.choice(["yes", "no"]), "max_tonnes": draw.choice([90, 300])}
+        self.depot.train(
+            "T1", departs="16:00", cutoff_hours=draw.choice([0, 2]), price=9000, **contract
+        )
+        price = draw.choice([{"price": 10_000}, {"price_per_container": 2000}])
+        self.depot.train("T2", departs=draw.choice(["02:00", "22:00"]), **price)
+        self.depot.stop("T2", "EAST")
         self.change_fleet()
         for _ in range(4):
             self.order()
@@ -125,16 +132,22 @@ class History:
 
     def order(self):
         draw, (origin, destination) = self.draw, self.draw.choice(LANES)
-        id = f"{'export' if destination == 'WEST' else 'road'}-{len(self.ordered)}"
+        id = f"{'export' if destination in TERMINALS else 'road'}-{len(self.ordered)}"
         self.ordered[id] = draw.randint(1, 4)
         ready = self.now + dt.timedelta(hours=draw.randrange(14))
         more = {"ready": ready, "splittable": draw.choice(["yes", "no"])}
         if draw.random() < 0.4:
-            hours = draw.choice([300, 330] if destination == "WEST" else [5, 30])
+            hours = draw.choice([300, 330] if destination in TERMINALS else [5, 30])
             more["due"] = ready + dt.timedelta(hours=hours)
         if destination == "WEST" and draw.random() < 0.2:
             more["pin_train"] = draw.choice(["T1", "T2"])
+        if draw.random() < 0.5:
+            more["boxes"] = self.new_boxes(self.ordered[id])
         self.depot.order(id, self.ordered[id], origin, destination, **more)
+
+    def new_boxes(self, containers):
+        self.numbers += containers
+        return {box(self.numbers - n): self.draw.choice([8, 28]) for n in range(containers)}
 
     def cancel_order(self):
         self.change_order(self.any_order(), status="cancelled")
@@ -142,7 +155,13 @@ class History:
     def resize_order(self):
         id, containers = self.any_order(), self.draw.randint(1, 5)
         self.ordered[id] = max(self.ordered[id], containers)
-        self.change_order(id, containers=containers)
+        boxes = list(self.depot.orders[id].get("boxes", {}).items())
+        if boxes:
+            boxes = self.draw.sample(boxes, min(containers, len(boxes)))
+            boxes += self.new_boxes(containers - len(boxes)).items()
+            # Those that have gone still count, though their rows are deleted.
+            self.ordered[id] += containers
+        self.change_order(id, containers=containers, boxes=dict(boxes))
 
     def change_origin(self):
         id = self.any_order()
@@ -167,17 +186,24 @@ class History:
         times = {"departs": f"{self.draw.randrange(24):02}:00"}
         self.depot.train(**train | self.draw.choice([times, {"transit_hours": 320}]))
 
+    def drop_stop(self):
+        """Or list it again."""
+        train = self.depot.trains["T2"]
+        self.depot.train(**train | {"stops": {} if train["stops"] else {"EAST": {}}})
+
     def change_fleet(self):
         start, end = self.draw.choice(SHIFTS)
-        lines = ["fleet_id,hub,hired,tractors,shift_start,shift_end"]
-        lines += [f"own,HUB,no,{self.draw.randint(1, 3)},{start},{end}"]
-        lines += ["spot,,yes,2,,"] * self.draw.randint(0, 1)
+        lines = ["fleet_id,hub,hired,tractors,shift_start,shift_end,max_tonnes"]
+        lines += [f"own,HUB,no,{self.draw.randint(1, 3)},{start},{end},"]
+        lines += ["spot,,yes,2,,,20"] * self.draw.randint(0, 1)
         (self.depot.path / "fleet.csv").write_text("\n".join(lines))
 
     def change_road(self):
         file = self.depot.path / "distances.csv"
         lines = file.read_text().splitlines()
-        n = self.draw.choice([n for n, line in enumerate(lines) if n and "WEST" not in line])
+        n = self.draw.choice(
+            [n for n, line in enumerate(lines) if n and not re.search("WEST|EAST", line)]
+        )
         lines[n] = f"{lines[n].rpartition(',')[0]},{self.draw.choice(['closed', 40, 140])}"
         file.write_text("\n".join(lines))
 
@@ -188,8 +214,10 @@ class History:
         self.delay(train_id=id, train_date=self.now.date(), until=self.soon(max(leaves, self.now)))
 
     def hold(self):
-        containers = self.draw.choice([None, 1, 2])
-        self.delay(order_id=self.any_order(), containers=containers, until=self.soon(self.now))
+        id, until = self.any_order(), self.soon(self.now)
+        named = [{"container_no": number} for number in self.depot.orders[id].get("boxes", {})]
+        counted = [{"order_id": id, "containers": containers} for containers in (None, 1, 2)]
+        self.delay(until=until, **self.draw.choice(named + counted))
 
     def late_tractor(self):
         self.delay(tractor_id="own-001", until=self.soon(self.now))
@@ -203,7 +231,8 @@ class History:
         if moves := sorted(Counter((leg[0], leg[5]) for leg in self.legs if leg[5]).items()):
             (date, lot), planned = self.draw.choice(moves)
             id, offset = lot.partition("@")[0], (date - MONDAY).days
-            row = self.draw.choice([(self.draw.randint(0, planned), ""), (0, "CSQU3054383")])
+            number = self.draw.choice([*self.depot.orders[id].get("boxes", {}), "CSQU3054383"])
+            row = self.draw.choice([(self.draw.randint(0, planned), ""), (0, number)])
             self.depot.actuals((offset, id, *row), header="date,order_id,containers,container_no")
             self.corrected.add(id)
 
@@ -226,7 +255,7 @@ class History:
         events = [self.order] * 5 + [self.cancel_order, self.resize_order, self.change_origin]
         events += [self.cancel_train, self.retime_train, self.change_fleet, self.change_road]
         events += [self.remove_station, self.delay_train, self.hold, self.hold, self.late_tractor]
-        events += [self.breakdown] * (date is None) + [self.report] * 2
+        events += [self.breakdown] * (date is None) + [self.report] * 2 + [self.drop_stop]
         options = {}
         for event in self.draw.sample(events, 3):
             options |= self.do(event) or {}
