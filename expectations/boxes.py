@@ -32,6 +32,8 @@ def with_box_rules(demand: Suite, subject: Subject) -> Suite:
         kind_of("destination", subject.stations) != "terminal"
     )
     has_limit = pl.col("destination").is_in(terminals)
+    to_hubs = "hub" in map(subject.stations.kinds.get, terminals[0])
+    has_limit |= (kind_of("destination", subject.stations) == "road") & to_hubs
     has_limit |= is_hauled & bool(inputs.fleet["max_tonnes"].count())
     is_blank = (pl.col("tonnes").fill_null(0) == 0) | unweighed
 

@@ -10,6 +10,7 @@ import polars as pl
 from landbridge._inputs.values.words import means_cancelled
 from landbridge._tables.columns import DEMAND
 from landbridge.expectations.boxes import with_box_rules
+from landbridge.expectations.depots import with_depot_rules
 from landbridge.expectations.rules import (
     Row,
     Rule,
@@ -23,10 +24,8 @@ from landbridge.expectations.rules import (
     rows_sharing,
 )
 
-_MOVES = [
-    *(f"{origin} to terminal" for origin in ("road", "rail", "hub")),
-    *(f"{origin} to {end}" for origin in ("road", "hub") for end in ("road", "hub")),
-]
+_KINDS = ("road", "rail", "hub", "terminal")
+_MOVES = [f"{origin} to {end}" for origin in _KINDS for end in _KINDS if end != "rail"]
 
 
 def suite(subject: Subject) -> Suite:
@@ -59,7 +58,7 @@ def suite(subject: Subject) -> Suite:
             _MOVES,
             "destination",
             lambda row: f"nothing moves from {row['move']}",
-            "Orders go to a terminal, or by road between road stations and hubs",
+            "Rail stations only send containers. Name a road station, a hub or a terminal",
         ),
         never(
             "goes_nowhere",
@@ -94,9 +93,8 @@ def suite(subject: Subject) -> Suite:
             "one, or give each its own order_id",
         ),
     ]
-    return with_box_rules(
-        _with_requirements(replace(base, rules=base.rules + rules), subject), subject
-    )
+    demand = _with_requirements(replace(base, rules=base.rules + rules), subject)
+    return with_box_rules(with_depot_rules(demand, subject), subject)
 
 
 def _with_requirements(demand: Suite, subject: Subject) -> Suite:
@@ -109,8 +107,11 @@ def _with_requirements(demand: Suite, subject: Subject) -> Suite:
     trains = inputs.timetable["train_id"].drop_nulls().unique().sort().to_list()
     by_train = _offered(inputs.timetable)
     by_fleet = _offered(inputs.fleet) if inputs.fleet.height else None
-    is_export = kind_of("destination", stations) == "terminal"
-    by_road = ~is_export | (kind_of("origin", stations) == "road")
+    start, end = (kind_of(column, stations) for column in ("origin", "destination"))
+    to_terminal, on_road = end == "terminal", ["road", "hub"]
+    is_export = ~(start.is_in(on_road) & end.is_in(on_road))
+    by_road = ~is_export | (start == "road")
+    has_trains_to_hubs = "hub" in map(stations.kinds.get, inputs.timetable["terminal"].unique())
 
     def given(column: str) -> pl.Expr:
         return pl.col(column).is_not_null()
@@ -124,13 +125,17 @@ def _with_requirements(demand: Suite, subject: Subject) -> Suite:
     is_open = ~pl.col("is_cancelled")
     frame = demand.frame.with_columns(
         pin_hub_kind=kind_of("pin_hub", stations),
-        stray_pin=pl.when(~is_export).then(pl.coalesce("pin_train", "pin_hub")),
-        unknown_train=pl.when(is_open, is_export, ~pl.col("pin_train").is_in(trains)).then(True),
+        stray_pin=pl.when(~(is_export | has_trains_to_hubs)).then(
+            pl.coalesce("pin_train", "pin_hub")
+        ),
+        unknown_train=pl.when(
+            is_open, is_export | has_trains_to_hubs, ~pl.col("pin_train").is_in(trains)
+        ).then(True),
         no_train_offers=pl.when(is_open, is_export).then(lacking(by_train)),
         no_fleet_offers=pl.when(is_open, by_road).then(lacking(by_fleet)),
         stray_pickup=pl.when(~by_road, given("pickup_by")).then(True),
-        stray_delivery=pl.when(is_export, given("deliver_from")).then(True),
-        unloaded_from=pl.when(~is_export).then("deliver_from"),
+        stray_delivery=pl.when(to_terminal, given("deliver_from")).then(True),
+        unloaded_from=pl.when(~to_terminal).then("deliver_from"),
     )
 
     def stray_pin(row: Row) -> str:
@@ -141,14 +146,14 @@ def _with_requirements(demand: Suite, subject: Subject) -> Suite:
         at_least("due", "unloaded_from", "is before deliver_from", "Correct one of the two"),
         one_of(
             "pin_hub_kind",
-            ["hub"],
+            ["hub", "terminal"],
             "pin_hub",
             lambda row: f"is a {row['pin_hub_kind']} station, and trains leave from hubs",
             "Name a hub, or leave it blank",
         ),
         never(
             "stray_pin",
-            "only an order for a terminal is pinned",
+            "only an order that can go by train is pinned",
             stray_pin,
             "is given for a road order, which takes no train",
             "Leave it blank, or correct the destination",
@@ -173,10 +178,10 @@ def _with_requirements(demand: Suite, subject: Subject) -> Suite:
         ),
         never(
             "stray_delivery",
-            "deliver_from is for a road order",
+            "deliver_from is for an order that a tractor delivers",
             "deliver_from",
-            "is for road orders: this one is not planned at all before that date",
-            "Leave it blank, unless the order is to wait at its origin",
+            "is ignored, since no tractor delivers to a terminal",
+            "Leave it blank. To keep the order at its origin, give it a later ready",
             warning=True,
         ),
     ]

@@ -179,8 +179,11 @@ class Coverage:
         needed: dict[str, tuple[str, str]] = {}
         for origin, destination in self._lanes:
             ends = [destination]
-            if self._stations.kinds[destination] == "terminal":
-                ends = [] if origin in self._hubs else hubs_to[destination]
+            start, end = (self._stations.kinds[id] for id in (origin, destination))
+            if end == "terminal":
+                ends = [] if start in ("hub", "terminal") else hubs_to[destination]
+            elif start in ("rail", "terminal") or set(hubs_to).intersection(self._hubs):
+                ends = []  # it may go by train
             if ends and not any(self._known(origin, end) for end in ends):
                 for id in (origin, ends[0]):
                     if id not in self._stations.points:

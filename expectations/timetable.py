@@ -38,6 +38,7 @@ def suite(subject: Subject) -> Suite:
     transit, rivals = pl.col("transit_hours"), _rivals(frame)
     frame = frame.with_columns(
         too_fast=pl.when(transit > 0, transit * _FASTEST_KMH < directs).then(True),
+        goes_nowhere=pl.when(pl.col("hub") == pl.col("terminal")).then(True),
         hub_kind=kind_of("hub", stations),
         terminal_kind=kind_of("terminal", stations),
         clashes_with=pl.Series([each.clash for each in rivals], dtype=pl.Int64),
@@ -51,17 +52,24 @@ def suite(subject: Subject) -> Suite:
     rules = [
         one_of(
             "hub_kind",
-            ["hub"],
+            ["hub", "terminal"],
             "hub",
-            lambda row: f"is a {row['hub_kind']} station, and trains leave from hubs",
-            "Name a hub, or change the station's kind",
+            lambda row: f"is a {row['hub_kind']} station, and trains leave from hubs or terminals",
+            "Name a hub or a terminal, or change the station's kind",
         ),
         one_of(
             "terminal_kind",
-            ["terminal"],
+            ["hub", "terminal"],
             "terminal",
-            lambda row: f"is a {row['terminal_kind']} station, and trains end at terminals",
-            "Name a terminal, or change the station's kind",
+            lambda row: f"is a {row['terminal_kind']} station, and trains end at hubs or terminals",
+            "Name a hub or a terminal, or change the station's kind",
+        ),
+        never(
+            "goes_nowhere",
+            "a train ends at another station than it starts",
+            "terminal",
+            "is the same as the hub",
+            "Correct one of them",
         ),
         at_least("valid_to", "valid_from", "is before valid_from", "Correct one of the dates"),
         never(

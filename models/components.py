@@ -48,7 +48,7 @@ def values(index: Any, given: Iterable[Any], doc: str) -> Any:
     )
 
 
-def nonzeros(index: Any, given: Floats | Sequence[float], doc: str) -> Any:
+def nonzeros(index: Any, given: Floats | Ints | Sequence[float], doc: str) -> Any:
     """Likewise for numbers that are nearly all zero."""
     stored = {index.at(i + 1): float(given[i]) for i in np.flatnonzero(given).tolist()}
     return pyo.Param(index, initialize=stored, default=0.0, doc=doc)

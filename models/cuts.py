@@ -24,8 +24,9 @@ def add_cuts(m: Model) -> None:
         by_hub[_name(m.stops[t]), m.room[t], m.hub[t]].append(t)
     exports = defaultdict(list)
     for o in m.ORDERS:
-        if m.OPTIONS_OF_ORDER[o] and (end := m.destination[o]) in groups:
-            for d in dict.fromkeys([end, _name(groups[end])]):
+        stops = [stop for stop in m.exits[o] if stop in groups] if m.OPTIONS_OF_ORDER[o] else []
+        if len({groups[stop] for stop in stops}) == 1:
+            for d in dict.fromkeys([*stops * (len(stops) == 1), _name(groups[stops[0]])]):
                 exports[d].append(o)
 
     cuts = m.cuts = pyo.Block(doc="Valid inequalities, and variables to branch on")

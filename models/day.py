@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from zoneinfo import ZoneInfo
@@ -15,6 +15,7 @@ from landbridge.models.entities import (
     OPENING_KNOWN_HOURS,
     TOLERANCE_HOURS,
     TOLERANCE_TONNES,
+    BoxSupply,
     Busy,
     Departure,
     DepartureId,
@@ -28,17 +29,19 @@ from landbridge.models.entities import (
     Order,
     Span,
     Station,
+    Territory,
     TrainStop,
     UnsupportedDay,
 )
 from landbridge.models.parameters import Parameters, clock_hours
-from landbridge.models.plan import Load, Route
+from landbridge.models.plan import Haul, Leg, Load, Route
 from landbridge.models.underway import OrderEdit, Underway
 
 __all__ = [
     "OPENING_KNOWN_HOURS",
     "TOLERANCE_HOURS",
     "TOLERANCE_TONNES",
+    "BoxSupply",
     "Busy",
     "Day",
     "Departure",
@@ -54,6 +57,7 @@ __all__ = [
     "Outlook",
     "Span",
     "Station",
+    "Territory",
     "TrainStop",
     "UnsupportedDay",
     "carried",
@@ -102,6 +106,9 @@ class Day:
     # What had begun by `not_before`, where the day is planned again from then.
     underway: Underway | None = field(default=None, repr=False)
     busy: Mapping[str, Busy] = field(default_factory=dict, repr=False)  # by tractor
+    # A train's km between two hubs, where they are not those of the road.
+    rail_distances: Mapping[tuple[str, str], float] = field(default_factory=dict, repr=False)
+    served_hubs: frozenset[str] = frozenset()  # at which the timetable has a stop, on any date
 
     def __eq__(self, other: object) -> bool:
         plain = (each.name for each in fields(self) if each.name != "distances")
@@ -125,8 +132,116 @@ class Day:
         known = duty.km[: len(route.legs)] if duty else ()
         return [*known, *(self.km(leg.origin, leg.destination) for leg in route.legs[len(known) :])]
 
+    def can_drive(self, order: Order) -> bool:
+        """Whether going by tractor alone is one of its ways."""
+        stations = self.stations
+        return stations[order.origin].is_on_road and stations[order.destination].is_on_road
+
+    def can_board_at(self, order: Order, station: str) -> bool:
+        """Whether it may take a train that starts there."""
+        if order.by_road_only or station == order.destination:
+            return False
+        is_brought = self.stations[order.origin].kind in ("road", "rail")
+        return self.stations[station].kind == "hub" if is_brought else station == order.origin
+
+    def leads_onward(self, stop: str, destination: str) -> bool:
+        """Whether a tractor may deliver containers that get off a train there."""
+        return (
+            stop != destination
+            and self.stations[stop].kind == "hub"
+            and self.stations[destination].is_on_road
+            and self.km(stop, destination) <= self.parameters.distances.max_onward_km
+            and self.km(destination, stop) < math.inf
+        )
+
+    def stops_for(self, order: Order, train: Departure) -> list[str]:
+        """Where its containers could get off, the nearest to its destination first."""
+        return self._useful((stop.terminal for stop in train.stops), order.destination)
+
+    def _useful(self, stops: Iterable[str], end: str) -> list[str]:
+        useful = [stop for stop in stops if stop == end or self.leads_onward(stop, end)]
+        return sorted(useful, key=lambda stop: (stop != end, self.km(stop, end), stop))
+
+    def trains_for(self, order: Order) -> list[Departure]:
+        """The departures that are a way for it, whatever their times."""
+        trains = self._trains_to(order) if not order.by_road_only else ()
+        return [train for train in trains if self.can_board_at(order, train.hub)]
+
+    def _trains_to(self, order: Order) -> list[Departure]:
+        if (known := self._by_destination.get(order.destination)) is None:
+            known = [train for train in self.departures.values() if self.stops_for(order, train)]
+            self._by_destination[order.destination] = known
+        return known
+
+    @cached_property
+    def _by_destination(self) -> dict[str, list[Departure]]:
+        return {}
+
+    def rail_ends(self, order: Order) -> list[str]:
+        """Where trains of any date could leave its containers, the nearest first."""
+        if not self.stations[end := order.destination].is_on_road:
+            return [end]
+        return [] if order.by_road_only else self._useful(self._stops, end)
+
+    def rail_end(self, order: Order) -> str | None:
+        """The nearest of those, if it needs a train."""
+        return next(iter(self.rail_ends(order)), None) if self.is_export(order) else None
+
+    @cached_property
+    def _stops(self) -> frozenset[str]:
+        return self.served_hubs | {s.terminal for t in self.departures.values() for s in t.stops}
+
     def is_export(self, order: Order) -> bool:
-        return self.stations[order.destination].kind == "terminal"
+        """Whether it needs a train: it has no way by road, or one too long for every fleet."""
+        if not self.can_drive(order) or order.pin_train or order.pin_hub:
+            return True
+        is_near = (
+            self.km(order.origin, order.destination) <= self.parameters.distances.max_onward_km
+        )
+        if is_near or not self.rail_ends(order):
+            return False
+        return not any(self._can_reach(fleet, order) for fleet in self.fleets.values())
+
+    def _can_reach(self, fleet: Fleet, order: Order) -> bool:
+        leg = Leg(order.origin, order.destination, order.id)
+        hours = sum(map(self.driving_hours, Route.through("", fleet.hub, [leg]).legs))
+        return hours <= fleet.max_driving_hours and self.covers(fleet, self.haul(leg, order))
+
+    @cached_property
+    def awaiting(self) -> dict[str, list[Order]]:
+        """By order of empty boxes: the orders that wait for them."""
+        found = defaultdict(list)
+        for order in self.orders.values():
+            if order.box_supply:
+                found[order.box_supply.order_id].append(order)
+        return dict(found)
+
+    def driving_hours(self, leg: Leg) -> float:
+        tractors, ends = self.parameters.tractors, (leg.origin, leg.destination)
+        kmh = tractors.loaded_kmh if leg.is_loaded else tractors.empty_kmh
+        return self.listed_hours.get(ends, self.km(*ends) / kmh)
+
+    def delivers(self, leg: Leg, order: Order | None = None) -> bool:
+        """Whether a leg takes a container to its destination, and not to a train."""
+        if leg.order_id is None or leg.departure is not None:
+            return False
+        return leg.destination == (order or self.orders[leg.order_id]).destination
+
+    def haul(self, leg: Leg, order: Order | None = None) -> Haul:
+        """The job of a leg with a container."""
+        order = order or self.orders[str(leg.order_id)]
+        return Haul(
+            leg, order.supply_depot, order.return_depot if self.delivers(leg, order) else None
+        )
+
+    def covers(self, fleet: Fleet, haul: Haul) -> bool:
+        """Whether all of a job's stops lie in a fleet's territory."""
+        stops = (haul.supply_depot, haul.leg.origin, haul.leg.destination, haul.return_depot)
+        return all(self.in_territory(fleet, stop) for stop in stops if stop)
+
+    def in_territory(self, fleet: Fleet, station: str) -> bool:
+        area = fleet.territory
+        return area is None or (area.hub in self.stations and self.km(area.hub, station) <= area.km)
 
     def capacity(self, departure: Departure) -> int:
         """The containers that a train may carry at confidence μ, booked ones included (58, 59)."""
@@ -160,11 +275,13 @@ class Day:
 
     def train_km(self, departure: Departure) -> float:
         """To its farthest stop."""
-        return max(self.km(departure.hub, stop.terminal) for stop in departure.stops)
+        pairs = ((departure.hub, stop.terminal) for stop in departure.stops)
+        return max(self.rail_distances.get(pair, self.km(*pair)) for pair in pairs)
 
     def stop_of(self, load: Load) -> TrainStop:
-        train = self.departures[load.departure]
-        return train.stop(load.stop or self.orders[load.order_id].destination)
+        """A load that names none gets off at its destination, or as near to it as it can."""
+        train, order = self.departures[load.departure], self.orders[load.order_id]
+        return train.stop(load.stop or next(iter(self.stops_for(order, train)), train.terminal))
 
     def tonnes_of(self, load: Load) -> float:
         order = self.orders[load.order_id]
@@ -218,6 +335,7 @@ class Day:
             given(row.empty_per_100km, costs.empty_per_100km),
             row.offers,
             row.max_tonnes,
+            row.territory,
         )
 
     @cached_property
@@ -299,6 +417,6 @@ def carried(order: Order, day: Day, later: Day) -> Order:
 
 
 def delivered(day: Day, underway: Underway) -> Counter[str]:
-    """The containers of each road order that had set out."""
-    hauled = (leg.order_id for duty in underway.duties.values() for leg in duty.begun)
-    return Counter(id for id in hauled if id and not day.is_export(day.orders[id]))
+    """The containers of each order that had set out by road for their destination."""
+    legs = (leg for duty in underway.duties.values() for leg in duty.begun)
+    return Counter(str(leg.order_id) for leg in legs if day.delivers(leg))

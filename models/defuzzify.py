@@ -14,15 +14,26 @@ The rest of this module only copies crisp numbers. Nothing after it sees a trian
 import math
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 
-from landbridge.models.day import TOLERANCE_TONNES, Day, Departure, DepartureId, Fleet, Order
+from landbridge.models.day import (
+    OPENING_KNOWN_HOURS,
+    TOLERANCE_TONNES,
+    Day,
+    Departure,
+    DepartureId,
+    Fleet,
+    Order,
+    Station,
+)
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.instance import (
     Access,
+    Box,
     BreakRule,
+    Exit,
     Instance,
     Job,
     Node,
@@ -36,6 +47,7 @@ from landbridge.models.instance import (
     VehicleGroup,
     VehicleState,
 )
+from landbridge.models.plan import Leg, Route
 
 
 def room(day: Day, departure: Departure, loaded: int = 0, tonnes: float = 0.0) -> Space:
@@ -95,11 +107,12 @@ def defuzzify(day: Day) -> Instance:
     crisp = OrderDefuzzifier(day, departures)
     return Instance(
         roads=road_network(day),
-        vehicles=tuple(map(vehicle_group, day.fleets.values())),
+        vehicles=tuple(vehicle_group(day, fleet) for fleet in day.fleets.values()),
         trains=tuple(train_runs(day, departures)),
         orders=tuple(part for order in day.orders.values() for part in crisp.parts(order)),
         waiting_per_hour=day.parameters.costs.waiting_per_hour,
         committed_cost=sum(train_price(day, each) for each in departures if day.is_due(each)),
+        boxes_on_hand=dict(filter(None, (order.box_supply for order in day.orders.values()))),
     )
 
 
@@ -114,7 +127,7 @@ def road_network(day: Day) -> RoadNetwork:
             handling_cost(day, s.unload),
         )
         for position, s in enumerate(day.stations.values())
-        if s.kind in ("hub", "road")
+        if s.is_on_road
     }
     break_after = float(tractors.break_after_hours) if tractors.takes_breaks else math.inf
     return RoadNetwork(
@@ -129,7 +142,8 @@ def road_network(day: Day) -> RoadNetwork:
     )
 
 
-def vehicle_group(fleet: Fleet) -> VehicleGroup:
+def vehicle_group(day: Day, fleet: Fleet) -> VehicleGroup:
+    territory = fleet.territory and frozenset(s for s in day.stations if day.in_territory(fleet, s))
     return VehicleGroup(
         id=fleet.id,
         fleet_id=fleet.id,
@@ -138,10 +152,45 @@ def vehicle_group(fleet: Fleet) -> VehicleGroup:
         start=VehicleState(fleet.start),
         end=fleet.end,
         max_driving_hours=fleet.max_driving_hours,
-        tariff=Tariff(fleet.tractor_day, fleet.loaded_per_100km, fleet.empty_per_100km),
+        tariff=_tariff(fleet),
         offers=fleet.offers,
         max_tonnes=math.inf if fleet.max_tonnes is None else fleet.max_tonnes,
+        territory=territory,
     )
+
+
+def _tariff(fleet: Fleet) -> Tariff:
+    return Tariff(fleet.tractor_day, fleet.loaded_per_100km, fleet.empty_per_100km)
+
+
+def box_of(day: Day, order: Order, *, is_supply: bool) -> Box | None:
+    """The empty box that a live order needs, or the one that it leaves."""
+    if (depot := order.supply_depot if is_supply else order.return_depot) is None:
+        return None
+    hours = day.stations[depot].load if is_supply else day.stations[depot].unload
+    pool = f"{order.size} {order.box_pool}" if order.box_pool and order.size else ""
+    return Box(depot, handling_hours(day, hours), pool)
+
+
+def box_deadlines(day: Day) -> dict[str, float]:
+    """By order of empty boxes: the last start of unloading for one that is filled today."""
+
+    def last_start(order: Order) -> float:
+        at = day.stations[order.origin]
+        return order.ready - handling_hours(day, at.stuffing) - handling_hours(day, at.unload)
+
+    return {
+        id: min(map(last_start, orders))
+        for id, orders in day.awaiting.items()
+        if id in day.orders and {day.orders[id].destination} == {order.origin for order in orders}
+    }
+
+
+def _last_open(station: Station, time: float) -> float:
+    spans = station.long_opening or station.opening
+    if spans is None or (not station.long_opening and time >= OPENING_KNOWN_HOURS):
+        return time
+    return max((min(time, end) for start, end in spans if start <= time + 1e-9), default=-math.inf)
 
 
 def train_runs(day: Day, departures: Iterable[Departure]) -> Iterator[TrainRun]:
@@ -168,19 +217,23 @@ class OrderDefuzzifier:
 
     def __init__(self, day: Day, departures: Iterable[Departure]) -> None:
         self._day, self._departures = day, list(departures)
-        self._hubs = [id for id, station in day.stations.items() if station.kind == "hub"]
+        hubs = (id for id, station in day.stations.items() if station.kind == "hub")
+        self._hubs = list(dict.fromkeys([*hubs, *(train.hub for train in self._departures)]))
+        self._stops = sorted({stop.terminal for train in self._departures for stop in train.stops})
         limited = (train for train in self._departures if train.max_tonnes is not None)
         self._weighed = {stop.terminal for train in limited for stop in train.stops}
+        self._box_deadlines = box_deadlines(day)
         self._limits = sorted({fleet.max_tonnes or math.inf for fleet in day.fleets.values()})
         self._parts = Counter[str]()
         # A large day's orders are mostly alike, and share these.
         self._shared_accesses = cache(self._accesses)
+        self._stops_near = cache(self._useful_stops)
 
     def kinds(self, order: Order) -> list[Order]:
         """A part for each kind of container that some limit of weight tells apart."""
         kinds = defaultdict(list)
         for each in order.listed:
-            on_train = each.tonnes * (order.splittable and order.destination in self._weighed)
+            on_train = each.tonnes * (order.splittable and self._is_weighed(order))
             kinds[on_train, self._fleet_limit(order, each.tonnes)].append(each)
         parts = [replace(order, containers=len(own), contents=tuple(own)) for own in kinds.values()]
         return parts or [order]
@@ -205,34 +258,64 @@ class OrderDefuzzifier:
         limit, places = self._fleet_limit(order, order.heaviest), order.containers
         tonnes = order.heaviest if order.splittable else order.total_tonnes
         base = costs.unplanned if order.unplanned_cost is None else order.unplanned_cost
-        if day.is_export(order):
+        pickup, exits = self._pickup(order), self._exits(order)
+        accesses = dict[str | None, Access]()
+        if day.can_drive(order) and not (order.pin_train or order.pin_hub or order.pinned):
+            job = Job((pickup, self._delivery(order)), order.needs, tonnes=limit)
+            accesses[None] = Access(job)
+        if exits or not accesses:
             handling = feeder_handling(day, day.orders.get(order.id, order))
-            times = order.ready, order.pickup_by
-            accesses = self._shared_accesses(order.origin, *times, order.needs, limit, handling)
-        else:
-            hours = handling_hours(day, day.stations[order.destination].unload)
-            delivery = Stop(order.destination, hours, order.deliver_from, order.due - hours)
-            pickup = self._pickup(order.origin, order.ready, order.pickup_by)
-            accesses = {None: Access(Job((pickup, delivery), order.needs, tonnes=limit))}
+            hubs = tuple(hub for hub in self._hubs if day.can_board_at(order, hub))
+            to_trains = self._shared_accesses(pickup, hubs, order.needs, limit, handling)
+            accesses = {**accesses, **to_trains} if accesses else to_trains
         return OpenOrder(
             *(order.id, order.id, order.origin, order.destination, order.containers),
-            lot=Space(
-                1 if order.splittable else places, tonnes * (order.destination in self._weighed)
-            ),
+            lot=Space(1 if order.splittable else places, tonnes * self._is_weighed(order)),
             penalty=base * (1 + costs.unplanned_growth_per_day * order.days_waiting),
             accesses=accesses,
             ready=order.ready,
-            due=order.due,
+            exits=exits,
             trains=self._allowed_trains(order),
             numbers=tuple(each.number for each in order.listed),
+            box_order=order.box_supply and order.box_supply.order_id,
+            boxes_by=self._box_deadlines.get(order.id),
         )
+
+    def _useful_stops(self, destination: str) -> list[str]:
+        leads = self._day.leads_onward
+        return [stop for stop in self._stops if stop == destination or leads(stop, destination)]
+
+    def _is_weighed(self, order: Order) -> bool:
+        stops = () if order.by_road_only else self._stops_near(order.destination)
+        return not self._weighed.isdisjoint(stops)
+
+    def _exits(self, order: Order) -> dict[str, Exit]:
+        stops = () if order.by_road_only else self._stops_near(order.destination)
+        return {stop: self.exit(order, stop) for stop in stops}
+
+    def exit(self, order: Order, stop: str) -> Exit:
+        """An onward move is timed backwards from `due`, and costs a round trip from the hub."""
+        day, legs = (
+            self._day,
+            Route.through("", stop, [Leg(stop, order.destination, order.id)]).legs,
+        )
+        if not day.leads_onward(stop, order.destination):
+            return Exit(order.due)
+        hub, delivery = day.stations[stop], self._delivery(order)
+        unloads = _last_open(day.stations[order.destination], delivery.latest)
+        loads = unloads - self._roads.leg_hours(legs[0]) - handling_hours(day, hub.load)
+        arrives = _last_open(hub, loads) - handling_hours(day, hub.transfer)
+        cost = sum(self._roads.leg_cost(leg, _tariff(day.default_fleet)) for leg in legs)
+        return Exit(arrives if unloads + 1e-9 >= order.deliver_from else -math.inf, cost)
+
+    @cached_property
+    def _roads(self) -> RoadNetwork:
+        return road_network(self._day)
 
     def _fleet_limit(self, order: Order, tonnes: float) -> float:
         """Containers that the same fleets can pull get one weight, and so share their lanes."""
         able = bisect_left(self._limits, tonnes - TOLERANCE_TONNES)
-        is_hauled = self._day.stations[order.origin].kind == "road" or not self._day.is_export(
-            order
-        )
+        is_hauled = self._day.stations[order.origin].kind == "road" or self._day.can_drive(order)
         return [*self._limits, tonnes][able] if able and is_hauled else 0.0
 
     def _allowed_trains(self, order: Order) -> frozenset[DepartureId] | None:
@@ -240,30 +323,34 @@ class OrderDefuzzifier:
             return None
         return frozenset(train.id for train in self._departures if order.may_take(train))
 
-    def _pickup(self, origin: str, ready: float, pickup_by: float) -> Stop:
-        hours = handling_hours(self._day, self._day.stations[origin].load)
-        return Stop(origin, hours, ready, pickup_by)
+    def _pickup(self, order: Order) -> Stop:
+        at, box = self._day.stations[order.origin], box_of(self._day, order, is_supply=True)
+        hours = handling_hours(self._day, at.stuffing if box else at.load)
+        return Stop(at.id, hours, order.ready, order.pickup_by, box)
+
+    def _delivery(self, order: Order) -> Stop:
+        at, box = self._day.stations[order.destination], box_of(self._day, order, is_supply=False)
+        hours = handling_hours(self._day, at.stripping if box else at.unload)
+        return Stop(at.id, hours, order.deliver_from, order.due - hours, box)
 
     def _accesses(
         self,
-        origin: str,
-        ready: float,
-        pickup_by: float,
+        pickup: Stop,
+        hubs: tuple[str, ...],
         needs: frozenset[str],
         tonnes: float,
         handling: float,
-    ) -> Mapping[str | None, Access]:
-        day, parameters, kind = self._day, self._day.parameters, self._day.stations[origin].kind
+    ) -> dict[str | None, Access]:
+        day, origin = self._day, pickup.node
+        parameters, kind = day.parameters, day.stations[origin].kind
         kmh = parameters.trains.feeder_kmh if kind == "rail" else parameters.tractors.loaded_kmh
-        pickup, accesses = self._pickup(origin, ready, pickup_by), dict[str | None, Access]()
-        for hub in [origin] if kind == "hub" else self._hubs:
-            km, station = 0.0 if kind == "hub" else day.km(origin, hub), day.stations[hub]
+        accesses = dict[str | None, Access]()
+        for hub in hubs:
+            km = 0.0 if hub == origin else day.km(origin, hub)
             if math.isinf(hours := day.listed_hours.get((origin, hub), km / kmh)):
                 continue
             cost = access_cost(day, origin, hub, km) + handling
-            job = Job(
-                (pickup, Stop(hub, handling_hours(day, station.unload))), needs, tonnes=tonnes
-            )
-            at_hub = max(ready, day.not_before) + hours
-            accesses[hub] = Access(job if kind == "road" else None, at_hub, cost, hours)
+            unloading = Stop(hub, handling_hours(day, day.stations[hub].unload))
+            job = Job((pickup, unloading), needs, tonnes=tonnes) if kind == "road" else None
+            accesses[hub] = Access(job, max(pickup.earliest, day.not_before) + hours, cost, hours)
         return accesses

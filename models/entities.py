@@ -12,8 +12,11 @@ from landbridge.models.fuzzy import Triangle
 Kind = Literal["hub", "road", "rail", "terminal"]
 
 TOLERANCE_HOURS = 1e-6
+# A hair inside that tolerance, so that the solver's sums in another order still pass the checker.
+SLACK_HOURS = 0.999 * TOLERANCE_HOURS
 TOLERANCE_TONNES = 1e-6
 ASSUMED_TONNES = 20.0
+STUFFING_HOURS, STRIPPING_HOURS = Triangle(1.5, 2, 3), Triangle(1, 1.5, 2.5)
 # Opening hours are listed this far, which no shift reaches. From then on every station is open.
 OPENING_KNOWN_HOURS = 96.0
 
@@ -36,6 +39,19 @@ class Station:
     longitude: float | None = None
     tractors: int | None = None  # a hub's fleet; None is no limit
     opening: tuple[Span, ...] | None = None  # in order, both ends included; None is always open
+    stuffing: Triangle = STUFFING_HOURS
+    stripping: Triangle = STRIPPING_HOURS
+    # The same as `opening`, until after the day's trains have arrived. The last span never ends.
+    long_opening: tuple[Span, ...] | None = None
+
+    @property
+    def is_on_road(self) -> bool:
+        return self.kind in ("hub", "road")
+
+
+class Territory(NamedTuple):
+    hub: str
+    km: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +69,7 @@ class FleetRow:
     empty_per_100km: float | None = None
     offers: frozenset[str] | None = frozenset()  # None offers everything
     max_tonnes: float | None = None  # None is no limit
+    territory: Territory | None = None  # None is everywhere
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +87,7 @@ class Fleet:
     empty_per_100km: float
     offers: frozenset[str] | None
     max_tonnes: float | None = None  # of one container; None is no limit
+    territory: Territory | None = None
 
     @property
     def hired(self) -> bool:
@@ -188,6 +206,22 @@ class ListedContainer(NamedTuple):
         return self.container_no or f"#{self.number}"
 
 
+# The ends of the ids under which a drop-and-pick order's empty boxes move.
+EMPTY, RETURN = "/empty", "/return"
+
+
+def is_box_order(order_id: str) -> bool:
+    """For a lot's id too, which may go on with an @."""
+    return any(order_id.endswith(end) or f"{end}@" in order_id for end in (EMPTY, RETURN))
+
+
+class BoxSupply(NamedTuple):
+    """The empty boxes of a drop-and-pick order that does not yet have them all."""
+
+    order_id: str  # of the road order that brings them. It need not be open
+    on_hand: int  # that earlier days have brought. Lots with the same `order_id` share them
+
+
 @dataclass(frozen=True, slots=True)
 class Order:
     id: str
@@ -211,6 +245,33 @@ class Order:
     # None where they are alike, and have no numbers. Any beyond `containers` have been withdrawn
     # after they set out.
     contents: tuple[ListedContainer, ...] = ()
+    empty_from: str | None = None
+    empty_to: str | None = None
+    live: bool = False
+    box_pool: str | None = None
+    size: int | None = 40  # of its boxes, in feet; None if they differ
+    box_supply: BoxSupply | None = None
+    by_road_only: bool = False  # an onward move, or empty boxes
+    is_empty_box: bool = False
+
+    @property
+    def supply_depot(self) -> str | None:
+        """Where the tractor that loads a container first gets its empty box."""
+        return self.empty_from if self.live else None
+
+    @property
+    def return_depot(self) -> str | None:
+        """Where the tractor that delivers one then takes the box."""
+        return self.empty_to if self.live else None
+
+    @property
+    def stations(self) -> tuple[str, ...]:
+        """Its two ends, and the depots that its own tractors visit."""
+        return self.origin, self.destination, *filter(None, (self.supply_depot, self.return_depot))
+
+    def shares_boxes_with(self, other: "Order") -> bool:
+        own = self.box_pool, self.size
+        return all(own) and own == (other.box_pool, other.size)
 
     @property
     def listed(self) -> tuple[ListedContainer, ...]:
@@ -254,6 +315,7 @@ class Order:
             pickup_by=self.pickup_by - hours,
             deliver_from=max(0.0, self.deliver_from - hours),
             days_waiting=self.days_waiting + days,
+            box_supply=None,
         )
 
     def may_take(self, train: Departure) -> bool:

@@ -14,8 +14,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from landbridge.models.entities import DepartureId, Span
-from landbridge.models.plan import Leg, Load, Route
+from landbridge.models.entities import SLACK_HOURS, DepartureId, Span
+from landbridge.models.plan import Haul, Leg, Load, Route
 
 Amount = TypeVar("Amount", float, NDArray[np.float64])
 
@@ -57,14 +57,22 @@ class RoadNetwork:
         return float(self.km[self.nodes[leg.origin].position, self.nodes[leg.destination].position])
 
     def leg_hours(self, leg: Leg) -> float:
-        kmh = self.empty_kmh if leg.order_id is None else self.loaded_kmh
+        kmh = self.loaded_kmh if leg.is_loaded else self.empty_kmh
         return self.listed_hours.get((leg.origin, leg.destination), self.leg_km(leg) / kmh)
 
     def leg_cost(self, leg: Leg, tariff: Tariff) -> float:
         km, end = self.leg_km(leg), self.nodes[leg.destination]
-        if leg.order_id is None:
+        if not leg.is_loaded:
             return km * tariff.empty_per_100km / 100 + self.empty_leg_cost + end.empty_arrival_cost
         return km * tariff.loaded_per_100km / 100 + self.loaded_leg_cost + end.loaded_arrival_cost
+
+
+class Box(NamedTuple):
+    """The empty box that a live order gets from a depot, or gives back to one."""
+
+    depot: str
+    hours: float  # of loading or unloading it there
+    pool: str = ""  # boxes of one pool can replace each other; blank is none
 
 
 class VehicleState(NamedTuple):
@@ -75,6 +83,7 @@ class VehicleState(NamedTuple):
     driving: float = 0.0
     since_break: float = 0.0  # of that driving
     paused: float = 0.0  # hours up to `time` that count towards a break
+    box: Box | None = None  # that it has just emptied
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,6 +101,7 @@ class VehicleGroup:
     offers: frozenset[str] | None = None  # None offers everything
     tractor_id: str | None = None  # of a group that is one known tractor
     max_tonnes: float = math.inf  # of one container
+    territory: frozenset[str] | None = None  # the stations of its jobs; None is all
 
 
 class Stop(NamedTuple):
@@ -99,6 +109,7 @@ class Stop(NamedTuple):
     hours: float  # of handling,
     earliest: float = 0.0  # which starts within this window
     latest: float = math.inf
+    box: Box | None = None  # that the tractor brings to a first stop, or takes from a last
 
 
 class Job(NamedTuple):
@@ -108,6 +119,10 @@ class Job(NamedTuple):
     needs: frozenset[str] = frozenset()
     tractor_id: str | None = None  # the only one that may do it; None is any
     tonnes: float = 0.0  # the least limit of any fleet that can pull it; 0 if all can
+
+    def haul(self, leg: Leg, street_turn: bool = False) -> Haul:
+        first, last = (stop.box and stop.box.depot for stop in (self.stops[0], self.stops[-1]))
+        return Haul(leg, first, last, street_turn)
 
 
 class Space(NamedTuple):
@@ -144,12 +159,19 @@ class TrainRun(NamedTuple):
 
 
 class Access(NamedTuple):
-    """How a container gets to a hub's trains or, in a road order, to its destination."""
+    """How a container gets to a hub's trains or, by road alone, to its destination."""
 
     job: Job | None  # None where it needs no tractor
     at_hub: float = 0.0  # it is there no earlier
     cost: float = 0.0  # for each container, apart from the job's legs
     hours: float = 0.0  # on the way, which are not charged as waiting
+
+
+class Exit(NamedTuple):
+    """A stop of a train at which an order's containers may get off."""
+
+    arrive_by: float = math.inf
+    onward_cost: float = 0.0  # for each container
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,15 +185,27 @@ class OpenOrder:
     containers: int
     lot: Space  # what moves together: all of them, or one container of a splittable order
     penalty: float  # for each container that is left
-    accesses: Mapping[str | None, Access]  # by hub; a road order has one, under None
+    accesses: Mapping[str | None, Access]  # by hub, and under None by road alone
     ready: float = 0.0  # waiting for a train is charged from then
-    due: float = math.inf
+    exits: Mapping[str, Exit] = field(default_factory=dict)  # by stop
     trains: frozenset[DepartureId] | None = None  # the only ones that it may take; None is any
     # The begun legs that bring these containers to their hub, by tractor and number.
     brought_by: tuple[tuple[str, int], ...] = ()
     numbers: tuple[int, ...] = ()  # of its containers, where the order lists them
     # The open order whose option it must share: both are parts of an order that may not be split.
     moves_with: str | None = None
+    box_order: str | None = None  # the order that must first bring an empty box for each container
+    # Where it is such an order: the last start of unloading for a box that is filled today.
+    boxes_by: float | None = None
+
+    def best_stop(self, train: TrainRun) -> str | None:
+        """The cheapest at which it can get off in time."""
+        costs = {
+            id: stop.price + self.exits[id].onward_cost
+            for id, stop in train.stops.items()
+            if id in self.exits and stop.arrives <= self.exits[id].arrive_by + SLACK_HOURS
+        }
+        return min(costs, key=costs.__getitem__, default=None)
 
 
 @dataclass(frozen=True)
@@ -183,11 +217,13 @@ class BegunWork:
     tractor_ids: frozenset[str] = frozenset()  # which no new tractor may take
     collection_cost: float = 0.0  # with each tractor's direct way home
     train_cost: float = 0.0
-    overflow_cost: float = 0.0
+    estimates: float = 0.0  # its overflow and onward costs
+    # By tractor: the depot of a box that it has emptied, and not yet set out with.
+    return_depots: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def cost(self) -> float:
-        return self.collection_cost + self.train_cost + self.overflow_cost
+        return self.collection_cost + self.train_cost + self.estimates
 
 
 @dataclass(frozen=True)
@@ -212,6 +248,7 @@ class Instance:
     begun: BegunWork = field(default_factory=BegunWork)
     guidance: Guidance = field(default_factory=Guidance)
     committed_cost: float = 0.0  # of the trains that are paid today, loaded or not
+    boxes_on_hand: Mapping[str, int] = field(default_factory=dict)  # by `OpenOrder.box_order`
 
     @property
     def fixed_cost(self) -> float:

@@ -25,11 +25,12 @@ from landbridge.models.components import (
 )
 from landbridge.models.cuts import add_cuts
 from landbridge.models.highs import Model
-from landbridge.models.network import Network, Tour
+from landbridge.models.network import NONE, Network, Tour
 from landbridge.models.tuning import STRATEGY
 
-# In the place of a train's id and date, in the one option of a road order.
-BY_ROAD = ("road", None)
+# In the place of a train's id and date: by tractor alone, and the same for an empty box that comes
+# in time to be filled today.
+BY_ROAD, BOX_IN_TIME = ("road", None), ("road in time", None)
 
 
 def master_model(network: Network, tours: Sequence[Tour] = ()) -> Model:
@@ -38,7 +39,7 @@ def master_model(network: Network, tours: Sequence[Tour] = ()) -> Model:
     add_loads(m, network)
     _add_tours(m, network, tours)
 
-    m.money = pyo.Expression(rule=money, doc="(63), with overflow and the penalty")
+    m.money = pyo.Expression(rule=money, doc="(63), with overflow, onward moves and the penalty")
     m.guidance = pyo.Expression(rule=guidance, doc="Costs that steer, and are not money")
     m.cost = pyo.Objective(expr=m.money + m.guidance, doc="(63)")
 
@@ -140,10 +141,18 @@ def parts_together(m: Model, *k: Hashable) -> Any:
     return m.rides[k] == m.rides[m.tied_to[k]]
 
 
+@equation("Not in the paper: a container moves only if its empty box has come in time")
+def box_first(m: Model, b: str) -> Any:
+    """Σ_{k ∈ K_b} h_k α_k ≤ H_b, where h_k is q_k for a full lot and −1 for a box in time"""
+    if not (options := m.OPTIONS_OF_BOXES[b]):
+        return pyo.Constraint.Skip
+    return quicksum(m.boxes_used[k] * m.rides[k] for k in options) <= m.boxes_on_hand[b]
+
+
 @equation("(18), with a row for each option: an order rides only on a train that runs")
 def order_needs_train(m: Model, o: str, *t: Hashable) -> Any:
     """α_k ≤ n_o y_t, for the option k = (o, t)"""
-    if t == BY_ROAD:
+    if t in (BY_ROAD, BOX_IN_TIME):
         return pyo.Constraint.Skip
     return m.rides[o, *t] <= m.lots[o] * m.runs[t]
 
@@ -174,11 +183,13 @@ def add_loads(m: Model, network: Network) -> None:
     """The sets, parameters and variables of orders and trains, which both formulations share."""
     orders, trains, options = network.orders, network.trains, network.options
     given, lot = network.instance.guidance, network.lot.tolist()
-    ways = [*(tuple(train.id) for train in trains), BY_ROAD]  # NONE is the last index
-    pairs = zip(options.order.tolist(), options.train.tolist(), strict=True)
+    ways = [*(tuple(train.id) for train in trains), BOX_IN_TIME, BY_ROAD]  # NONE is the last index
+    pairs = zip(
+        options.order.tolist(), (options.train - (options.boxes_used < 0)).tolist(), strict=True
+    )
 
     m.ORDERS = ids([order.id for order in orders], 1, "O: order_id")
-    m.TRAINS = ids(ways[:-1], 2, "T: train_id, train_date")
+    m.TRAINS = ids(ways[:-2], 2, "T: train_id, train_date")
     m.OPTIONS = ids([(orders[o].id, *ways[t]) for o, t in pairs], 3, "K: an order, and its train")
     m.OPTIONS_OF_ORDER = subsets(m.OPTIONS, m.ORDERS, options.order, "K_o")
     m.OPTIONS_OF_TRAIN = subsets(m.OPTIONS, m.TRAINS, options.train, "K_t")
@@ -186,6 +197,7 @@ def add_loads(m: Model, network: Network) -> None:
     m.lots = values(m.ORDERS, network.lots.tolist(), "n_o: the order's lots")
     m.lot_size = values(m.ORDERS, lot, "q_o: containers in a lot")
     m.destination = values(m.ORDERS, [order.destination for order in orders], "Its station")
+    m.exits = values(m.ORDERS, _exits(network), "Its stops; none if it can do without a train")
     m.hub = values(m.TRAINS, [train.hub for train in trains], "Where the train leaves")
     m.stops = values(m.TRAINS, [tuple(train.stops) for train in trains], "Its terminals")
     m.lot_tonnes = values(m.ORDERS, network.tonnes.tolist(), "m_o: 0 where no train has a limit")
@@ -200,7 +212,9 @@ def add_loads(m: Model, network: Network) -> None:
     m.fixed_cost = pyo.Param(
         initialize=network.instance.fixed_cost, doc="c_0: committed trains, and begun work"
     )
-    m.fare = nonzeros(m.OPTIONS, options.fare * network.size, "f_k: a lot's price_per_container")
+    m.fare = nonzeros(
+        m.OPTIONS, options.fare * network.size, "f_k: price_per_container, and onward"
+    )
     m.train_cost = values(m.TRAINS, [t.cost for t in trains], "c_t: at E[capacity] (62, 63)")
     m.option_cost = values(m.OPTIONS, boarding, "c_k: a lot's feeder, E[transfer] and waiting (63)")
     m.penalty = values(m.ORDERS, penalties, "p_o: for a lot that is left")
@@ -227,6 +241,15 @@ def add_loads(m: Model, network: Network) -> None:
     tied = {m.OPTIONS.at(k + 1): m.OPTIONS.at(first + 1) for k, first in network.ties.tolist()}
     m.TIED_OPTIONS = ids(tied, 3, "The options of an order's further parts")
     m.tied_to = values(m.TIED_OPTIONS, tied.values(), "The same option of its first part")
+    m.BOX_ORDERS = ids(network.box_orders, 1, "B: order_id of empty boxes that containers wait for")
+    m.OPTIONS_OF_BOXES = subsets(m.OPTIONS, m.BOX_ORDERS, options.box_row, "K_b")
+    m.boxes_used = nonzeros(m.OPTIONS, options.boxes_used, "h_k")
+    m.boxes_on_hand = values(m.BOX_ORDERS, network.boxes_on_hand.tolist(), "H_b: of earlier days")
+
+
+def _exits(network: Network) -> list[tuple[str, ...]]:
+    by_road = set(network.options.order[network.options.train == NONE].tolist())
+    return [() if o in by_road else tuple(order.exits) for o, order in enumerate(network.orders)]
 
 
 def add_load_rules(m: Model) -> None:
@@ -238,6 +261,7 @@ def add_load_rules(m: Model) -> None:
     add_rule(m, train_overflow, m.TRAINS)
     add_rule(m, place_needs_train, m.RISKY_PLACES)
     add_rule(m, parts_together, m.TIED_OPTIONS)
+    add_rule(m, box_first, m.BOX_ORDERS)
 
 
 def _add_risky_places(m: Model, network: Network) -> None:

@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from landbridge.models.entities import ASSUMED_TONNES
+from landbridge.models.entities import ASSUMED_TONNES, STRIPPING_HOURS, STUFFING_HOURS
 from landbridge.models.fuzzy import Triangle
 
 # Beyond this, a penalty and a leg's cost no longer fit in one double-precision objective.
@@ -145,6 +145,8 @@ class HandlingHours(Section):
     load: Fuzzy = Field(default=Triangle(0.4, 0.5, 0.6), description="Loading a tractor")
     unload: Fuzzy = Field(default=Triangle(0.1, 0.2, 0.3), description="Unloading a tractor")
     transfer: Fuzzy = Field(default=Triangle(0.3, 0.5, 0.7), description="Onto a train, at its hub")
+    stuffing: Fuzzy = Field(default=STUFFING_HOURS, description="Filling an empty box")
+    stripping: Fuzzy = Field(default=STRIPPING_HOURS, description="Emptying a full one")
 
 
 class Costs(Section):
@@ -187,6 +189,9 @@ class DistanceRules(Section):
     )
     road_detour: Detour = Field(default=1.3, description="Road km for each km of great circle")
     rail_detour: Detour = Field(default=1.4, description="Rail km for each km of great circle")
+    max_onward_km: float = Field(
+        default=300, ge=0, le=40_000, description="Longest delivery by tractor after a train"
+    )
 
 
 class Solver(Section):

@@ -1,6 +1,6 @@
 """A day's decisions. Times and costs are not part of them: the checker derives those."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, Literal, NamedTuple, Protocol, TypeVar
 
@@ -21,9 +21,37 @@ class _HasFleets(Protocol):
 class Leg:
     origin: str
     destination: str
-    order_id: str | None = None  # None when the tractor drives empty
+    order_id: str | None = None  # whose container it carries; None if it carries none
     departure: DepartureId | None = None  # the train that this container is brought to
     container: int | None = None  # its running number, where the order's containers are listed
+    # In place of `order_id`: the live order whose empty box it carries.
+    box_for: str | None = None
+    street_turn: bool = False  # that box comes straight from the customer before
+
+    @property
+    def is_loaded(self) -> bool:
+        """With a container or an empty box. Otherwise it is an empty leg, by the tractor alone."""
+        return self.order_id is not None or self.box_for is not None
+
+
+class Haul(NamedTuple):
+    """A tractor's job: its leg with the container, and the depots of a live order."""
+
+    leg: Leg
+    supply_depot: str | None = None
+    return_depot: str | None = None
+    street_turn: bool = False  # it gets the box of the job before, and both leave out a depot
+
+
+def loaded_legs(hauls: Sequence[Haul]) -> Iterator[Leg]:
+    """The legs of these jobs, in order, with a container or with its empty box."""
+    for k, (leg, supply_depot, return_depot, street_turn) in enumerate(hauls):
+        source = hauls[k - 1].leg.destination if street_turn else supply_depot
+        if source not in (None, leg.origin):
+            yield Leg(str(source), leg.origin, box_for=leg.order_id, street_turn=street_turn)
+        yield leg
+        if return_depot and not any(each.street_turn for each in hauls[k + 1 : k + 2]):
+            yield Leg(leg.destination, return_depot, box_for=leg.order_id)
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,10 +103,10 @@ Time = TypeVar("Time", float, NDArray[np.float64])
 
 
 class LegTimes(NamedTuple, Generic[Time]):
-    loads: Time  # loading starts, after any waiting; on an empty leg, it departs
+    loads: Time  # loading starts, after any waiting; with no loading, it departs
     departs: Time
     arrives: Time
-    unloads: Time  # unloading starts, likewise; on an empty leg, it arrives
+    unloads: Time  # unloading starts, likewise; with no unloading, it arrives
     done: Time
     worked: Time  # when the driver last did anything that is no rest
 
@@ -97,7 +125,7 @@ class Load:
     departure: DepartureId
     containers: int
     numbers: tuple[int, ...] = ()  # as `Leg.container`
-    stop: str | None = field(default=None, compare=False)  # None is the order's destination
+    stop: str | None = field(default=None, compare=False)  # None: see `Day.stop_of`
 
 
 def merged(loads: Iterable[Load]) -> tuple[Load, ...]:

@@ -57,7 +57,7 @@ ROUTES = ResultTable(
     ("leg", _COUNT, "The leg's place in the route, from 1."),
     ("origin", _TEXT),
     ("destination", _TEXT),
-    ("order_id", _TEXT, "The order whose container is hauled; NULL on an empty leg."),
+    ("order_id", _TEXT, "The order whose container or empty box is hauled; NULL on an empty leg."),
     ("train_id", _TEXT, "The train that the container is brought to; NULL if none."),
     ("train_date", _DATE),
     ("km", _REAL),
@@ -69,12 +69,16 @@ ROUTES = ResultTable(
     ("cost", _REAL, "The leg's cost. A route's first leg also carries its fleet's tractor_day."),
     ("fleet_id", _TEXT),
     ("loads_at", _TIME,
-     "Local time at which loading starts; NULL on an empty leg, and in runs of format 1."),
-    ("unloads_at", _TIME, "Local time at which unloading starts; NULL likewise."),
+     "Local time at which loading or stuffing starts; NULL with none, and in runs of format 1."),
+    ("unloads_at", _TIME, "Local time at which unloading or stripping starts; NULL likewise."),
     ("done_at", _TIME, "Local time at which the tractor is free again; NULL in runs of format 1."),
     ("container_no", _TEXT),
     ("container", _COUNT,
      "Its running number, where its order's containers have numbers or differ in weight."),
+    ("cargo", _TEXT, "full, empty_box, or NULL for a tractor alone."),
+    ("street_turn", _FLAG,
+     "Whether it takes an empty box straight to the next customer. Where that is the same station, "
+     "the leg with the filled container has this."),
 )
 BREAKS = ResultTable(
     "breaks", "a driver's break", ("tractor_id", "leg", "starts_at"),
@@ -90,7 +94,7 @@ TRAIN_LOADS = ResultTable(
     ("train_date", _DATE),
     ("order_id", _TEXT),
     ("containers", _COUNT),
-    ("access", _TEXT, "How they reach the hub: road, rail, or hub if they are there already."),
+    ("access", _TEXT, "How they reach the hub: road or rail; hub or terminal if they start there."),
     ("cost", _REAL,
      "Their feeder, transfer and waiting costs. Road legs and the train are costed elsewhere."),
     ("terminal", _TEXT, "The stop where they get off."),
@@ -164,10 +168,11 @@ ORDERS = ResultTable(
     ("containers", _COUNT, "Its containers that no earlier day's plan had moved."),
     ("ready_date", _DATE, "The date on which it became ready; NULL if none was given."),
     ("due_at", _TIME, "Local time at which it is due; NULL if none was given."),
+    ("cargo", _TEXT, "full, or empty_box for the boxes of a drop-and-pick order."),
 )
 KPIS = ResultTable(
     "kpis", "a day's plan", (),
-    ("objective", _REAL, "total_cost + penalty + overflow_cost: what is minimised."),
+    ("objective", _REAL, "total_cost + penalty + overflow_cost + onward_cost: what is minimised."),
     ("lower_bound", _REAL,
      "No valid plan has a lower objective, given what is held and the later trains counted on;"
      " NULL where no bound is proven."),
@@ -175,7 +180,7 @@ KPIS = ResultTable(
     ("total_cost", _REAL),
     ("collection_cost", _REAL, "total_cost - train_cost."),
     ("penalty", _REAL),
-    ("loaded_leg_cost", _REAL, "Cost of tractors' loaded legs."),
+    ("loaded_leg_cost", _REAL, "Cost of legs with a container or an empty box."),
     ("empty_leg_cost", _REAL, "Cost of tractors' empty legs."),
     ("train_cost", _REAL, "The sum of trains.cost."),
     ("feeder_cost", _REAL, "Cost of feeder trains."),
@@ -203,6 +208,11 @@ KPIS = ResultTable(
      "was planned alone."),
     ("overflow_cost", _REAL,
      "costs.overflow times the expected overflow that this plan adds. It is not money."),
+    ("onward_cost", _REAL,
+     "An estimate for delivering this plan's loads after their trains. It is not money."),
+    ("empty_boxes", _COUNT, "Empty boxes that move as orders of their own, for drop and pick."),
+    ("street_turns", _COUNT, "Empty boxes that go straight from one customer to the next."),
+    ("street_turn_km", _REAL, "The km that those save, against going by both depots."),
 )
 CHANGES = ResultTable(
     "changes", "a driver or a train whose day differs from that in the plan before",

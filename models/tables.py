@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -15,10 +15,13 @@ import polars as pl
 from landbridge.models.check import Verdict
 from landbridge.models.check.clock import breaks, clock_at
 from landbridge.models.check.costs import TERMS, loaded, loaded_tonnes
+from landbridge.models.check.handling import handlings
 from landbridge.models.check.itinerary import Itinerary, itinerary
 from landbridge.models.check.underway import stranded
 from landbridge.models.day import Day, DepartureId, holding_of
+from landbridge.models.entities import is_box_order
 from landbridge.models.explain.reasons import reasons
+from landbridge.models.explain.street_turns import cargo_of, km_saved, turns
 from landbridge.models.identity import with_containers_named
 from landbridge.models.lookahead.tables import coming_trains, held_orders
 from landbridge.models.messages import Message, as_columns, sentences
@@ -70,6 +73,9 @@ def plan_from_tables(routes: pl.DataFrame, train_loads: pl.DataFrame) -> Plan:
 
 def _leg_of(row: dict[str, Any]) -> Leg:
     train = None if row["train_id"] is None else DepartureId(row["train_id"], row["train_date"])
+    if row.get("cargo") == "empty_box" and not is_box_order(id := row["order_id"] or ""):
+        turn = bool(row.get("street_turn"))
+        return Leg(row["origin"], row["destination"], None, train, box_for=id, street_turn=turn)
     container = row.get("container") if row["order_id"] else None
     return Leg(row["origin"], row["destination"], row["order_id"], train, container)
 
@@ -105,7 +111,7 @@ def _leg_times(
     )
     # A large day has many legs but few distinct times, and time zones are slow.
     time = cache(clock)
-    handled = [leg.order_id and when for leg, when in zip(legs, planned, strict=True)]
+    handled = list(zip(planned, (handlings(day, leg) for leg in legs), strict=True))
     return {
         "tractor_id": [route.tractor_id for route in stated for _ in route.legs],
         "leg": [number for route in stated for number in range(1, len(route.legs) + 1)],
@@ -114,8 +120,8 @@ def _leg_times(
         "arrives_earliest": [time(when.arrives) for when in earliest],
         "arrives_likely": [time(when.arrives) for when in likely],
         "arrives_latest": [time(when.arrives) for when in latest],
-        "loads_at": [time(when.loads) if when else None for when in handled],
-        "unloads_at": [time(when.unloads) if when else None for when in handled],
+        "loads_at": [time(when.loads) if ends[0] else None for when, ends in handled],
+        "unloads_at": [time(when.unloads) if ends[1] else None for when, ends in handled],
         "done_at": [time(when.done) for when in planned],
     }
 
@@ -126,12 +132,14 @@ def _legs(day: Day, stated: dict[Route, Itinerary], verdict: Verdict) -> pl.Data
         "home_hub": [route.home_hub for route in stated for _ in route.legs],
         "origin": [leg.origin for leg in legs],
         "destination": [leg.destination for leg in legs],
-        "order_id": [leg.order_id for leg in legs],
+        "order_id": [leg.order_id or leg.box_for for leg in legs],
         "train_id": [leg.departure and leg.departure.train_id for leg in legs],
         "train_date": [leg.departure and leg.departure.date for leg in legs],
         "km": [km for route in stated for km in day.leg_km(route)],
         "cost": [cost for costs in verdict.bill.legs for cost in costs],
         "fleet_id": [id for route in stated for id in [route.fleet(day).id] * len(route.legs)],
+        "cargo": [cargo_of(day, leg) for leg in legs],
+        "street_turn": [turn for route in stated for turn in turns(day, route)],
         "container": [leg.container for leg in legs],
         "container_no": [
             day.orders[leg.order_id].container(leg.container).container_no
@@ -223,7 +231,10 @@ def _unplanned(day: Day, solution: Solution, verdict: Verdict) -> Iterator[Recor
 def _kpis(
     day: Day, solution: Solution, verdict: Verdict, routes: pl.DataFrame, trains: pl.DataFrame
 ) -> Record:
-    left = sum(verdict.bill.left.values())
+    left, planned = Counter[bool](), Counter[bool]()  # by whether they are empty boxes
+    for id, order in day.orders.items():
+        left[order.is_empty_box] += verdict.bill.left.get(id, 0)
+        planned[order.is_empty_box] += order.containers - verdict.bill.left.get(id, 0)
     used = trains.filter(pl.col("containers") > 0)
     aboard = (used["containers"] + used["booked_earlier"]).sum()
     empty = routes["order_id"].is_null()
@@ -239,9 +250,13 @@ def _kpis(
         "collection_cost": verdict.collection_cost,
         "penalty": verdict.penalty,
         "overflow_cost": verdict.overflow_cost,
+        "onward_cost": verdict.onward_cost,
+        "empty_boxes": planned[True],
+        "street_turns": routes["street_turn"].sum(),
+        "street_turn_km": math.fsum(km_saved(day, route) for route in solution.plan.routes),
         **{term: verdict.terms[term] for term in TERMS},
-        "containers_planned": sum(order.containers for order in day.orders.values()) - left,
-        "containers_unplanned": left,
+        "containers_planned": planned[False],
+        "containers_unplanned": left[False],
         "trains": used.height,
         "load_factor": int(aboard) / int(used["capacity"].sum()) if used.height else None,
         "tractors": len(solution.plan.routes),

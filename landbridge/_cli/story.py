@@ -21,6 +21,7 @@ from landbridge._tables.boxes import written_numbers
 from landbridge._warehouse import reading
 from landbridge._warehouse.ledger import load_ledger
 from landbridge._warehouse.runs import current_runs
+from landbridge.models.check.clock import arrival_by, planned_clock
 from landbridge.models.day import TOLERANCE_HOURS, Day, DepartureId, Order, open_orders
 from landbridge.models.explain.codes import REASON_LABELS
 from landbridge.models.explain.quantities import missed_by, money, time_of_day, to_spare
@@ -28,7 +29,7 @@ from landbridge.models.explain.story import OrderStory, story
 from landbridge.models.explain.suggestions import Verification, suggest, verify
 from landbridge.models.explain.terms import terms
 from landbridge.models.messages import Value, english
-from landbridge.models.plan import Solution
+from landbridge.models.plan import Leg, Solution
 from landbridge.sql.engine import select
 
 Rows = Iterator[tuple[Value, ...]]
@@ -40,13 +41,15 @@ def tell_story(workspace: Path, run: StoredRun, order_id: str, estimate: bool) -
     for box in boxes:
         _section(f"Container {box['container_no']}", _box(box))
     order_id = boxes[-1]["order_id"] if boxes else order_id
-    own = [lot.order_id for lot in run.built.carry_over.lots if lot.demand_id == order_id]
+    own = [
+        lot.order_id for lot in run.built.carry_over.lots if order_id in (lot.demand_id, lot.box_of)
+    ]
     orders = open_orders(run.built.day)
     lots = [orders[id] for id in own or [order_id] if id in orders]
     names = accounts_named(order_id)
     with reading(workspace) as db:
         current = current_runs(db)
-        ledger = load_ledger(db, list(current.values()), names)
+        ledger = load_ledger(db, list(current.values()), names, run.built.day.date)
     account = next((ledger.accounts[id] for id in names if id in ledger.accounts), None)
     if account is None:
         raise InputError([_unknown(run, order_id)])
@@ -78,8 +81,7 @@ def _box(box: Mapping[str, Any]) -> Rows:
 
 def _across_days(run: StoredRun, ledger: Ledger, account: Account, latest: dt.date) -> Rows:
     yield from ((str(date), what) for date, what in statement.entries(account))
-    doubted = {id for id, train in ledger.trains.items() if train.status == "doubted"}
-    yield f"As of {latest}", statement.balance(account, latest, doubted)
+    yield f"As of {latest}", statement.balance(account, latest, ledger.trains)
     ready = account.terms.ready
     if ready and not account.moved and run.built.day.hours(ready.replace(tzinfo=dt.UTC)) >= 24:
         yield "Note", "It takes part from the day that it is ready."
@@ -153,9 +155,13 @@ def _drives(run: StoredRun, told: OrderStory) -> Rows:
             f"{leg.origin} {time_of_day(day, times.departs)}",
             f"to {leg.destination} {time_of_day(day, times.arrives)}",
             f"{km[tractor, number]:,.0f} km",
-            f"for {leg.departure.train_id}" if leg.departure else "",
+            f"for {leg.departure.train_id}" if leg.departure else _box_on(leg),
             str(told.order.container(leg.container)) if leg.container else "",
         )
+
+
+def _box_on(leg: Leg) -> str:
+    return "street turn" if leg.street_turn else "empty box" if leg.box_for else ""
 
 
 def _rides(day: Day, told: OrderStory) -> Rows:
@@ -179,6 +185,14 @@ def _rides(day: Day, told: OrderStory) -> Rows:
             f"to {stop} {end}",
             f"{size} {names}".strip(),
         )
+        if day.leads_onward(stop, order.destination):
+            done = planned_clock(day).delivered_at(order, stop, train.arrives_at(stop))
+            yield (
+                "Onward",
+                stop,
+                f"to {order.destination} {time_of_day(day, done)}",
+                "by a later plan",
+            )
 
 
 def _slack(day: Day, told: OrderStory) -> Rows:
@@ -193,7 +207,7 @@ def _slack(day: Day, told: OrderStory) -> Rows:
         )
     if math.isfinite(due := told.order.due):
         for train, *_ in told.rides:
-            spare = english(to_spare(due - train.arrives_at(told.order.destination)))
+            spare = english(to_spare(due - arrival_by(day, told.order, train)))
             yield (f"{spare} between the arrival of {train.id.train_id} and the due time",)
 
 

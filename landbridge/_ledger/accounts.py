@@ -4,7 +4,7 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Literal, NamedTuple
 
 from landbridge._tables.boxes import numbers_in
@@ -17,6 +17,7 @@ Event = Literal[
     "stayed",  # the actuals say that they did not
     "brought",  # a plan took them to a hub, and was then changed so that no train takes them
     "unloaded",  # their train was cancelled, or no longer goes where they must
+    "arrived",  # their train has brought them to the hub from which a tractor delivers them
     "located",  # work that had begun shows where they were
     "withdrawn",
     "reinstated",
@@ -38,8 +39,10 @@ class Entry(NamedTuple):
     train: DepartureId | None = None
     lot: str | None = None  # their order_id in the plan
     arrives: dt.datetime | None = None  # UTC, where a feeder or a night shift brings them
-    stop: str | None = None  # where they get off the train
-    done_at: dt.datetime | None = None  # local, when a tractor has delivered them
+    stop: str | None = None  # where they get off the train or the tractor
+    done_at: dt.datetime | None = None  # local, when a tractor delivers them
+    # What a later run must plan: their delivery after the train, or the return of their boxes.
+    next_move: Literal["onward", "return"] | None = None
 
     @property
     def is_move(self) -> bool:
@@ -81,6 +84,16 @@ class Container(NamedTuple):
     def train(self) -> DepartureId | None:
         """The train that it is on."""
         return last.train if (last := self.last) and last.is_move else None
+
+    @property
+    def has_arrived(self) -> bool:
+        return any(entry.event == "arrived" for entry in self.history)
+
+    def before_arrival(self) -> "Container":
+        """As it was on the train that it has arrived by, if it has."""
+        if len(self.history) < 2 or not self.has_arrived:
+            return self
+        return self.with_history(takewhile(lambda entry: entry.event != "arrived", self.history))
 
     @property
     def stop(self) -> str | None:
@@ -131,6 +144,14 @@ class Terms(NamedTuple):
     needs: str | None = None  # words between spaces
     pin_train: str | None = None
     pin_hub: str | None = None
+    empty_from: str | None = None
+    empty_to: str | None = None
+    live: bool | None = None
+    box_pool: str | None = None
+    size: int | None = None  # in feet, where it has a pool and its boxes are alike
+    # Only for empty boxes, which have no row: their order, and when they can move.
+    box_of: str | None = None
+    available: dt.datetime | None = None
 
 
 class InterimCount(NamedTuple):
@@ -158,7 +179,7 @@ class InterimCount(NamedTuple):
 
 @dataclass(slots=True)
 class Account:
-    """One order of the demand. All but its containers is stored under these fields' names."""
+    """One order, or its empty boxes. All but its containers is stored under these fields' names."""
 
     id: str
     terms: Terms  # as last listed
@@ -173,6 +194,7 @@ class Account:
     held_for: DepartureId | None = None  # the train that a plan last held it for
     interim: tuple[InterimCount, ...] = ()
     first_due: dt.datetime | None = None
+    unboxed: int = 0  # of empty boxes: their order's containers that left without one of them
 
     def copy(self) -> "Account":
         return replace(self, containers=list(self.containers))
@@ -226,6 +248,10 @@ class Account:
             if train := each.train:
                 aboard[train].append(each)
         return dict(aboard)
+
+    def by_ride(self) -> dict[DepartureId, list[Container]]:
+        """The same, and those that have arrived as they were on their train."""
+        return replace(self, containers=[c.before_arrival() for c in self.containers]).by_train()
 
     def lot_at(self, station: str | None) -> str:
         """The id under which the containers at a station are planned."""

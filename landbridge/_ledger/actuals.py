@@ -13,6 +13,7 @@ from typing import Any
 import polars as pl
 
 from landbridge._ledger.accounts import Account, Container, Entry, InterimCount
+from landbridge._ledger.empty_boxes import delivery
 from landbridge._ledger.state import Ledger, TrainRecord
 from landbridge._ledger.trains import Timetable
 from landbridge._messages.notices import Notice
@@ -242,6 +243,8 @@ class _ActualsRow:
         return None
 
     def _takes_off(self, entry: Entry) -> bool:
+        if entry.event == "arrived":
+            return False
         return entry.date < self.date or (entry.date == self.date and not self._corrects(entry))
 
     def _corrects(self, entry: Entry) -> bool:
@@ -275,7 +278,7 @@ class _ActualsRow:
             return before
         stayed = Entry(self.date, "stayed", train=move.train)
         # If a later plan moved it, that plan is taken to have found it.
-        if not any(entry.is_move for entry in after):
+        if not any(entry.is_move for entry in after) or after[0].event == "arrived":
             after = tuple(e._replace(train=None) for e in after if e.event in _DEMAND_EVENTS)
         return container.with_history((*before.history, move, stayed, *after))
 
@@ -303,17 +306,16 @@ class _ActualsRow:
 
     def _add_unplanned(self, missing: int, ledger: Ledger, timetable: Timetable) -> Message | None:
         """Enter containers that went without a plan. Returns why that cannot be, if so."""
-        went = Entry(self.date, "went", lot=self.lot)
+        went = delivery(self.account.terms, Entry(self.date, "went", lot=self.lot))
         if self.train_id:
             id = DepartureId(self.train_id, self.row["train_date"] or self.date)
             train: TrainRecord | None = ledger.trains.get(id) or timetable.record(id)
             if train is None:
                 return Message("actuals.unknown_train", train=id)
             ledger.trains[id] = train._replace(paid_on=train.paid_on or self.date)
-            end = self.account.terms.destination
-            went = went._replace(
-                station=train.hub, train=id, stop=end if end in train.stops else None
-            )
+            stop = timetable.stop_for(train, end := self.account.terms.destination)
+            went = Entry(self.date, "went", train.hub, id, self.lot, stop=stop)
+            went = went._replace(next_move="onward") if stop not in (None, end) else went
         counted = {c.number for row in (self, *self.others) for c in row._containers(done=True)}
 
         def until_then(container: Container) -> Container:

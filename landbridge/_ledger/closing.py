@@ -2,6 +2,7 @@
 
 import datetime as dt
 import itertools
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from zoneinfo import ZoneInfo
@@ -9,10 +10,12 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from landbridge._ledger.accounts import Entry
+from landbridge._ledger.empty_boxes import delivery
+from landbridge._ledger.lots import Lot
 from landbridge._ledger.reconciliation import Reconciliation
 from landbridge._ledger.state import Ledger, ShiftEnd
 from landbridge._ledger.trains import loads
-from landbridge.models.check.clock import reaches_hub
+from landbridge.models.check.clock import planned_clock, reaches_hub
 from landbridge.models.check.underway import stranded
 from landbridge.models.day import Day, DepartureId
 from landbridge.models.tables import ResultTables, plan_from_tables
@@ -26,9 +29,11 @@ def close(reconciled: Reconciliation, day: Day, tables: ResultTables) -> Ledger:
     """The changes that a run makes to the ledger."""
     ledger = reconciled.ledger.copy()
     demand_id = {lot.order_id: lot.demand_id for lot in reconciled.lots}
-    for lot, moves in _moves(day, tables).items():
-        account = ledger.accounts[demand_id[lot]]
-        waiting = {c.number: c for c in account.waiting_at(day.orders[lot].origin, day.date)}
+    lots = {lot.order_id: lot for lot in reconciled.lots}
+    for lot, moves in _moves(day, tables, lots).items():
+        account, is_onward = ledger.accounts[demand_id[lot]], bool(lots[lot].came_by)
+        there = account.waiting_at(day.orders[lot].origin, day.date)
+        waiting = {c.number: c for c in sorted(there, key=lambda c: c.has_arrived != is_onward)}
         for entry, number in moves:
             if each := waiting.pop(number or next(iter(waiting), 0), None):
                 account.containers[each.number - 1] = each.and_then(entry)
@@ -73,7 +78,9 @@ def without_plan(ledger: Ledger, date: dt.date) -> Ledger:
     return ledger
 
 
-def _moves(day: Day, tables: ResultTables) -> dict[str, list[tuple[Entry, int | None]]]:
+def _moves(
+    day: Day, tables: ResultTables, lots: Mapping[str, Lot]
+) -> dict[str, list[tuple[Entry, int | None]]]:
     """By lot: an entry for each container, with its running number if the plan names one."""
     plan = plan_from_tables(tables.routes, tables.train_loads)
     moves = defaultdict[str, list[tuple[Entry, int | None]]](list)
@@ -82,7 +89,10 @@ def _moves(day: Day, tables: ResultTables) -> dict[str, list[tuple[Entry, int | 
         list
     )
     columns = ("order_id", "destination", "train_id", "train_date", "container", "done_at")
-    hauls = tables.routes.drop_nulls("order_id").sort("done_at", maintain_order=True)
+    with_box = (pl.col("cargo") == "empty_box") & ~pl.col("order_id").is_in(_box_orders(day))
+    hauls = (
+        tables.routes.drop_nulls("order_id").filter(~with_box).sort("done_at", maintain_order=True)
+    )
     for lot, station, train_id, train_date, *rest in hauls.select(columns).iter_rows():
         legs[lot, station, train_id and DepartureId(train_id, train_date)].append(tuple(rest))
 
@@ -105,10 +115,16 @@ def _moves(day: Day, tables: ResultTables) -> dict[str, list[tuple[Entry, int | 
     for load in sorted(plan.loads, key=lambda load: day.departures[load.departure].closes):
         train = day.departures[load.departure]
         entry = Entry(day.date, "planned", train.hub, train.id, load.order_id, stop=load.stop)
+        order, stop = day.orders[load.order_id], day.stop_of(load).terminal
+        if day.leads_onward(stop, order.destination):
+            done = planned_clock(day).delivered_at(order, stop, train.arrives_at(stop))
+            done_at = day.local_time(done) if done < math.inf else None
+            entry = entry._replace(done_at=done_at, next_move="onward")
         to_hub(load.order_id, entry, load.containers, load.numbers)
-    for (lot, _, _), own in list(legs.items()):
-        if not day.is_export(day.orders[lot]):
-            moves[lot] += ((Entry(day.date, "planned", lot=lot, done_at=t), n) for n, t in own)
+    for (lot, station, train_id), own in list(legs.items()):
+        if train_id is None and station == day.orders[lot].destination:
+            entry = delivery(lots[lot], Entry(day.date, "planned", lot=lot))
+            moves[lot] += ((entry._replace(done_at=time), number) for number, time in own)
     for (lot, hub), containers in stranded(day, plan).items():
         if day.underway and hub != day.orders[lot].origin:
             named = {number for _, number in moves[lot]}
@@ -116,6 +132,10 @@ def _moves(day: Day, tables: ResultTables) -> dict[str, list[tuple[Entry, int | 
             numbers = [number for number in there if number and number not in named]
             to_hub(lot, Entry(day.date, "brought", hub, lot=lot), containers, numbers)
     return moves
+
+
+def _box_orders(day: Day) -> list[str]:
+    return [id for id, order in day.orders.items() if order.is_empty_box]
 
 
 def _utc(day: Day, local: dt.datetime) -> dt.datetime:
@@ -145,7 +165,7 @@ def _faults(
         ):
             yield f"order {id} is for {wanted} containers, and {account.moved} are moved"
         planned += today
-    if planned != (claimed := tables.kpis["containers_planned"].item()):
+    if planned != (claimed := sum(tables.kpis.select("containers_planned", "empty_boxes").row(0))):
         yield f"the plan moves {claimed} containers, and {planned} were waiting to be moved"
     aboard = loads(ledger)
     for train in tables.trains.iter_rows(named=True):

@@ -19,9 +19,14 @@ from landbridge.models.day import DepartureId
 
 def rows_of(demand: pl.DataFrame) -> dict[str, Terms]:
     cancelled = [status for status in demand["status"].unique() if means_cancelled(status)]
+    small, large = (pl.col("boxes").str.contains(f"{feet} ft") for feet in (20, 40))
+    size = pl.when(small.fill_null(False).not_()).then(40).when(~large).then(20)
     frame = demand.with_columns(
         cs.datetime().dt.replace_time_zone(None),
         cancelled=pl.col("status").is_in(cancelled).fill_null(False),
+        size=pl.when(pl.col("box_pool").is_not_null()).then(size),
+        box_of=None,
+        available=None,
     )
     return {id: Terms(*row) for id, *row in frame.select("order_id", *Terms._fields).iter_rows()}
 
@@ -57,9 +62,13 @@ class DemandReconciler:
         """Open accounts, and let them grow, so that actuals find the containers they speak of."""
         for id, old in self.state.replaced.items():
             if id not in ledger.accounts:
-                ledger.accounts[id] = Account(id, old.terms, old.terms)
+                ledger.accounts[id] = Account(id, old.terms, old.terms, listed=not old.terms.box_of)
                 ledger.accounts[id].grow_to(old.total, self.date)
-            elif id not in self.rows and old.active > ledger.accounts[id].active:
+            elif (
+                id not in self.rows
+                and not old.terms.box_of
+                and old.active > ledger.accounts[id].active
+            ):
                 # It grew for the replaced plan, and its row has gone since.
                 account = ledger.accounts[id]
                 account.terms, account.agreed, account.listed = old.terms, old.agreed, True
@@ -130,8 +139,8 @@ class DemandReconciler:
             account.terms, account.listed = row, True
             account.doubt, account.netted, account.unsure = doubt, netted, unsure
             if doubt is None:
-                account.agreed = row
-                self._redirect(account, ledger)
+                was, account.agreed = account.agreed.destination, row
+                self._redirect(account, ledger, was)
             if doubt != "remainder":
                 self._resize(account, 0 if row.cancelled else row.containers + netted)
             if doubt is None and not row.cancelled:
@@ -217,14 +226,17 @@ class DemandReconciler:
         ready = row.ready.replace(tzinfo=dt.UTC).astimezone(self.zone).date()
         return ready > max(entry.date for entry in entries)
 
-    def _redirect(self, account: Account, ledger: Ledger) -> None:
+    def _redirect(self, account: Account, ledger: Ledger, was: str) -> None:
         end = account.terms.destination
 
         def to_end(each: Container) -> Container:
-            return each.with_history((*each.history[:-1], each.history[-1]._replace(stop=end)))
+            last = each.history[-1]._replace(stop=end, done_at=None, next_move=None)
+            return each.with_history((*each.history[:-1], last))
 
         for id, aboard in account.by_train().items():
-            if id in self.open_trains and end not in ledger.trains[id].stops:
+            if id not in self.open_trains or (end == was and aboard[0].history[-1].next_move):
+                continue
+            if end not in ledger.trains[id].stops:
                 account.enter(self.date, "unloaded", aboard)
-            elif id in self.open_trains:
+            else:
                 account.change((each for each in aboard if each.stop not in (None, end)), to_end)

@@ -21,7 +21,7 @@ def take_off_late_trains(
     if (due := account.terms.due) is None:
         return
     for train, aboard in sorted(account.by_train().items()):
-        arrives = timetable.arrivals.get((train, account.terms.destination), due)
+        arrives = timetable.expected(account.terms, aboard[0]) or due
         is_late = train in open_trains and arrives > due
         if is_late and (places := places_in_time(lot_of(account, aboard))):
             account.enter(date, "unloaded", reversed(aboard), places)

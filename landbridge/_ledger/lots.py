@@ -12,7 +12,7 @@ from landbridge._ledger.state import Ledger
 from landbridge._ledger.trains import loads
 from landbridge._messages.notices import Notice
 from landbridge._messages.problems import InputError, Problem
-from landbridge.models.day import Busy, Departure, DepartureId, ListedContainer
+from landbridge.models.day import BoxSupply, Busy, Departure, DepartureId, ListedContainer
 from landbridge.models.instance import Space
 from landbridge.models.lookahead.history import History
 from landbridge.models.messages import Message
@@ -64,6 +64,27 @@ class Lot(NamedTuple):
     late_until: dt.datetime | None = None  # the arrival of its train, if that now misses `due`
     label: Label = Label()  # of each of its containers, where they are alike
     contents: Contents = ()  # where they are not; as `Order.contents`
+    empty_from: str | None = None
+    empty_to: str | None = None
+    live: bool | None = None
+    box_pool: str | None = None
+    size: int | None = None
+    box_supply: BoxSupply | None = None
+    box_of: str | None = None  # the order whose empty boxes they are
+    # In an onward move: each container's running number, and the train that has brought it.
+    came_by: tuple[tuple[int, DepartureId], ...] = ()
+
+    @property
+    def supply_depot(self) -> str | None:
+        return self.empty_from if self.live else None
+
+    @property
+    def return_depot(self) -> str | None:
+        return self.empty_to if self.live else None
+
+    @property
+    def by_road_only(self) -> bool:
+        return bool(self.box_of or self.came_by)
 
     @property
     def takes_part(self) -> dt.datetime:
@@ -87,6 +108,8 @@ _AS_ORDERED = {*Lot._fields} & {*Terms._fields} - {
     "containers",
     "splittable",
     "pickup_by",
+    "available",
+    "empty_from",
 }
 
 
@@ -131,7 +154,7 @@ def bookings(ledger: Ledger, date: dt.date) -> list[Booking]:
         is_paid = not train.committed
         for order in sorted(aboard[id]):
             account = ledger.accounts[order]
-            own = account.by_train()[id]
+            own = account.by_ride()[id]
             stop = own[0].stop or train.terminal
             found.append(Booking(id, order, len(own), is_paid, stop, *_described(account, own)))
         found += [Booking(id, None, 0, is_paid)] * (not aboard[id])
@@ -153,8 +176,11 @@ def lots_of(account: Account, date: dt.date) -> Iterator[Lot]:
     """One for each station at which its containers wait."""
     by_station = defaultdict(list)
     for each in account.in_state(date, "waiting"):
-        by_station[account.station_of(each)].append(each)
-    return (lot_of(account, containers) for containers in by_station.values())
+        by_station[account.station_of(each), each.has_arrived].append(each)
+    for (station, has_arrived), containers in by_station.items():
+        lot = lot_of(account, containers)
+        is_second = not has_arrived and (station, True) in by_station
+        yield lot._replace(order_id=f"{lot.order_id}@2") if is_second else lot
 
 
 def lot_of(account: Account, containers: Sequence[Container]) -> Lot:
@@ -162,19 +188,27 @@ def lot_of(account: Account, containers: Sequence[Container]) -> Lot:
     terms, station = account.terms, account.station_of(containers[0])
     arrivals = (each.last.arrives for each in containers if each.last)
     label, contents = _described(account, containers)
-    return Lot(
+    lot = Lot(
         label=label,
         contents=contents,
         order_id=account.lot_at(station),
         demand_id=account.id,
         origin=station,
         containers=len(containers),
-        available=max(filter(None, [terms.ready, *arrivals]), default=None),
+        available=max(filter(None, [terms.available or terms.ready, *arrivals]), default=None),
         splittable=bool(terms.splittable),
         pickup_by=terms.pickup_by if station == terms.origin else None,
+        empty_from=terms.empty_from if station == terms.origin else None,
         seen=account.seen,
         held_for=account.held_for,
         **{name: getattr(terms, name) for name in _AS_ORDERED},
+    )
+    if not containers[0].has_arrived:
+        return lot
+    rides = ((each.number, each.before_arrival().train) for each in containers)
+    came_by = tuple((number, train) for number, train in rides if train)
+    return lot._replace(
+        ready=lot.available, came_by=came_by, pin_train=None, pin_hub=None, held_for=None
     )
 
 
@@ -234,11 +268,12 @@ def with_contents(
 def why_stuck(lot: Lot, kinds: Mapping[str, str]) -> Message | None:
     """If no order could go from where the lot stands to its destination."""
     start, end = kinds.get(lot.origin, ""), kinds.get(lot.destination, "")
-    if lost := [id for id in (lot.origin, lot.destination) if id not in kinds]:
+    depots = filter(None, (lot.supply_depot, lot.return_depot))
+    if lost := [id for id in (lot.origin, lot.destination, *depots) if id not in kinds]:
         return Message("containers.no_such_station", station=lost[0])
     if lot.origin == lot.destination:
         return Message("containers.at_destination")
-    if start == "terminal" or end == "rail" or (start == "rail" and end != "terminal"):
+    if end == "rail" or (lot.by_road_only and not {start, end} <= {"road", "hub"}):
         return Message("containers.no_such_move", start=start, end=end)
     return None
 

@@ -2,12 +2,11 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
-from zoneinfo import ZoneInfo
+from collections.abc import Collection, Iterator
 
 from landbridge._ledger.accounts import Account
 from landbridge._ledger.state import Ledger
-from landbridge._ledger.trains import loads
+from landbridge._ledger.trains import Timetable
 from landbridge._messages.notices import Notice, NoticeCode
 from landbridge.models.day import DepartureId
 from landbridge.models.messages import Message, sentences
@@ -90,28 +89,39 @@ def _aboard(
             yield Message("order.on_closed_train", containers=len(aboard), train=train)
 
 
-def late_orders(
-    ledger: Ledger, arrivals: Mapping[tuple[DepartureId, str], dt.datetime], zone: ZoneInfo
-) -> Iterator[Notice]:
-    """The orders on trains that are now expected after their `due`. `arrivals` are in UTC."""
-
-    def local(utc: dt.datetime) -> dt.datetime:
-        return utc.replace(tzinfo=dt.UTC).astimezone(zone).replace(tzinfo=None)
-
-    for train, orders in sorted(loads(ledger).items()):
-        for id, containers in sorted(orders.items()):
-            terms = ledger.accounts[id].terms
-            due, arrives = terms.due, arrivals.get((train, terms.destination))
-            if due and arrives and arrives > due:
+def late_orders(ledger: Ledger, timetable: Timetable) -> Iterator[Notice]:
+    """The orders on trains that are now expected after their `due`."""
+    day = timetable.network
+    rides = (
+        (train, id, aboard)
+        for id, account in ledger.accounts.items()
+        if account.terms.due
+        for train, aboard in account.by_ride().items()
+    )
+    for train, id, aboard in sorted(rides):
+        terms = ledger.accounts[id].terms
+        due, arrives = terms.due, timetable.expected(terms, aboard[0])
+        if due and arrives and arrives > due + dt.timedelta(seconds=1):
+            at, late = day.local_time(day.hours(arrives.replace(tzinfo=dt.UTC))), arrives - due
+            if aboard[0].history[-1].next_move:
+                message = Message(
+                    "order.late_at_door",
+                    order=id,
+                    containers=len(aboard),
+                    train=train,
+                    at=at,
+                    late=late,
+                )
+            else:
                 message = Message(
                     "order.late",
                     order=id,
-                    containers=containers,
+                    containers=len(aboard),
                     train=train,
-                    arrives=local(arrives),
-                    late=arrives - due,
+                    arrives=at,
+                    late=late,
                 )
-                yield Notice("order_late", message, id, *train)
+            yield Notice("order_late", message, id, *train)
 
 
 def _balance(account: Account, date: dt.date, set_out: int) -> Message:

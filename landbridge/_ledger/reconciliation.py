@@ -15,6 +15,7 @@ from landbridge._ledger.accounts import Terms
 from landbridge._ledger.actuals import accounts_named, enter_actuals
 from landbridge._ledger.delays import Delays
 from landbridge._ledger.demand import DemandReconciler, rows_of, without_old_cancellations
+from landbridge._ledger.empty_boxes import order_empty_boxes, with_boxes
 from landbridge._ledger.future_orders import known_exports
 from landbridge._ledger.holds import hold_suffix, take_off_trains, with_holds
 from landbridge._ledger.labels import boxes_of
@@ -27,6 +28,7 @@ from landbridge._ledger.lots import (
     stuck_notice,
     why_stuck,
 )
+from landbridge._ledger.onward import enter_arrivals, take_back_arrivals
 from landbridge._ledger.order_notices import order_notices
 from landbridge._ledger.state import Ledger, LedgerState
 from landbridge._ledger.trains import Timetable, doubted_trains, review_trains
@@ -40,7 +42,7 @@ from landbridge.models.messages import Message
 class Estimates(Protocol):
     """What the ledger needs to know of the day's tractors and trains."""
 
-    def tonight(self, later: list[Lot]) -> list[Lot]:
+    def taking_part(self, later: list[Lot]) -> list[Lot]:
         """Of the lots of later dates, those that take part all the same."""
 
     def places_in_time(self, lot: Lot) -> int:
@@ -95,10 +97,22 @@ def reconcile(
     kept = demand.keep_moves(ledger)
     demand.drop_missing(ledger)
     notices += review_trains(ledger, timetable, date, state.insist)
+    notices += take_back_arrivals(ledger, timetable, open_trains)
+    enter_arrivals(ledger, timetable, but=open_trains)
     notices += begun.enter_interim(ledger, timetable, date)
     notices += enter_actuals(ledger, actuals, timetable, date)
     notices += doubted_trains(ledger)
     notices += demand.apply_rows(ledger)
+    delays = Delays.of(inputs.delays)
+    holds_on = {id: delays.holds_on(account, midnight) for id, account in ledger.accounts.items()}
+    for id, account in sorted(ledger.accounts.items()):
+        for hold in holds_on[id]:
+            notices += take_off_trains(account, hold, timetable, date)
+        if not (account.kept or account.doubt or id in set_aside):
+            places = estimates.places_in_time
+            notices += take_off_late_trains(account, timetable, open_trains, places, date)
+    enter_arrivals(ledger, timetable)
+    boxes = order_empty_boxes(ledger, timetable.network)
     begun.keep_promises(ledger)
     numbers, still_moved = begun.keep_started(ledger, date)
     started = Counter({id: len(own) for id, own in numbers.items()})
@@ -110,7 +124,6 @@ def reconcile(
     terminals = {id for id, kind in kinds.items() if kind == "terminal"}
     exports = known_exports(ledger, state.ledger, terminals, date, zone)
     ledger.history = recorded(state.ledger.history, date, exports)
-    delays = Delays.of(inputs.delays)
     started_at, set_out = Counter[tuple[str, str]](), Counter[str]()
     # Under the ids that their lots have, if an origin has changed.
     started_as_now = defaultdict[str, list[int]](list)
@@ -127,14 +140,9 @@ def reconcile(
         # A change to an order that has never been open is no news.
         was_open = before is not None and (before.terms.ready or dt.datetime.min) < end
         is_told = id not in known and id in replaced and replaced[id].terms.cancelled
-        if not (is_told and account.terms.cancelled):
+        if not ((is_told and account.terms.cancelled) or account.terms.box_of):
             before = before if was_open else None
             notices += order_notices(account, before, date, open_trains, set_out[id])
-        for hold in (holds := delays.holds_on(account, midnight)):
-            notices += take_off_trains(account, hold, timetable, date)
-        if not (account.kept or account.doubt or id in set_aside):
-            places = estimates.places_in_time
-            notices += take_off_late_trains(account, timetable, open_trains, places, date)
         waiting: Iterable[Lot]
         if id in kept:
             waiting = kept_lots(lots_of(account, date), replaced[id], date, timetable.running)
@@ -142,16 +150,18 @@ def reconcile(
             continue
         else:
             waiting = lots_of(account, date)
-        if holds or id in parted:
+        if id in boxes:
+            waiting = with_boxes(waiting, account.terms.origin, boxes[id])
+        if (holds := holds_on.get(id, ())) or id in parted:
             waiting = with_holds(waiting, holds, started_as_now)
         for lot in waiting:
             if (cause := why_stuck(lot, kinds)) is None:
                 (lots if lot.takes_part < end else later).append(lot)
             elif (containers := lot.containers - started_at[id, lot.origin]) > 0:
                 notices.append(stuck_notice(lot, containers, cause))
-    lots += estimates.tonight(later)
+    lots += estimates.taking_part(later)
     refuse_clashing_ids(lots)
-    lots = begun.with_started(lots, started, terminals)
+    lots = begun.with_started(lots, started)
     needed = {lot.order_id: lot.containers for lot in lots if lot.demand_id in kept}
     left = begun.without_later(lots, needed | started)
     reserved = sum(lot.containers for lot in lots) - sum(lot.containers for lot in left)

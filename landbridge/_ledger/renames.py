@@ -65,7 +65,10 @@ def rename_in(ledger: Ledger, renames: Mapping[str, str]) -> None:
 def renamed(accounts: Mapping[str, Account], renames: Mapping[str, str]) -> dict[str, Account]:
     def terms(row: Terms) -> Terms:
         origin, destination = (renames.get(end, end) for end in (row.origin, row.destination))
-        return row._replace(origin=origin, destination=destination)
+        supply, back = (renames.get(depot or "", depot) for depot in (row.empty_from, row.empty_to))
+        return row._replace(
+            origin=origin, destination=destination, empty_from=supply, empty_to=back
+        )
 
     def container(old: Container) -> Container:
         return old.with_history(

@@ -35,6 +35,11 @@ class TrainRecord(NamedTuple):
     stops: tuple[str, ...] = ()  # `terminal` is the last
     arrivals: tuple[dt.datetime | None, ...] = ()  # local, at each of them
 
+    def arrival_at(self, stop: str | None) -> dt.datetime | None:
+        return dict[str | None, dt.datetime | None](
+            zip(self.stops, self.arrivals, strict=True)
+        ).get(stop)
+
     @property
     def leaves_on(self) -> dt.date:
         """Later than its own date if a delay has moved it past midnight."""

@@ -2,9 +2,10 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 
-from landbridge._ledger.accounts import Account, Entry, State
+from landbridge._ledger.accounts import Account, Container, Entry, State
+from landbridge._ledger.state import TrainRecord
 from landbridge.models.day import DepartureId
 from landbridge.models.messages import Message
 
@@ -28,11 +29,22 @@ def entries(account: Account) -> Iterator[tuple[dt.date, Message]]:
         yield entry.date, _described(account, entry, containers[entry])
 
 
-def balance(account: Account, date: dt.date, doubted: Collection[DepartureId]) -> Message:
+def balance(account: Account, date: dt.date, trains: Mapping[DepartureId, TrainRecord]) -> Message:
     """The order's row of `order_ledger`, at the end of `date`."""
     morrow = date + dt.timedelta(days=1)
     counts = Counter[State](waiting=account.unsure)
-    counts.update("waiting" if c.train in doubted else c.state(morrow) for c in account.containers)
+
+    def state(each: Container) -> State:
+        aboard = each.before_arrival() if each.last and each.last.event == "arrived" else each
+        train = trains.get(aboard.train) if aboard.train else None
+        if train and train.status == "doubted":
+            return "waiting"
+        if aboard.last and aboard.last.next_move == "onward":
+            arrives = train and train.arrival_at(aboard.stop)
+            return "waiting" if arrives and arrives.date() < morrow else "booked"
+        return each.state(morrow)
+
+    counts.update(map(state, account.containers))
     states = [
         Message("history.in_state", containers=counts[state], state=state)
         for state in _STATES
@@ -59,6 +71,8 @@ def _described(account: Account, entry: Entry, n: int) -> Message:
         case "unloaded":
             assert entry.train is not None
             return Message("history.unloaded", containers=n, train=entry.train, station=station)
+        case "arrived":
+            return Message("history.arrived", containers=n, station=station)
         case "located":
             return Message("history.located", containers=n, station=station)
         case "withdrawn":

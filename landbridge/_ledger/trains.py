@@ -1,6 +1,7 @@
 """Loaded trains against the present timetable: which run, which ran, and which are cancelled."""
 
 import datetime as dt
+import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -8,10 +9,11 @@ from itertools import product
 
 import polars as pl
 
-from landbridge._ledger.accounts import Account
+from landbridge._ledger.accounts import Account, Container, Terms
 from landbridge._ledger.state import Ledger, TrainRecord, TrainStatus
 from landbridge._messages.notices import Notice
-from landbridge.models.day import TOLERANCE_TONNES, Day, DepartureId
+from landbridge.models.check.clock import planned_clock
+from landbridge.models.day import TOLERANCE_TONNES, Day, DepartureId, Order
 from landbridge.models.messages import Message, sentences
 
 # For so many days after a train has run, a notice says if the timetable no longer has it.
@@ -30,6 +32,42 @@ class Timetable:
     closes: Mapping[DepartureId, dt.datetime]
     arrivals: Mapping[tuple[DepartureId, str], dt.datetime]  # by train and stop
     delayed: Collection[DepartureId]
+    network: Day  # the plan date's stations, roads and fleets
+
+    def stop_for(self, train: TrainRecord, destination: str) -> str | None:
+        """Where containers for a station would get off."""
+        if destination in train.stops:
+            return destination
+        day, stops = self.network, [s for s in train.stops if s in self.network.stations]
+        onward = (
+            s for s in stops if destination in day.stations and day.leads_onward(s, destination)
+        )
+        return min(onward, key=lambda stop: day.km(stop, destination), default=None)
+
+    def delivered_at(self, terms: Terms, stop: str, arrives: float) -> float:
+        """The hour at which containers are at their destination, if their train `arrives` then."""
+        day = self.network
+        if not {stop, terms.destination} <= day.stations.keys():
+            return arrives
+        order = Order(
+            *("", stop, terms.destination, 1),
+            deliver_from=day.hours(terms.deliver_from.replace(tzinfo=dt.UTC))
+            if terms.deliver_from
+            else -math.inf,
+            empty_to=terms.empty_to,
+            live=bool(terms.live),
+        )
+        return planned_clock(day).delivered_at(order, stop, arrives)
+
+    def expected(self, terms: Terms, container: Container) -> dt.datetime | None:
+        """In UTC, when one that is on a train is at its destination; None once that train is in."""
+        is_onward = container.last and container.last.next_move == "onward"
+        stop = str(container.stop) if is_onward else terms.destination
+        arrives = self.arrivals.get((container.train, stop)) if container.train else None
+        if arrives and is_onward:
+            hour = self.network.hours(arrives.replace(tzinfo=dt.UTC))
+            return self.network.utc(self.delivered_at(terms, stop, hour))
+        return arrives
 
     def open_trains(self, ledger: Ledger, date: dt.date) -> set[DepartureId]:
         """The loaded trains that have not closed. One that is not listed closes with its date."""
@@ -62,7 +100,7 @@ def loads(ledger: Ledger) -> dict[DepartureId, Counter[str]]:
     """Each train's containers, by order."""
     aboard: dict[DepartureId, Counter[str]] = defaultdict(Counter)
     for account in ledger.accounts.values():
-        for train, containers in account.by_train().items():
+        for train, containers in account.by_ride().items():
             aboard[train][account.id] = len(containers)
     return aboard
 
@@ -98,7 +136,7 @@ def review_trains(
 def _cancel(ledger: Ledger, id: DepartureId, date: dt.date, orders: Mapping[str, int]) -> None:
     ledger.cancelled.append(ledger.trains.pop(id)._replace(status="cancelled"))
     for account in (ledger.accounts[order] for order in orders):
-        account.enter(date, "unloaded", account.by_train()[id])
+        account.enter(date, "unloaded", account.by_ride()[id])
 
 
 def _drop_stops(
@@ -107,7 +145,7 @@ def _drop_stops(
     """Containers for a stop that the train no longer has wait at its hub."""
     for stop, order in product(sorted({*train.stops} - {*listed.stops}), sorted(orders)):
         account = ledger.accounts[order]
-        aboard = account.by_train().get(train.id, ())
+        aboard = account.by_ride().get(train.id, ())
         if own := [each for each in aboard if (each.stop or train.terminal) == stop]:
             account.enter(date, "unloaded", own)
             cause = Message("train.stop_dropped", train=train.id, terminal=stop)

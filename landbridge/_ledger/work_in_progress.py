@@ -3,7 +3,7 @@
 import datetime as dt
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from types import MappingProxyType
@@ -26,6 +26,7 @@ class StartedLot(NamedTuple):
     final: int  # containers that are being delivered, or are on a train that has closed
     hubs: Counter[str]  # the others, by where they are brought
     numbers: Mapping[int, bool] = MappingProxyType({})  # of those that are listed: whether final
+    is_delivered: bool = False  # some of them are on their way to its destination by road
 
     @property
     def containers(self) -> int:
@@ -110,20 +111,19 @@ class WorkInProgress:
             _withdraw_at(account, each, each.containers - len(own), date)
         return kept, notices
 
-    def with_started(
-        self, lots: Sequence[Lot], kept: Mapping[str, int], terminals: Set[str]
-    ) -> list[Lot]:
+    def with_started(self, lots: Sequence[Lot], kept: Mapping[str, int]) -> list[Lot]:
         """The day's lots, with every one that has legs in the plan, even if it is now empty.
 
         Where an order has another lane now, its containers that had set out keep their lot's id.
         """
         found = {lot.order_id: lot for lot in lots}
         ids = {each.lot.order_id for each in self.set_out}
+        delivered = {each.lot.order_id for each in self.set_out if each.is_delivered}
 
         def goes_as_before(lot: Lot, was: Lot) -> bool:
-            ends = {lot.destination, was.destination}
-            same_end = len(ends) == 1 or ends <= terminals
-            return (lot.demand_id, lot.origin) == (was.demand_id, was.origin) and same_end
+            same = ["demand_id", "origin", "supply_depot"]
+            same += ["destination", "return_depot"] * (was.order_id in delivered)
+            return all(getattr(lot, name) == getattr(was, name) for name in same)
 
         for was in (each.lot for each in self.set_out):
             id, containers = was.order_id, kept[was.order_id]

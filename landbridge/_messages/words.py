@@ -42,12 +42,16 @@ def figures(kpis: Mapping[str, Any], currency: str, quality: str) -> dict[str, s
     full = "" if kpis["load_factor"] is None else f" ({kpis['load_factor']:.0%} full)"
     hired = f" and {count(kpis['hired_trips'], 'hired trip')}" if kpis["hired_trips"] else ""
     held = f"{kpis['containers_held']:,} held, " if kpis["containers_held"] else ""
+    boxes = [f"{kpis['empty_boxes']:,} moved for drop and pick"] if kpis["empty_boxes"] else []
+    if turns := kpis["street_turns"]:
+        boxes.append(f"{count(turns, 'street turn')}, saving {kpis['street_turn_km']:,.0f} km")
     return {
         "Containers": f"{kpis['containers_planned']:,} planned, {held}"
         f"{kpis['containers_unplanned']:,} unplanned",
         "Trains": f"{kpis['trains']:,}{full}",
         "Tractors": f"{kpis['tractors'] - kpis['hired_trips']:,}{hired}, "
         f"driving {kpis['loaded_km']:,.0f} km loaded and {kpis['empty_km']:,.0f} km empty",
+        **({"Empty boxes": "; ".join(boxes)} if boxes else {}),
         "Total cost": f"{kpis['total_cost']:,.0f} {currency}: trains {kpis['train_cost']:,.0f}, "
         f"collection {kpis['collection_cost']:,.0f}",
         "Quality": quality,

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from landbridge._inputs import Inputs, PulledTable, load_settings
 from landbridge._ledger import Ledger, LedgerState, close
@@ -231,9 +230,7 @@ class Batch(Context):
             *self._notices(built, result),
             *promise_notices(built, result),
             *min_load_notices(result),
-            *late_orders(
-                closing, built.reconciled.timetable.arrivals, ZoneInfo(self.settings.timezone)
-            ),
+            *late_orders(closing, built.reconciled.timetable),
             *delay_notices(built, result),
             *built.notices,
         )

@@ -33,6 +33,7 @@ from landbridge.models.day import (
     Order,
     Span,
     Station,
+    Territory,
     TrainStop,
 )
 from landbridge.models.fuzzy import Triangle
@@ -43,6 +44,8 @@ from landbridge.models.results import ORDERS, Record
 from landbridge.sql.engine import Connection, create, in_memory, select
 
 Key = TypeVar("Key")
+# Opening hours are listed so long after the last train is in. From then on, every station is open.
+_ONWARD_HOURS, _LONGEST_TRANSIT_HOURS = 24 * 14, 24 * 60
 _TRAIN_DELAYS = {"train_id": pl.String(), "train_date": pl.Date()} | dict.fromkeys(
     ("departs_at", "arrives_at"), pl.Datetime("us")
 )
@@ -107,10 +110,12 @@ class DayBuilder:
         parameters = Parameters(
             **{name: getattr(settings, name) for name in Parameters.model_fields}
         )
-        km = select(db, sql.text("day/distances.sql"), settings.distances.model_dump())
+        rules = settings.distances.model_dump(exclude={"max_onward_km"})
+        km = select(db, sql.text("day/distances.sql"), rules)
         distances = np.array(km["km"]).reshape(len(inputs.stations), len(inputs.stations))
         hours = {row[:2]: row[2] for row in db.execute(sql.text("day/hours.sql")).fetchall()}
         self._bare = Day(date, parameters, {}, {}, {}, distances, listed_hours=hours)
+        self._to_hubs = db.execute(sql.text("day/trains_to_hubs.sql")).fetchall()
         self._network = cache(self._stations_and_fleets)
         self._listed = cache(self._listed_departures)
 
@@ -183,6 +188,7 @@ class DayBuilder:
                 }
             ),
             delayed=self._delays.departures.keys(),
+            network=network,
         )
 
     def _arriving(self, train: TrainRecord, listed: Departure | None, hour: float) -> TrainRecord:
@@ -216,12 +222,27 @@ class DayBuilder:
         return {train.id: train for train in trains}
 
     def _stations_and_fleets(self, date: dt.date) -> Day:
-        bare = dataclasses.replace(self._bare, date=date)
-        return dataclasses.replace(
+        bare, rules = dataclasses.replace(self._bare, date=date), self._settings.distances
+        hours = self._last_arrival() + _ONWARD_HOURS if self._to_hubs else None
+        day = dataclasses.replace(
             bare,
-            stations={station.id: station for station in _stations(self._db, bare)},
+            stations={station.id: station for station in _stations(self._db, bare, hours)},
             fleet_rows=tuple(_fleet(self._db, date)) if len(self._inputs.fleet) else None,
+            served_hubs=frozenset(end for _, end, *_ in self._to_hubs),
         )
+        by_rail = {
+            (hub, end): day.km(hub, end) * rules.rail_detour / rules.road_detour
+            for hub, end, _, has_road_detour in self._to_hubs
+            if has_road_detour
+        }
+        return dataclasses.replace(day, rail_distances=by_rail)
+
+    def _last_arrival(self) -> float:
+        """No train that the run sees reaches a hub later."""
+        settings, km = self._settings, self._bare.distances
+        slowest = km.max(where=np.isfinite(km), initial=0) * 2 / settings.trains.trunk_kmh
+        transit = max(slowest if hours is None else hours for _, _, hours, _ in self._to_hubs)
+        return float(24 * (settings.horizon_days + 1) + min(transit, _LONGEST_TRANSIT_HOURS))
 
 
 def _train_delays(known: delays.Delays, zone: ZoneInfo) -> pl.DataFrame:
@@ -240,24 +261,32 @@ def _rows(db: Connection, query: str, parameters: dict[str, Any]) -> Iterator[di
     return select(db, sql.text(query), parameters).iter_rows(named=True)
 
 
-def _stations(db: Connection, day: Day) -> Iterator[Station]:
+def _stations(db: Connection, day: Day, long_hours: float | None) -> Iterator[Station]:
+    """`long_opening` is listed for so many hours, if any."""
     handling = {step: list(map(float, hours)) for step, hours in day.parameters.handling_hours}
-    # A span that ends at midnight still holds that moment.
-    first, last = day.local_time(-1), day.local_time(OPENING_KNOWN_HOURS)
 
     @cache
-    def opening(text: str) -> tuple[Span, ...]:
-        return tuple((day.hours(a), day.hours(b)) for a, b in open_spans(text, first, last))
+    def opening(text: str, hours: float) -> tuple[Span, ...]:
+        # A span that ends at midnight still holds that moment.
+        spans = open_spans(text, day.local_time(-1), day.local_time(hours))
+        return tuple((day.hours(a), day.hours(b)) for a, b in spans)
 
     for row in _rows(db, "day/stations.sql", handling):
         row |= {step: Triangle(*row[step]) for step in handling}
-        text = row.pop("opening_hours")
-        yield Station(id=row.pop("station_id"), opening=opening(text) if text else None, **row)
+        if text := row.pop("opening_hours"):
+            row["opening"] = opening(text, OPENING_KNOWN_HOURS)
+            row["long_opening"] = long_hours and (
+                *opening(text, long_hours),
+                (long_hours, math.inf),
+            )
+        yield Station(id=row.pop("station_id"), **row)
 
 
 def _fleet(db: Connection, date: dt.date) -> Iterator[FleetRow]:
     for row in _rows(db, "day/fleet.sql", {"date": date}):
-        yield FleetRow(offers=_words(row.pop("offers")), **row)
+        centre, km = row.pop("centre"), row.pop("within_km")
+        territory = None if km is None else Territory(centre, km)
+        yield FleetRow(offers=_words(row.pop("offers")), territory=territory, **row)
 
 
 def _words(text: str | None) -> frozenset[str]:
@@ -350,8 +379,16 @@ def _order(lot: Lot, day: Day) -> Order:
         pin_hub=lot.pin_hub,
         max_wait_days=lot.max_wait_days,
         on_hold_until=hours(lot.on_hold_until, 0.0),
-        tonnes=lot.label.tonnes(assumed),
+        tonnes=0.0 if lot.box_of else lot.label.tonnes(assumed),
         contents=listed_containers(lot.contents, assumed),
+        empty_from=lot.empty_from,
+        empty_to=lot.empty_to,
+        live=bool(lot.live),
+        box_pool=lot.box_pool,
+        size=lot.size,
+        box_supply=lot.box_supply,
+        by_road_only=lot.by_road_only,
+        is_empty_box=lot.box_of is not None,
     )
 
 
@@ -359,8 +396,13 @@ def _order_table(lots: Iterable[Lot], timezone: str) -> pl.DataFrame:
     def row(lot: Lot) -> Record:
         ready, due = (_local(utc, ZoneInfo(timezone)) for utc in (lot.ready, lot.due))
         # The other columns are the lot's fields of the same names.
-        times = {"ready_date": ready and ready.date(), "due_at": due and due.replace(tzinfo=None)}
-        return {name: getattr(lot, name) for name in ORDERS.schema if name not in times} | times
+        own = {"ready_date": ready and ready.date(), "due_at": due and due.replace(tzinfo=None)}
+        kind = {
+            "demand_id": lot.box_of or lot.demand_id,
+            "cargo": "empty_box" if lot.box_of else "full",
+        }
+        given = own | kind
+        return {name: getattr(lot, name) for name in ORDERS.schema if name not in given} | given
 
     return ORDERS.from_rows(map(row, lots))
 

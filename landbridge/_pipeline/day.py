@@ -49,7 +49,9 @@ def build_day(
         )
         today = builder.day(date, (), carry_over)
         today = dataclasses.replace(today, busy=busy_tractors(today, inputs, state))
-        plan = PlanUnderWay(moment.plan, today, inputs, state, moment.out) if moment.plan else None
+        plan = moment.plan and PlanUnderWay(
+            moment.plan, today, timetable, inputs, state, moment.out
+        )
         carry_over = carry_over._replace(busy=today.busy, underway=plan.underway if plan else None)
 
         # The containers.

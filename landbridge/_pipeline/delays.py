@@ -91,7 +91,7 @@ def delay_notices(built: BuiltDay, result: Result) -> Iterator[Notice]:
             )
             yield Notice("train_delayed", message, None, *train)
     # Only a job that had begun can end after its order is due.
-    deliveries = result.routes.join(
+    deliveries = result.routes.filter(cargo="full").join(
         built.orders, ["order_id", "destination"], maintain_order="left"
     )
     late = deliveries.filter(pl.col("done_at") > pl.col("due_at") + dt.timedelta(seconds=1))

@@ -4,7 +4,7 @@ import datetime as dt
 
 from landbridge._ledger.lots import CarryOver, Lot
 from landbridge._pipeline.builder import DayBuilder
-from landbridge.models.check.clock import planned_clock
+from landbridge.models.check.clock import arrival_by, planned_clock
 from landbridge.models.check.costs import loaded, loaded_tonnes
 from landbridge.models.day import (
     TOLERANCE_HOURS,
@@ -27,7 +27,33 @@ class DayEstimates:
         self._taken = loaded(Plan((), planned))
         self._tonnes = loaded_tonnes(before or today, planned)
 
-    def tonight(self, later: list[Lot]) -> list[Lot]:
+    def taking_part(self, later: list[Lot]) -> list[Lot]:
+        by_train = self._by_train(later)
+        ids = {lot.order_id for lot in by_train}
+        return [*by_train, *self._tonight([lot for lot in later if lot.order_id not in ids])]
+
+    def _by_train(self, later: list[Lot]) -> list[Lot]:
+        """Those that are ready and can go by train, whatever their `deliver_from`."""
+        date = self._today.date
+        end = self._today.utc(
+            self._today.hours(dt.datetime.combine(date + dt.timedelta(1), dt.time()))
+        )
+        if not (
+            lots := [
+                x for x in later if (x.available or dt.datetime.min) < end and not x.by_road_only
+            ]
+        ):
+            return []
+        day = self._builder.day(date, lots, self._carry_over._replace(not_before=0.0))
+
+        def can_go(order: Order) -> bool:
+            return day.is_export(order) or any(
+                _can_take(day, order, t) for t in day.trains_for(order)
+            )
+
+        return [lot for lot in lots if can_go(day.orders[lot.order_id])]
+
+    def _tonight(self, later: list[Lot]) -> list[Lot]:
         """The next date's lots that only a shift of the plan date can serve in time."""
         ends = max((fleet.end for fleet in self._today.fleets.values()), default=0.0)
         lots = [x for x in later if self._today.hours(x.takes_part.replace(tzinfo=dt.UTC)) < ends]
@@ -63,16 +89,12 @@ class DayEstimates:
 
 
 def _can_take(day: Day, order: Order, train: Departure) -> bool:
-    kind = day.stations[order.origin].kind
-    if kind == "road":
-        return can_be_served(day, order.id, [train.id])
+    if train not in day.trains_for(order):
+        return False
+    if day.stations[order.origin].kind == "road":
+        return can_be_served(day, order.id, [train.id], by_road=False)
     slack = min(
         planned_clock(day).slack_without_tractor(order, train),
-        order.due - train.arrives_at(order.destination),
+        order.due - arrival_by(day, order, train),
     )
-    return (
-        (kind == "rail" or order.origin == train.hub)
-        and train.serves(order.destination)
-        and order.may_take(train)
-        and slack >= -TOLERANCE_HOURS
-    )
+    return order.may_take(train) and slack >= -TOLERANCE_HOURS

@@ -44,7 +44,7 @@ class InterimActuals:
             return row["train_id"] in (None, train_id)
 
         hauled = (leg for route in self._plan.routes for leg in route.legs if leg.order_id == id)
-        planned = sum(not self._before.is_export(self._before.orders[id]) for _ in hauled)
+        planned = sum(map(self._before.delivers, hauled))
         planned += sum(
             each.containers
             for each in self._plan.loads

@@ -10,7 +10,7 @@ from landbridge._inputs import Inputs
 from landbridge._ledger.future_orders import future_lots
 from landbridge._ledger.lots import CarryOver, Lot, local_date
 from landbridge.models.check.holding import broken_promises
-from landbridge.models.day import Day, DepartureId, Hold, Holding, Outlook, committed
+from landbridge.models.day import Day, DepartureId, Hold, Holding, Order, Outlook, committed
 from landbridge.models.lookahead.history import late_bookings
 from landbridge.models.plan import Plan
 from landbridge.models.underway import Underway
@@ -24,14 +24,17 @@ def outlook(
     dates = [day.date + dt.timedelta(n + 1) for n in range(parameters.lookahead.days)]
     coming: dict[dt.date, list[Lot]] = {date: [] for date in dates}
     for lot in future_lots(inputs.demand, day.date, zone):
-        if (date := local_date(lot.takes_part, zone)) in coming and lot.order_id not in day.orders:
+        is_export = day.is_export(Order(lot.order_id, lot.origin, lot.destination, lot.containers))
+        start = (lot.available if is_export else None) or lot.takes_part
+        if (date := local_date(start, zone)) in coming and lot.order_id not in day.orders:
             coming[date].append(lot)
     terminals = {station.id for station in day.stations.values() if station.kind == "terminal"}
     exports = [
         lot
         for lots in (carry_over.lots, *coming.values())
         for lot in lots
-        if lot.destination in terminals
+        if day.rail_ends(Order(lot.order_id, lot.origin, lot.destination, lot.containers))
+        and not lot.by_road_only
     ]
     return Outlook(
         days=tuple(day_of(date, lots) for date, lots in coming.items()),

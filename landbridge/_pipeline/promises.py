@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from landbridge._messages.notices import Notice, NoticeCode
 from landbridge._runs import BuiltDay, Result
 from landbridge.models.check.costs import loaded
-from landbridge.models.day import DepartureId, Expected
+from landbridge.models.day import DepartureId, Expected, open_orders
 from landbridge.models.messages import Message, from_columns, sentences
 from landbridge.models.tables import plan_from_tables
 
@@ -25,10 +25,9 @@ def promise_notices(built: BuiltDay, result: Result) -> Iterator[Notice]:
         for id, *columns in result.unplanned.select("order_id", "detail", "message").iter_rows()
     }
 
+    orders = open_orders(built.day)
     for lot in built.carry_over.lots:
-        if (meant := lot.held_for) is None or built.day.stations[
-            lot.destination
-        ].kind != "terminal":
+        if (meant := lot.held_for) is None or not built.day.is_export(orders[lot.order_id]):
             continue
         gone = meant.date >= date and meant not in timetable.running
         cancelled = gone or meant in timetable.cancelled_on
@@ -56,9 +55,9 @@ def min_load_notices(result: Result) -> Iterator[Notice]:
     day = result.day
     if day.ahead is None:
         return
-    left = Counter[str]()
+    left = Counter[str | None]()
     for id, containers in result.unplanned.select("order_id", "containers").iter_rows():
-        left[day.orders[id].destination] += containers
+        left[day.rail_end(day.orders[id])] += containers
     today = loaded(plan_from_tables(result.routes, result.train_loads))
     for id, train in day.departures.items():
         aboard = train.booked + train.reserved + today[id]

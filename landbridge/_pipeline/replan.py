@@ -6,20 +6,25 @@ import difflib
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from landbridge._inputs import Inputs
 from landbridge._ledger import LedgerState, Reconciliation
 from landbridge._ledger.delays import Delays
 from landbridge._ledger.lots import Lot
+from landbridge._ledger.onward import ready_at
 from landbridge._ledger.reconciliation import Estimates
+from landbridge._ledger.trains import Timetable
 from landbridge._ledger.work_in_progress import StartedLot, WorkInProgress
 from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.interim import InterimActuals
 from landbridge._pipeline.moment import RunMoment
 from landbridge._pipeline.stored import StoredRun
-from landbridge.models.day import TOLERANCE_HOURS, Day, DepartureId, delivered
+from landbridge.models.check.clock import arrival_by
+from landbridge.models.check.handling import box_left_by
+from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, DepartureId, delivered
 from landbridge.models.instance import Space
-from landbridge.models.plan import Load
+from landbridge.models.plan import LegTimes, Load
 from landbridge.models.replan import former, numbering, past
 from landbridge.models.underway import Underway
 
@@ -30,13 +35,21 @@ class PlanUnderWay:
     """A date's current plan at the moment from which `today`, which has no orders yet, starts."""
 
     def __init__(
-        self, run: StoredRun, today: Day, inputs: Inputs, state: LedgerState, out: Collection[str]
+        self,
+        run: StoredRun,
+        today: Day,
+        timetable: Timetable,
+        inputs: Inputs,
+        state: LedgerState,
+        out: Collection[str],
     ) -> None:
         self._before, self._today, self._edits = run.built.day, today, run.edits
         self._inputs, self._state = inputs, state
         _refuse_earlier_time(today, run)
         late = {id: each.until for id, each in today.busy.items()}
         begun = past.underway_at(self._before, run.solution.plan, today.not_before, out, late)
+        too_early = _before_their_trains(run, timetable, begun)
+        begun = past.without_early_loads(self._before, begun, too_early, today.not_before)
         self._actuals = InterimActuals(run, inputs, state, begun)
         self.notices = self._actuals.notices
         loaded = [id for id, train in today.departures.items() if train.closes <= today.not_before]
@@ -60,7 +73,7 @@ class PlanUnderWay:
                 continue
             due = today.hours(lot.due.replace(tzinfo=dt.UTC))
             arrives, was = (
-                t.arrives_at(lot.destination) for t in (train, self._before.departures[train.id])
+                self._arrival(lot, each) for each in (train, self._before.departures[train.id])
             )
             if (
                 due + TOLERANCE_HOURS < arrives < math.inf
@@ -70,6 +83,16 @@ class PlanUnderWay:
                 at = today.utc(arrives) + dt.timedelta(seconds=1)
                 found[lot.order_id] = lot._replace(late_until=max(at, lot.late_until or at))
         return list(found.values())
+
+    def _arrival(self, lot: Lot, train: Departure) -> float:
+        order = dataclasses.replace(self._before.orders[lot.order_id], destination=lot.destination)
+        known = {
+            lot.destination,
+            *(stop.terminal for stop in train.stops),
+        } <= self._before.stations.keys()
+        return (
+            arrival_by(self._before, order, train) if known else train.arrives_at(lot.destination)
+        )
 
     def _where_they_are(self, lot: Lot, load: Load) -> Lot:
         lot = lot._replace(containers=load.containers, late_until=None)
@@ -116,15 +139,18 @@ class PlanUnderWay:
                 cause = "is of another kind now, and work that has begun goes there"
                 yield Problem("stations", cause, _UNDO, column="station_id", value=id)
         for id, duty in self.underway.duties.items():
-            at, home = duty.begun[-1].destination if duty.driven else None, duty.route.home_hub
-            if at and home and math.isinf(day.km(at, home)):
+            last, home = duty.begun[-1] if duty.driven else None, duty.route.home_hub
+            way = [*filter(None, [last.destination, box_left_by(day, last), home])] if last else []
+            for at, home in (ends for ends in pairwise(way) if math.isinf(day.km(*ends))):
                 cause = (
                     f"have no open road from {at} to {home}, which tractor {id} needs to come home"
                 )
                 yield Problem("distances", cause, "List the km of the way that it takes instead")
         for lot in (each.lot for each in self._set_out if each.hubs):
-            terms = reconciled.ledger.accounts[lot.demand_id].terms
-            if (end := day.stations.get(terms.destination)) and end.kind != "terminal":
+            order = day.orders[lot.order_id]
+            hubs = {hub for id, hub in self.underway.at_hub if id == order.id}
+            is_redirected = order.destination != lot.destination
+            if is_redirected and (order.destination in hubs or not day.rail_ends(order)):
                 cause = "goes by road now, though containers have set out for a train"
                 remedy = f"Cancel it, and order the move from their hub under a new id. Or: {_UNDO}"
                 yield Problem("demand", cause, remedy, None, "order_id", lot.demand_id)
@@ -183,7 +209,40 @@ def _set_out(run: StoredRun, day: Day, underway: Underway) -> list[StartedLot]:
         if each.container:
             numbers[each.order_id][each.container] = is_final
     lots = (lot for lot in run.built.carry_over.lots if lot.order_id in underway.set_out)
-    return [StartedLot(x, final[x.order_id], hubs[x.order_id], numbers[x.order_id]) for x in lots]
+    by_road = delivered(before, underway)
+    return [
+        StartedLot(lot, final[id], hubs[id], numbers[id], id in by_road)
+        for lot in lots
+        for id in [lot.order_id]
+    ]
+
+
+def _before_their_trains(
+    run: StoredRun, timetable: Timetable, underway: Underway
+) -> Iterator[tuple[str, int]]:
+    """The begun legs, by tractor and number, whose container's train is late or cancelled."""
+    lots = {lot.order_id: lot for lot in run.built.carry_over.lots if lot.came_by}
+    loads = sorted(
+        (LegTimes(*times[0]).loads, id, number, leg)
+        for id, duty in underway.duties.items()
+        for number, (leg, times) in enumerate(zip(duty.begun, duty.driven, strict=True), 1)
+        if leg.order_id in lots
+    )
+
+    def ready(lot: Lot, train: DepartureId) -> float:
+        if train in timetable.cancelled_on and train not in timetable.running:
+            return math.inf
+        record = timetable.record(train)
+        return ready_at(timetable.network, record, lot.origin) if record else -math.inf
+
+    there = {id: {n: ready(lot, train) for n, train in lot.came_by} for id, lot in lots.items()}
+    for hour, id, number, leg in loads:
+        own = there[str(leg.order_id)]
+        meant = leg.container if leg.container in own else min(own, key=own.__getitem__, default=0)
+        if own.get(meant or 0, -math.inf) > hour + 1 / 60:
+            yield id, number
+        else:
+            own.pop(meant or 0, None)
 
 
 def _refuse_earlier_time(day: Day, earlier: StoredRun) -> None:

@@ -4,7 +4,7 @@ import datetime as dt
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,17 +14,27 @@ from landbridge._inputs.grid import Cell, Grid, shown, squashed, tidy
 from landbridge._messages.problems import InputError, Problem
 from landbridge._report import workbook as layout
 from landbridge._report.manifests import BOOKED
-from landbridge._report.run_sheets import CONTAINER, FLEET, RUN_SHEET_COLUMNS, RUN_SHEETS
+from landbridge._report.run_sheets import (
+    CARGO,
+    CONTAINER,
+    EMPTY_BOX,
+    FLEET,
+    FULL,
+    RUN_SHEET_COLUMNS,
+    RUN_SHEETS,
+    STREET_TURN,
+)
 from landbridge._report.sheets import SheetColumn
 from landbridge._runs import BuiltDay
 from landbridge._tables import limits
 from landbridge._tables.boxes import numbers_in, written_numbers
 from landbridge.models.check import Violation
+from landbridge.models.check.costs import timely_load
 from landbridge.models.day import Day, DepartureId, Order
 from landbridge.models.plan import Leg, Load, Plan, Route
 
 _START_AGAIN = "Start from the workbook that `landbridge report` writes"
-_OPTIONAL = (layout.ACCESS, layout.CONTAINER_NUMBERS, CONTAINER)
+_OPTIONAL = (layout.ACCESS, layout.CONTAINER_NUMBERS, CONTAINER, CARGO)
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 
 
@@ -113,7 +123,9 @@ class EditedWorkbook:
         routes = self._routes(built.day)
         if self._problems:
             raise InputError(self._problems)
-        plan = Plan(tuple(route for route, _ in routes), tuple(load for load, _ in loads))
+        stops = {(load.order_id, load.departure): load.stop for load in original.loads}
+        aboard = (_with_stop(built.day, load, stops) for load, _ in loads)
+        plan = Plan(tuple(route for route, _ in routes), tuple(aboard))
         plan, followed = _follow_manifests(plan, original)
         leg_rows = {route.tractor_id: rows for route, rows in routes}
         return EditedPlan(plan, [row for _, row in loads], leg_rows, followed)
@@ -159,6 +171,8 @@ class EditedWorkbook:
             numbers = row.containers(CONTAINER.name, day.orders.get(order_id or ""))
             ends = row.text("origin"), row.text("destination")
             leg = Leg(*ends, order_id, train, numbers[0] if numbers else None)
+            if order_id and (cargo := row.cargo(day.orders.get(order_id))) != FULL:
+                leg = Leg(*ends, None, train, box_for=order_id, street_turn=cargo == STREET_TURN)
             legs[tractor].append((row.number("leg", whole=False), row.position, leg))
         routes = []
         for tractor, (home, fleet) in sorted(bases.items()):
@@ -240,6 +254,19 @@ class _RowReader:
             self.refuse(name, cause, "Correct it, or leave the cell empty")
         return list(dict.fromkeys(known[box] for box in boxes if box in known))
 
+    def cargo(self, order: Order | None) -> str:
+        """The boxes of a drop-and-pick order are an order by themselves, and count as its cargo."""
+        if (
+            CARGO.name not in self.cells
+            or not self.has(CARGO.name)
+            or (order and order.is_empty_box)
+        ):
+            return FULL
+        known = {squashed(each): each for each in (FULL, EMPTY_BOX, STREET_TURN)}
+        if (cargo := known.get(squashed(self.cells[CARGO.name]))) is None:
+            self.refuse(CARGO.name, "is no kind of cargo", f"Write {' or '.join(known.values())}")
+        return cargo or FULL
+
     def base(self, day: Day) -> tuple[str | None, str | None]:
         """Its home hub and its fleet. Either may be blank where the other settles it."""
         if FLEET.name in self.cells and self.has(FLEET.name):
@@ -255,6 +282,14 @@ class _RowReader:
         if date is None:
             self.refuse("train_date", "is not a date", f"Write it as {day.date}")
         return DepartureId(self.text("train_id"), date or day.date)
+
+
+def _with_stop(day: Day, load: Load, stops: Mapping[tuple[str, DepartureId], str | None]) -> Load:
+    """As in the original plan, or else the cheapest that is in time."""
+    stop = stops.get((load.order_id, load.departure))
+    if stop is None and load.order_id in day.orders and load.departure in day.departures:
+        stop = timely_load(day, day.orders[load.order_id], day.departures[load.departure], 1).stop
+    return replace(load, stop=stop)
 
 
 def _comes_by_road(day: Day, order_id: str) -> bool:

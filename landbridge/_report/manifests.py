@@ -63,7 +63,9 @@ def to_report_on(run: Run) -> pl.DataFrame:
     """One row is an order's containers that today are delivered, join a train or leave on one."""
     date = run.built.day.date
     leaving = [(*b.train, *b[1:3]) for b in booked_earlier(run) if b.train.date == date]
-    by_road = run.result.routes.filter(pl.col("train_id").is_null()).drop_nulls("order_id")
+    full = run.built.orders.filter(cargo="full")
+    hauls = run.result.routes.join(run.built.orders, ["order_id", "cargo"], "semi")
+    by_road = hauls.filter(pl.col("train_id").is_null())
     moves = pl.concat(
         [
             by_road.select(*_KEY, "order_id", containers=pl.lit(1, pl.Int64)),
@@ -71,7 +73,7 @@ def to_report_on(run: Run) -> pl.DataFrame:
             pl.DataFrame(leaving, _LOAD, orient="row"),
         ]
     )
-    demand_id = dict(run.built.orders.select("order_id", "demand_id").iter_rows())
+    demand_id = dict(full.select("order_id", "demand_id").iter_rows())
     return (
         moves.group_by(pl.col("order_id").replace(demand_id), *_KEY)
         .agg(planned=pl.col("containers").sum())

@@ -59,6 +59,7 @@ def render_page(run: Run, workspace_name: str, earlier_days: pl.DataFrame) -> st
         faults=in_brief(run.built.rejected),
         leaving=sum(train.booked for train in day.departures.values() if train.id.date == day.date),
         connections=tightest,
+        has_boxes="empty_box" in result.routes["cargo"],
         on_map=data["onMap"],
         earlier_days=earlier_days.height,
         data=_for_script(data),

@@ -24,6 +24,7 @@ from landbridge.models.explain.codes import REASON_LABELS
 from landbridge.models.explain.pauses import timed_legs
 from landbridge.models.explain.quantities import minutes_down
 from landbridge.models.explain.slack import ConnectionSlack
+from landbridge.models.explain.stop_work import work_at_stops
 from landbridge.models.explain.terms import terms
 from landbridge.models.plan import Plan
 
@@ -60,7 +61,7 @@ def page_data(
         "tractors": _table("id fleet", rows.tractors()),
         "legs": _table(
             "tractor origin destination order train loading loaded departs arrives unloading done "
-            "earliest latest km cost container",
+            "earliest latest km cost container cargo turn work",
             rows.legs(),
         ),
         "pauses": _table("leg starts ends cause words", rows.pauses()),
@@ -102,6 +103,7 @@ class _Rows:
         self.train: dict[DepartureId | None, int] = {
             key: i for i, key in enumerate(self.day.departures)
         }
+        self._has_boxes = "empty_box" in self.result.routes["cargo"]
         self.timed = [list(timed_legs(self.day, route)) for route in plan.routes]
         self.hours = dict(run.built.inputs.stations.select("station_id", "opening_hours").rows())
 
@@ -158,7 +160,7 @@ class _Rows:
                     self.order[order.id],
                     train,
                     load.containers,
-                    self.day.stations[order.origin].kind,
+                    self.day.stations[order.origin].kind.replace("terminal", "hub"),
                 ),
                 *(self.station[self.day.stop_of(load).terminal], self.day.tonnes_of(load)),
                 in_words(map(order.container, load.numbers)),
@@ -194,17 +196,27 @@ class _Rows:
         since_midnight = pl.col("arrives_earliest", "arrives_latest") - self.midnight
         stored = (
             self.result.routes.sort("tractor_id", "home_hub", "leg")  # as the plan's legs are
-            .select(since_midnight.dt.total_minutes(), pl.col("km", "cost").round(2))
+            .select(
+                since_midnight.dt.total_minutes(),
+                pl.col("km", "cost").round(2),
+                "cargo",
+                "street_turn",
+            )
             .iter_rows()
         )
         for tractor, route in enumerate(self.timed):
             for leg, when, loaded, _ in route:
                 times = (when.loads, loaded, when.departs, when.arrives, when.unloads, when.done)
+                *figures, cargo, is_turn = next(stored)
                 yield (
                     *(tractor, self.station[leg.origin], self.station[leg.destination]),
-                    *(self.order.get(leg.order_id), self.train.get(leg.departure)),
+                    *(self.order.get(leg.order_id or leg.box_for), self.train.get(leg.departure)),
                     *map(self.minute, times),
-                    *next(stored),
+                    *figures,
                     leg.container
                     and str(self.day.orders[str(leg.order_id)].container(leg.container)),
+                    *(cargo, is_turn),
+                    [work and str(work) for work in work_at_stops(self.day, leg)]
+                    if self._has_boxes
+                    else None,
                 )

@@ -10,8 +10,10 @@ import polars as pl
 from landbridge._report.offsets import shown
 from landbridge._report.sheets import CLOCK, DATE, MONEY, TONNES, SheetColumn, add_table
 from landbridge._runs import Run
+from landbridge.models.check.handling import handlings
 from landbridge.models.day import Day
 from landbridge.models.explain.pauses import Pause, timed_legs
+from landbridge.models.explain.stop_work import work_at_stops
 from landbridge.models.tables import plan_from_tables
 
 RUN_SHEETS = "Run sheets"
@@ -30,6 +32,13 @@ FLEET = SheetColumn("fleet_id", "Fleet", 15, editable=True)
 
 # Only where some order lists its containers.
 CONTAINER = SheetColumn("named", "Container", 15, wrap=True)
+# Only where some leg carries an empty box.
+CARGO = SheetColumn("carries", "Cargo", 12, editable=True)
+FULL, EMPTY_BOX, STREET_TURN = "full", "empty box", "street turn"
+_WORK = (
+    SheetColumn("at_origin", "At From", 21, wrap=True),
+    SheetColumn("at_destination", "At To", 21, wrap=True),
+)
 _TONNES = SheetColumn("tonnes", "Tonnes", 9, TONNES)
 _TIMES = (
     SheetColumn("loads_at", "Loads", 11, CLOCK),
@@ -57,9 +66,11 @@ def add_driver_sheets(book: Any, run: Run, caption: str) -> None:
     columns = (
         *RUN_SHEET_COLUMNS,
         *[FLEET] * has_fleet,
+        *[CARGO] * ("empty_box" in legs["cargo"]),
         *_used(legs, CONTAINER, _TONNES),
         *_TIMES,
         _COST,
+        *_WORK,
         *_used(legs, _NOTES),
     )
     hired = pl.col("home_hub").is_null()
@@ -68,8 +79,14 @@ def add_driver_sheets(book: Any, run: Run, caption: str) -> None:
     add_table(book, RUN_SHEETS, caption, columns, paged, ["page"])
     for (carrier,), trips in paged.filter(hired).group_by("fleet_id", maintain_order=True):
         name = _sheet_name(str(carrier), book.sheetnames)
-        columns = (*_CARRIER_COLUMNS, *_used(trips, CONTAINER, _TONNES, _NEEDS, _NOTES))
-        add_table(book, name, caption, columns, trips.sort("departs_at", "tractor_id"))
+        columns = (*_CARRIER_COLUMNS, *_WORK, *_used(trips, CONTAINER, _TONNES, _NEEDS, _NOTES))
+        add_table(
+            book,
+            name,
+            caption,
+            columns,
+            trips.sort(pl.col("departs_at").min().over("tractor_id"), "tractor_id", "leg"),
+        )
 
 
 def _used(frame: pl.DataFrame, *columns: SheetColumn) -> list[SheetColumn]:
@@ -85,21 +102,26 @@ def _legs(run: Run) -> pl.DataFrame:
             order = None if leg.order_id is None else day.orders[leg.order_id]
             ends = [day.stations[leg.origin], day.stations[leg.destination]]
             notes = [_in_words(day, pause) for pause in pauses]
-            notes += [
-                f"{end.id} open {hours[end.id]}" for end in ends if order and hours.get(end.id)
-            ]
+            handled = (each.station.id for each in handlings(day, leg) if each)
+            notes += [f"{id} open {hours[id]}" for id in handled if hours.get(id)]
             texts = (
                 "\n".join(notes),
                 " ".join(sorted(order.needs)) if order else "",
                 *(end.name or end.id for end in ends),
+                *(str(work or "") for work in work_at_stops(day, leg)),
             )
-            own = order.container(leg.container) if order else None
+            own = order.container(leg.container) if order and not order.is_empty_box else None
             is_known = own and (leg.container or own.tonnes != assumed)
             cargo = (str(own) if leg.container else None, own.tonnes if own and is_known else None)
             rows.append((route.tractor_id, number, *cargo, *(text or None for text in texts)))
-    names = ("notes", "needs", "origin_name", "destination_name")
+    names = ("notes", "needs", "origin_name", "destination_name", "at_origin", "at_destination")
     schema = {"tractor_id": pl.String, "leg": pl.Int64, "named": pl.String, "tonnes": pl.Float64}
     schema |= dict.fromkeys(names, pl.String)
+    carries = pl.col("cargo").replace({"full": FULL, "empty_box": EMPTY_BOX})
+    is_turn = pl.col("street_turn") & (pl.col("cargo") == "empty_box")
+    routes = routes.with_columns(
+        carries=pl.when(is_turn).then(pl.lit(STREET_TURN)).otherwise(carries)
+    )
     return routes.join(pl.DataFrame(rows, schema, orient="row"), on=["tractor_id", "leg"])
 
 

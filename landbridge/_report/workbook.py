@@ -179,7 +179,11 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
                 run.built.boxes, default=None, return_dtype=pl.String
             )
         )
-        .with_columns(pl.col("access").replace({"rail": "feeder", "hub": "at the hub"}))
+        .with_columns(
+            pl.col("access").replace(
+                {"rail": "feeder", "hub": "at the hub", "terminal": "at the terminal"}
+            )
+        )
         .sort("departs_at", "train_id", "terminal_name", "order_id")
         .with_columns(total=pl.when(pl.struct(train).is_last_distinct()).then(total))
     )

@@ -27,7 +27,7 @@ _PREAMBLE = """\
 """
 # What a new workspace sets otherwise than the defaults do, and why.
 _ADVICE = {
-    "confidence.time=0.9": "At 0.5 some containers miss their train each day. 0.9 costs very little",
+    "confidence.time=0.9": "At 0.5 some containers miss their train. 0.9 costs very little",
     "tractors.shift_start=05:00": "A day shift: by default, tractors work from 00:00 to 24:00",
     "tractors.shift_end=21:00": "The end of the day shift",
     "lookahead.days=2": "Trains leave fuller if exports can wait for the next days' orders",

@@ -135,15 +135,20 @@ STATIONS = Table("stations", "a place", ("station", "站点", "车站", "Station
                "unload, unload time, 卸车时间, Entladezeit", 12),
     *_handling("transfer_hours", "time to put a container on a train, at a hub",
                "transfer, transfer time, 换装时间, Umschlagzeit", 24),
+    *_handling("stuffing_hours", "time to fill an empty box",
+               "stuffing, stuffing time, 装箱时间, 装箱时长, Packzeit, Stauzeit", 24),
+    *_handling("stripping_hours", "time to empty a full one",
+               "stripping, stripping time, unstuffing, 拆箱时间, 掏箱时间, Auspackzeit", 24),
 ), key=("station_id",), empty=WhenEmpty("no station is known", stops=True))
 
 TIMETABLE = Table("timetable", "a train, or a stop of one", ("时刻表", "班列", "Fahrplan"), (
     Column("train_id", "id", "May repeat: for other dates, or for another stop of the same train",
            "train, train no, train number, service, id, 车次, 班列号, Zug, Zugnummer",
            required=True),
-    Column("hub", "station", "The hub that it leaves", f"origin, 枢纽, {_FROM}", required=True),
-    Column("terminal", "station", "Where it ends, or one of its stops", f"destination, {_TO}",
+    Column("hub", "station", "The hub or terminal that it leaves", f"origin, 枢纽, {_FROM}",
            required=True),
+    Column("terminal", "station", "The hub or terminal where it ends or stops",
+           f"destination, {_TO}", required=True),
     Column("departs", "time of day", "On the workspace's clock",
            "departure, departure time, departs at, etd, 发车时间, 发车时刻, 开行时间, Abfahrt",
            required=True),
@@ -218,8 +223,8 @@ _BOXES = (
 
 DEMAND = Table("demand", "an order", ("orders", "需求", "订单", "Aufträge", "Bedarf"), (
     Column("order_id", "id", "Unique over all files and days", _ORDER, blank="made up"),
-    Column("origin", "station", "A road station, rail station or hub", _FROM, required=True),
-    Column("destination", "station", "A terminal; for a road order, a road station or hub", _TO,
+    Column("origin", "station", "Any station", _FROM, required=True),
+    Column("destination", "station", "Any station but a rail station", _TO,
            required=True),
     Column("containers", "whole number", "40-foot containers",
            "container, quantity, qty, boxes, feu, container count, number of containers, "
@@ -260,7 +265,7 @@ DEMAND = Table("demand", "an order", ("orders", "需求", "订单", "Aufträge",
            "pickup until, pickup deadline, latest pickup, collect by, load by, 最晚提货时间, "
            "最晚提箱时间, 最晚装货时间, Abholung bis", is_deadline=True),
     _helper("pickup_by_clock", "time of day", "The time of day of `pickup_by`"),
-    Column("deliver_from", "date or time", "Unloading a road order starts no earlier",
+    Column("deliver_from", "date or time", "Unloading at its destination starts no earlier",
            "delivery from, earliest delivery, deliver after, 最早送达时间, 最早交货时间, "
            "Zustellung ab, Anlieferung ab"),
     _helper("deliver_from_clock", "time of day", "The time of day of `deliver_from`"),
@@ -278,6 +283,18 @@ DEMAND = Table("demand", "an order", ("orders", "需求", "订单", "Aufträge",
            "The longest that it may be held",
            "max wait, 最长等待天数, maximale Wartetage", bounds=(0, 365), dash="0",
            blank="`lookahead.max_wait_days`"),
+    Column("empty_from", "station", "The depot that supplies its empty boxes",
+           if_fits="empty pickup, pickup depot, empty pickup depot, release depot, 提箱点, "
+           "提箱堆场, 提空堆场, Leerdepot Abholung, Abholdepot", blank="none"),
+    Column("empty_to", "station", "The depot that takes them back",
+           if_fits="empty return, return depot, empty return depot, drop off depot, 还箱点, "
+           "还箱堆场, 还空堆场, Leerdepot Rückgabe, Rückgabedepot", blank="none"),
+    Column("live", "yes/no", "The tractor waits while the box is filled or emptied",
+           if_fits="live load, live unload, live loading, wait and load, 现场装卸, 是否等待装卸, "
+           "Direktgestellung", only_if_fits=True, blank="drop and pick"),
+    Column("box_pool", "id", "Live orders of one pool and size may share a box by a street turn",
+           "pool, container pool, box owner, container owner, 箱属, 箱主, 箱池, Containerpool",
+           blank="none"),
     *_FLAGS,
 ), key=("order_id",), empty=WhenEmpty("there are no orders"), bad_row="is set aside",
    derived=(_IN_BOXES, _BOX_ROWS))
@@ -300,7 +317,7 @@ FLEET = Table("fleet", "tractors that are alike, or a carrier", ("fleets", "车�
     Column("fleet_id", "id", "Its tractors are numbered after it",
            "fleet, id, 车队, 车队编号, Flotte", required=True,
            if_fits="name, fleet name, carrier, 名称, 车队名称, 承运商, Bezeichnung"),
-    Column("hub", "station", "Where they are based; needed unless hired",
+    Column("hub", "station", "Where they are based; for a carrier, the centre of `within_km`",
            "home hub, home, base, depot, station, 枢纽, 所属枢纽, 基地, Standort"),
     Column("hired", "yes/no", "A carrier that is paid by the trip",
            "external, subcontracted, outsourced, 外协, 是否外协, 外雇, fremd, Subunternehmer",
@@ -329,6 +346,9 @@ FLEET = Table("fleet", "tractors that are alike, or a carrier", ("fleets", "车�
     _money("empty_per_100km", "Without one",
            "空车每百公里, leer je 100 km", blank="the setting's"),
     _max_tonnes("The heaviest full container that it may pull", "最大载重, Nutzlast"),
+    Column("within_km", "number", "Every stop of its jobs lies this near to its `hub`",
+           if_fits="radius, territory, range, service radius, 服务半径, 作业半径, Einsatzradius",
+           unit="km", bounds=(0, 40_000), dash="0", blank="no limit"),
     _OFFERS,
     _helper("status", "text", "A word that means cancelled leaves it out", "状态"),
     *_FLAGS,

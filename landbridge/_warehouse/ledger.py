@@ -81,12 +81,22 @@ def store_ledger(
 
 def _account_row(account: Account, zone: ZoneInfo) -> tuple[object, ...]:
     is_open, terms = account.listed or account.count(dt.date.max, "waiting") > 0, account.terms
+    is_open |= any(each.last and each.last.next_move == "onward" for each in account.containers)
     due = (
         utc and utc.replace(tzinfo=dt.UTC).astimezone(zone).replace(tzinfo=None)
         for utc in (terms.due, account.first_due)
     )
     record = account_text(account)
-    return account.id, is_open, account.unsure, record, account.total, *terms[:2], *due
+    return (
+        account.id,
+        is_open,
+        account.unsure,
+        record,
+        account.total,
+        *terms[:2],
+        *due,
+        terms.box_of,
+    )
 
 
 def _history_rows(account: Account) -> Iterator[tuple[object, ...]]:

@@ -13,7 +13,7 @@ from landbridge._ledger.accounts import Account, Container, InterimCount, Label,
 from landbridge._ledger.lots import Booking, Lot
 from landbridge._ledger.state import Ledger, ShiftEnd, TrainRecord
 from landbridge._tables.columns import DEMAND
-from landbridge.models.day import Departure, DepartureId, Expected, Hold, Holding
+from landbridge.models.day import BoxSupply, Departure, DepartureId, Expected, Hold, Holding
 from landbridge.models.lookahead.history import History
 from landbridge.models.underway import Underway
 
@@ -34,7 +34,7 @@ def account_text(account: Account) -> str:
     record = {name: getattr(account, name) for name in _FLAGS}
     record |= {
         name: value
-        for name in ("seen", "held_for", "first_due")
+        for name in ("seen", "held_for", "first_due", "unboxed")
         if (value := getattr(account, name))
     }
     record["terms"] = _given(account.terms)
@@ -61,6 +61,8 @@ def lot_text(lot: Lot) -> str:
 def lot_from(text: str) -> Lot:
     record = _typed(json.loads(text))
     record["pinned"] = tuple(map(_departure, record.get("pinned", ())))
+    record["came_by"] = tuple((n, _departure(train)) for n, train in record.get("came_by", ()))
+    record["box_supply"] = BoxSupply(*supply) if (supply := record.get("box_supply")) else None
     return Lot(**_with_labels(record))
 
 

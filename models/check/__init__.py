@@ -48,8 +48,12 @@ class Verdict:
         return self.bill.overflow_cost
 
     @property
+    def onward_cost(self) -> float:
+        return self.bill.onward_cost
+
+    @property
     def objective(self) -> float:
-        return self.total_cost + self.penalty + self.overflow_cost
+        return self.total_cost + self.penalty + self.overflow_cost + self.onward_cost
 
 
 class InvalidPlan(Exception):

@@ -1,5 +1,6 @@
 """When things happen in a plan: the one clock of all that judges, explains or replays it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,22 +8,21 @@ from typing import NamedTuple
 from landbridge.models.check.itinerary import Itinerary, itinerary
 from landbridge.models.check.pace import (
     Pace,
-    driving_hours,
     hours_to_hub,
     opens,
     reaches_hub,
     standing,
 )
-from landbridge.models.day import Day
+from landbridge.models.day import Day, Departure, Order
 from landbridge.models.plan import LegTimes, Route, Time
 
 __all__ = [
     "Break",
     "Clock",
     "LegTimes",
+    "arrival_by",
     "breaks",
     "clock_at",
-    "driving_hours",
     "hours_to_hub",
     "itinerary",
     "opens",
@@ -62,6 +62,13 @@ def clock_at(day: Day, level: float) -> Clock[float]:
 def planned_clock(day: Day) -> Clock[float]:
     """With handling times as the rules count them: Q(λ)."""
     return clock_at(day, day.parameters.confidence.time)
+
+
+def arrival_by(day: Day, order: Order, train: Departure) -> float:
+    """The soonest that a train brings an order to its destination; infinite if it does not."""
+    stops = day.stops_for(order, train)
+    delivered_at = planned_clock(day).delivered_at
+    return min((delivered_at(order, s, train.arrives_at(s)) for s in stops), default=math.inf)
 
 
 class Break(NamedTuple):

@@ -1,11 +1,13 @@
 """What a plan costs, term by term (paper: 63)."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from landbridge.models.check.clock import planned_clock
 from landbridge.models.check.pace import way_to_hub
-from landbridge.models.day import Day, Departure, DepartureId, Fleet, Order
+from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, DepartureId, Fleet, Order
 from landbridge.models.plan import Leg, Load, Plan, Route
 
 TERMS = (
@@ -28,12 +30,13 @@ class Bill:
     left: dict[str, int]  # containers of each order that is not fully planned
     penalties: dict[str, float]
     overflow_cost: float
+    onward_cost: float
 
 
 def leg_cost(day: Day, leg: Leg, fleet: Fleet) -> float:
     costs = day.parameters.costs
     km, end = day.km(leg.origin, leg.destination), day.stations[leg.destination]
-    if leg.order_id is None:
+    if not leg.is_loaded:
         fixed, rate, handling = costs.empty_leg, fleet.empty_per_100km, end.load
     else:
         fixed, rate, handling = costs.loaded_leg, fleet.loaded_per_100km, end.unload
@@ -66,6 +69,27 @@ def fare(day: Day, load: Load) -> float:
     return load.containers * day.stop_of(load).price_per_container
 
 
+def onward_cost(day: Day, load: Load) -> float:
+    """An estimate for the tractors that a later run will send from the train's stop."""
+    stop, end = day.stop_of(load).terminal, day.orders[load.order_id].destination
+    if not day.leads_onward(stop, end):
+        return 0.0
+    legs = Leg(stop, end, load.order_id), Leg(end, stop)
+    return load.containers * sum(leg_cost(day, leg, day.default_fleet) for leg in legs)
+
+
+def timely_load(day: Day, order: Order, train: Departure, containers: int) -> Load:
+    """With the cheapest stop that keeps the order's `due`, if there is one."""
+    delivered_at = planned_clock(day).delivered_at
+
+    def merit(load: Load) -> tuple[float, float]:
+        late = delivered_at(order, str(load.stop), train.arrives_at(str(load.stop))) - order.due
+        return late if late > TOLERANCE_HOURS else 0.0, fare(day, load) + onward_cost(day, load)
+
+    loads = (Load(order.id, train.id, containers, stop=s) for s in day.stops_for(order, train))
+    return min(loads, key=merit, default=Load(order.id, train.id, containers))
+
+
 def overflow_cost(day: Day, departure: Departure, containers: int) -> float:
     """Of the expected overflow that so many containers add to the earlier days' load."""
     shortfall, booked = departure.capacity.expected_shortfall, departure.booked
@@ -94,13 +118,13 @@ def penalty_each(day: Day, order: Order) -> float:
 
 
 def moved(day: Day, plan: Plan) -> Counter[str]:
-    """Each order's planned containers: on trains for an export, on tractors for a road order."""
+    """Each order's planned containers: on trains, and delivered by tractor."""
     count: Counter[str] = Counter()
     for load in plan.loads:
         count[load.order_id] += load.containers
     for route in plan.routes:
         for leg in route.legs:
-            if leg.order_id is not None and not day.is_export(day.orders[leg.order_id]):
+            if leg.order_id is not None and day.delivers(leg):
                 count[leg.order_id] += 1
     return count
 
@@ -128,7 +152,7 @@ def bill(day: Day, plan: Plan) -> Bill:
         fleet = route.fleet(day)
         amounts = leg_costs(day, route)
         for leg, amount in zip(route.legs, amounts, strict=True):
-            terms["empty_leg_cost" if leg.order_id is None else "loaded_leg_cost"] += amount
+            terms["loaded_leg_cost" if leg.is_loaded else "empty_leg_cost"] += amount
         amounts[0] += fleet.tractor_day
         terms["tractor_cost"] += fleet.tractor_day
         legs.append(amounts)
@@ -149,6 +173,7 @@ def bill(day: Day, plan: Plan) -> Bill:
     overflow = sum(overflow_cost(day, day.departures[id], n) for id, n in aboard.items())
     terms["train_cost"] += sum(trains.values())
 
+    onward = math.fsum(onward_cost(day, load) for load in plan.loads)
     planned = moved(day, plan)
     left = {
         order.id: order.containers - planned[order.id]
@@ -156,4 +181,4 @@ def bill(day: Day, plan: Plan) -> Bill:
         if planned[order.id] < order.containers
     }
     penalties = {order: n * penalty_each(day, day.orders[order]) for order, n in left.items()}
-    return Bill(terms, legs, loads, trains, left, penalties, float(overflow))
+    return Bill(terms, legs, loads, trains, left, penalties, float(overflow), onward)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from landbridge.models.check.costs import loaded, loaded_tonnes
+from landbridge.models.check.costs import loaded, loaded_tonnes, timely_load
 from landbridge.models.check.rules import Rule, Violation, broken_rules, unknown_references
 from landbridge.models.day import (
     TOLERANCE_TONNES,
@@ -17,7 +17,7 @@ from landbridge.models.day import (
     held_tonnes,
     holding_of,
 )
-from landbridge.models.plan import Leg, Load, Plan, Route
+from landbridge.models.plan import Leg, Plan, Route, loaded_legs
 
 
 def broken_promises(day: Day, plan: Plan) -> Iterator[Violation]:
@@ -65,12 +65,12 @@ def _unkept(day: Day, outlook: Outlook, hold: Hold) -> tuple[Rule, str] | None:
 
 def _attempts(day: Day, order: Order, id: DepartureId) -> Iterator[Plan]:
     """Each plan that moves one container and nothing else, the likeliest first."""
-    loads, hub = (Load(order.id, id, 1),), day.departures[id].hub
+    loads, hub = (timely_load(day, order, day.departures[id], 1),), day.departures[id].hub
     if day.stations[order.origin].kind != "road":
         yield Plan((), loads)
         return
     for fleet in sorted(day.fleets.values(), key=lambda fleet: fleet.hub != hub):
-        legs = [Leg(order.origin, hub, order.id, id)]
+        legs = loaded_legs([day.haul(Leg(order.origin, hub, order.id, id))])
         yield Plan((Route.through(fleet.id, fleet.hub, legs, fleet.id),), loads)
 
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
-from landbridge.models.check.pace import Pace, driving_hours, standing
+from landbridge.models.check.handling import Handling, handlings
+from landbridge.models.check.pace import Pace, box_slack, is_box_late, standing
 from landbridge.models.day import TOLERANCE_HOURS, Day, Station
 from landbridge.models.plan import Itinerary, Leg, LegTimes, Rests, Route
 from landbridge.models.underway import Duty
@@ -19,6 +20,7 @@ class _Placing(NamedTuple):
     last: LegTimes[float]
     driven: float  # since the last break
     rests: tuple[Rests, ...]
+    late_boxes: int = 0  # empty boxes that come too late to be filled today
 
 
 def itinerary(day: Day, route: Route) -> Itinerary:
@@ -29,10 +31,12 @@ def itinerary(day: Day, route: Route) -> Itinerary:
     if duty and _still_holds(planned, duty, route):
         return duty.stated
     if duty and (begun := len(duty.driven)):
-        rests = _placed(planned, route.legs[begun:], _resumed(duty, start), duty.unrested)
+        rests = _placed(
+            planned, route.legs[begun:], _resumed(duty, start), duty.unrested, fleet.end
+        )
         rests = (*duty.stated.rests[:begun], *rests)[: len(route.legs)]
         return Itinerary(duty.stated.leaves, rests, start)
-    rests = _placed(planned, route.legs, standing(start), 0.0)
+    rests = _placed(planned, route.legs, standing(start), 0.0, fleet.end)
     # It leaves later only as far as that ends its day no later, and risks no deadline.
     early = Itinerary(start, rests)
     leaves = _latest_leaving(planned, route.legs, early, -math.inf)
@@ -67,7 +71,9 @@ def _still_holds(pace: Pace[float], duty: Duty, route: Route) -> bool:
             for a, b in zip(needed.on_road, rests.on_road, strict=True)
         )
         in_shift = start - TOLERANCE_HOURS <= when.loads <= when.done <= fleet.end + TOLERANCE_HOURS
-        if not (same_breaks and in_shift and _in_time(pace, leg, when)):
+        if not (same_breaks and in_shift and _in_time(pace, leg, when)) or is_box_late(
+            pace, leg, when
+        ):
             return False
     return True
 
@@ -80,7 +86,7 @@ def unrested_after(day: Day, legs: Sequence[Leg], rests: Sequence[Rests], driven
 
 
 def _placed(
-    pace: Pace[float], legs: Sequence[Leg], last: LegTimes[float], driven: float
+    pace: Pace[float], legs: Sequence[Leg], last: LegTimes[float], driven: float, end: float
 ) -> tuple[Rests, ...]:
     """Try a break at every point of every stop. On the road, the last moment is the best."""
     if not pace.day.parameters.tractors.takes_breaks:
@@ -88,27 +94,37 @@ def _placed(
     placings = [_Placing(last, driven, ())]
     for leg in legs:
         longer = [
-            _Placing(pace.after(placing.last, leg, rests), driven, (*placing.rests, rests))
+            _Placing(
+                when,
+                driven,
+                (*placing.rests, rests),
+                placing.late_boxes + is_box_late(pace, leg, when),
+            )
             for placing in placings
             for stops in _stop_choices(pace.day, leg)
             for rests, driven in [_with_road_breaks(pace.day, leg, stops, placing.driven)]
+            for when in [pace.after(placing.last, leg, rests)]
         ]
         # Where none is in time the route is invalid, and is timed to its end all the same.
         timely = [placing for placing in longer if _in_time(pace, leg, placing.last)]
         placings = _undominated(timely or longer)
-    return _without_needless(pace.day, legs, placings[0].rests, driven)
+    best = min(placings, key=lambda p: (p.last.done > end + TOLERANCE_HOURS, p.late_boxes))
+    return _without_needless(pace.day, legs, best.rests, driven)
 
 
 def _stop_choices(day: Day, leg: Leg) -> tuple[Rests, ...]:
     """A break next to handling is completed after it if that is rest, and else before it."""
-    if leg.order_id is None or day.parameters.tractors.handling_is_rest:
+    loading, unloading = handlings(day, leg)
+    if day.parameters.tractors.handling_is_rest:
         return Rests(), Rests(before_leaving=True)
-    return tuple(Rests(first, False, last) for first, last in product((False, True), repeat=2))
+    firsts = Rests(), Rests(before_loading=True) if loading else Rests(before_leaving=True)
+    lasts = (False, True) if unloading else (False,)
+    return tuple(first._replace(before_unloading=last) for first, last in product(firsts, lasts))
 
 
 def _with_road_breaks(day: Day, leg: Leg, stops: Rests, driven: float) -> tuple[Rests, float]:
     """The leg's breaks, and the driving since the last at its end."""
-    limit, hours = day.parameters.tractors.break_after_hours, driving_hours(day, leg)
+    limit, hours = day.parameters.tractors.break_after_hours, day.driving_hours(leg)
     if not day.parameters.tractors.takes_breaks:
         return stops._replace(on_road=()), driven + hours
     left = limit - (0.0 if stops.before_loading or stops.before_leaving else driven)
@@ -131,7 +147,10 @@ def _undominated(placings: list[_Placing]) -> list[_Placing]:
     kept: list[_Placing] = []
     for placing in sorted(placings, key=lambda p: (p.last.done, p.driven, p.last.worked)):
         if not any(
-            k.driven <= placing.driven and k.last.worked <= placing.last.worked for k in kept
+            k.driven <= placing.driven
+            and k.last.worked <= placing.last.worked
+            and k.late_boxes <= placing.late_boxes
+            for k in kept
         ):
             kept.append(placing)
     return kept
@@ -163,24 +182,27 @@ def _latest_leaving(pace: Pace[float], legs: Sequence[Leg], early: Itinerary, en
     # The latest that the tractor may be free, and that its driver may last have worked.
     free, worked = max(end, times[-1].done), math.inf
 
-    def handle(station: Station, hours: float, start: float, slack: float, rested: bool) -> None:
+    def handle(handling: Handling, start: float, slack: float, rested: bool) -> None:
         nonlocal free, worked
+        station, hours = handling.station, pace.handling(handling.hours)
         if not tractors.handling_is_rest:
             free, worked = min(free, worked), math.inf
         free = max(start, _last_open(station, min(free - hours, start + max(0.0, slack))))
         worked = min(worked, free - rest) if rested else worked
 
     for leg, rests, when in reversed([*zip(legs, early.rests, times[1:], strict=True)]):
-        origin, destination = day.stations[leg.origin], day.stations[leg.destination]
-        if leg.order_id is not None:
-            hours, slack = pace.handling(destination.unload), pace.slack(leg, when)
-            handle(destination, hours, when.unloads, slack, rests.before_unloading)
-        if driving_hours(day, leg):
+        loading, unloading = handlings(day, leg)
+        if unloading:
+            slack = pace.slack(leg, when) if leg.order_id else math.inf
+            if (spare := box_slack(pace, leg, when)) is not None and spare >= -TOLERANCE_HOURS:
+                slack = min(slack, spare)
+            handle(unloading, when.unloads, slack, rests.before_unloading)
+        if day.driving_hours(leg):
             free, worked = min(free, worked) - (when.arrives - when.departs), math.inf
         worked = min(worked, free - rest) if rests.before_leaving else worked
-        if leg.order_id is not None:
-            hours, slack = pace.handling(origin.load), pace.pickup_slack(leg, when)
-            handle(origin, hours, when.loads, slack, rests.before_loading)
+        if loading:
+            slack = pace.pickup_slack(leg, when) if leg.order_id else math.inf
+            handle(loading, when.loads, slack, rests.before_loading)
     return min(free, worked)
 
 

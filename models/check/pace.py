@@ -9,6 +9,7 @@ from typing import Generic
 
 import numpy as np
 
+from landbridge.models.check.handling import Handling, delivery_of, handlings
 from landbridge.models.day import (
     OPENING_KNOWN_HOURS,
     TOLERANCE_HOURS,
@@ -42,29 +43,25 @@ class Pace(Generic[Time]):
         day, tractors = self.day, self.day.parameters.tractors
         rest, now, worked = tractors.break_minutes / 60, last.done, last.worked
 
-        def handle(station: Station, hours: Triangle, earliest: float, rested: bool) -> Time:
+        def handle(handling: Handling, rested: bool) -> Time:
             nonlocal now, worked
-            start = self.later(now, earliest)
-            start = opens(station, self.later(start, worked + rest) if rested else start)
-            now = start + self.handling(hours)
+            start = self.later(now, handling.earliest)
+            start = opens(handling.station, self.later(start, worked + rest) if rested else start)
+            now = start + self.handling(handling.hours)
             worked = worked if tractors.handling_is_rest else now
             return start
 
-        order = None if leg.order_id is None else day.orders[leg.order_id]
-        origin, destination = day.stations[leg.origin], day.stations[leg.destination]
-        loads = handle(origin, origin.load, order.ready, rests.before_loading) if order else None
+        loading, unloading = handlings(day, leg)
+        loads = handle(loading, rests.before_loading) if loading else None
         departs = self.later(now, worked + rest) if rests.before_leaving else now
-        hours = driving_hours(day, leg)
+        hours = day.driving_hours(leg)
         now = arrives = departs + hours + rest * len(rests.on_road)
         worked = arrives if hours else worked
-        if order is None or loads is None:
-            return LegTimes(departs, departs, arrives, arrives, arrives, worked)
-        wanted = 0.0 if day.is_export(order) else order.deliver_from
-        unloads = handle(destination, destination.unload, wanted, rests.before_unloading)
-        return LegTimes(loads, departs, arrives, unloads, now, worked)
+        unloads = handle(unloading, rests.before_unloading) if unloading else arrives
+        return LegTimes(departs if loads is None else loads, departs, arrives, unloads, now, worked)
 
     def slack(self, leg: Leg, when: LegTimes[Time]) -> Time:
-        """The hours that a loaded leg has in hand when its train closes, or its order is due."""
+        """The hours that a container has in hand when its train closes, or its order is due."""
         if leg.departure is not None:
             return self.at_hub_by(self.day.departures[leg.departure]) - when.unloads
         assert leg.order_id is not None
@@ -74,6 +71,10 @@ class Pace(Generic[Time]):
         """The same for its order's `pickup_by`."""
         assert leg.order_id is not None
         return self.day.orders[leg.order_id].pickup_by - when.loads
+
+    def box_needed_by(self, order: Order) -> Time:
+        """When an empty box must have been unloaded, to be filled by the order's `ready`."""
+        return order.ready - self.handling(self.day.stations[order.origin].stuffing)
 
     def slack_without_tractor(self, order: Order, train: Departure) -> Time:
         """The same for containers that come by feeder, or are at the hub."""
@@ -85,37 +86,54 @@ class Pace(Generic[Time]):
 
     def deliver_by(self, order: Order) -> Time:
         """The last moment at which unloading a road order's container can start."""
-        return order.due - self.handling(self.day.stations[order.destination].unload)
+        return order.due - self.handling(delivery_of(self.day, order).hours)
+
+    def delivered_at(self, order: Order, stop: str, arrives: Time) -> Time:
+        """When containers whose train `arrives` at a stop are at the order's destination."""
+        if not self.day.leads_onward(stop, order.destination):
+            return arrives
+        hub, delivery = self.day.stations[stop], delivery_of(self.day, order)
+        loads = opens(hub, arrives + self.handling(hub.transfer), long=True)
+        driving = self.day.driving_hours(Leg(stop, order.destination, order.id))
+        there = self.later(loads + self.handling(hub.load) + driving, order.deliver_from)
+        return opens(delivery.station, there, long=True) + self.handling(delivery.hours)
 
 
-def opens(station: Station, time: Time) -> Time:
+def box_slack(pace: Pace[float], leg: Leg, when: LegTimes[float]) -> float | None:
+    """The hours that an empty box has in hand to be filled today; None if nothing waits for it."""
+    orders = pace.day.awaiting.get(leg.order_id or "")
+    if not orders or any(order.origin != leg.destination for order in orders):
+        return None
+    return min(map(pace.box_needed_by, orders)) - when.done
+
+
+def is_box_late(pace: Pace[float], leg: Leg, when: LegTimes[float]) -> bool:
+    return (box_slack(pace, leg, when) or 0.0) < -TOLERANCE_HOURS
+
+
+def opens(station: Station, time: Time, long: bool = False) -> Time:
     """The first moment from `time` on at which the station is open."""
     if station.opening is None:
         return time
-    spans = _spans(station.opening)
+    spans = station.long_opening if long and station.long_opening else _spans(station.opening)
     if isinstance(time, np.ndarray):
         starts, ends = np.array(spans).T
         return np.asarray(np.maximum(time, starts[np.searchsorted(ends, time - TOLERANCE_HOURS)]))
     return max(time, spans[bisect_left(spans, time - TOLERANCE_HOURS, key=itemgetter(1))][0])
 
 
-def _spans(opening: tuple[Span, ...]) -> list[Span]:
-    return [*opening, (OPENING_KNOWN_HOURS, np.inf)]
-
-
-def driving_hours(day: Day, leg: Leg) -> float:
-    tractors = day.parameters.tractors
-    speed = tractors.empty_kmh if leg.order_id is None else tractors.loaded_kmh
-    return _hours(day, leg.origin, leg.destination, speed)
+def _spans(opening: tuple[Span, ...]) -> tuple[Span, ...]:
+    return *opening, (OPENING_KNOWN_HOURS, np.inf)
 
 
 def hours_to_hub(day: Day, order: Order, hub: str) -> float:
     """The hours of an export's loaded road or feeder leg."""
     match day.stations[order.origin].kind:
         case "road":
-            return driving_hours(day, Leg(order.origin, hub, order.id))
+            return day.driving_hours(Leg(order.origin, hub, order.id))
         case "rail":
-            return _hours(day, order.origin, hub, day.parameters.trains.feeder_kmh)
+            hours = day.km(order.origin, hub) / day.parameters.trains.feeder_kmh
+            return day.listed_hours.get((order.origin, hub), hours)
         case _:
             return 0.0
 
@@ -125,11 +143,6 @@ def way_to_hub(day: Day, order: Order, hub: str) -> Way:
     way = Way(order.id, hub, day.km(order.origin, hub), hours_to_hub(day, order, hub))
     was = day.underway.way(order.id, hub) if day.underway and math.isinf(way.hours) else None
     return was or way
-
-
-def _hours(day: Day, origin: str, destination: str, kmh: float) -> float:
-    listed = day.listed_hours.get((origin, destination))
-    return day.km(origin, destination) / kmh if listed is None else listed
 
 
 def reaches_hub(day: Day, order: Order, hub: str) -> float:

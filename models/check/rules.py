@@ -5,15 +5,16 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from landbridge.models.check.boxes import box_fault, missing_boxes
 from landbridge.models.check.clock import (
     Clock,
     LegTimes,
-    driving_hours,
     hours_to_hub,
     planned_clock,
 )
 from landbridge.models.check.containers import misnamed_containers
 from landbridge.models.check.costs import loaded, loaded_tonnes, moved
+from landbridge.models.check.handling import handlings
 from landbridge.models.check.underway import changed_facts
 from landbridge.models.check.violations import Rule, Violation, missed_cutoff, short
 from landbridge.models.day import (
@@ -57,6 +58,7 @@ def broken_rules(day: Day, plan: Plan) -> Iterator[Violation]:
     yield from _trains(day, plan)
     yield from _orders(day, plan)
     yield from _deliveries(day, plan)
+    yield from missing_boxes(day, plan)
     yield from misnamed_containers(day, plan)
     if day.underway:
         yield from changed_facts(day, day.underway, plan)
@@ -75,7 +77,10 @@ def _route_references(day: Day, route: Route) -> Iterator[Violation]:
         yield Violation("continuity", f"Tractor {tractor} has no legs.", tractor_id=tractor)
     for number, leg in enumerate(route.legs, 1):
         fault = _leg_reference(day, leg)
-        if fault and not (fault[0] == "closed_way" and number <= _underway(day).begun(tractor)):
+        is_fact = fault and (
+            fault[0] == "closed_way" or (leg.box_for and fault[0] == "unknown_order")
+        )
+        if fault and not (is_fact and number <= _underway(day).begun(tractor)):
             message = f"Tractor {tractor}, leg {number}: {fault[1]}"
             yield Violation(fault[0], message, leg.order_id, leg.departure, tractor, number)
 
@@ -96,12 +101,15 @@ def _fleet_reference(day: Day, route: Route) -> tuple[Rule, str] | None:
 
 def _leg_reference(day: Day, leg: Leg) -> tuple[Rule, str] | None:
     for end in (leg.origin, leg.destination):
-        if end not in day.stations or day.stations[end].kind not in ("hub", "road"):
+        if end not in day.stations or not day.stations[end].is_on_road:
             return "unknown_station", f"{end} is not a hub or a road station."
     if leg.origin == leg.destination or math.isinf(day.km(leg.origin, leg.destination)):
         return "closed_way", f"there is no road from {leg.origin} to {leg.destination}."
-    if leg.order_id is not None and leg.order_id not in day.orders:
-        return "unknown_order", f"{leg.order_id} is not an open order of {day.date}."
+    for id in (leg.order_id, leg.box_for):
+        if id is not None and id not in day.orders:
+            return "unknown_order", f"{id} is not an open order of {day.date}."
+    if (leg.order_id and leg.box_for) or (leg.street_turn and not leg.box_for):
+        return "wrong_leg", "it must carry a container, an empty box, or nothing."
     if leg.departure is not None and leg.departure not in day.departures:
         return "unknown_train", f"{leg.departure} is not a departure in the horizon."
     return None
@@ -113,6 +121,8 @@ def _load_reference(day: Day, load: Load) -> tuple[Rule, str] | None:
         return "unknown_order", f"{load.order_id} is not an open order of {day.date}."
     if train is None:
         return "unknown_train", f"{load.departure} is not a departure in the horizon."
+    if load.stop is not None and load.stop not in day.stations:
+        return "unknown_station", f"Order {order.id} gets off at {load.stop}, which is no station."
     if load.containers < 1 or load.containers != int(load.containers):
         return "whole_containers", f"Order {order.id} has a load of {load.containers} containers."
     brought = _underway(day).at_hub.get((order.id, train.hub), ())
@@ -127,31 +137,36 @@ def _load_reference(day: Day, load: Load) -> tuple[Rule, str] | None:
 def _route(day: Day, route: Route) -> Iterator[Violation]:
     clock, fleet = planned_clock(day), route.fleet(day)
     times = list(clock.drive(route))
-    at, was_empty = route.home_hub or route.legs[0].origin, False
+    at, was_empty, jobs = route.home_hub or route.legs[0].origin, False, 0
     begun = _underway(day).begun(route.tractor_id)
     for number, (leg, when) in enumerate(zip(route.legs, times, strict=True), 1):
         faults = [*_handling(clock, fleet, leg, when), *_cargo(clock, leg, when)]
         if leg.origin != at:
             faults.append(("continuity", f"is at {at}, but leg {number} starts at {leg.origin}."))
-        if was_empty and leg.order_id is None:
+        if was_empty and not leg.is_loaded:
             faults.append(("empty_twice", f"drives legs {number - 1} and {number} both empty."))
-        if fleet.hired and (number > 1 or leg.order_id is None):
-            faults.append(("hired", f"is a trip of {fleet.id}, and a trip is one loaded leg."))
+        if fault := box_fault(day, route.legs[number - 2] if number > 1 else None, leg):
+            faults.append(("empty_box", fault))
+        jobs += leg.order_id is not None
+        if fleet.hired and (jobs > 1 or not leg.is_loaded):
+            faults.append(("hired", f"is a trip of {fleet.id}, and a trip is one job."))
         for rule, text in faults if number > begun else ():
             yield Violation(rule, text, leg.order_id, leg.departure, leg=number)
-        at, was_empty = leg.destination, leg.order_id is None
+        at, was_empty = leg.destination, not leg.is_loaded
         # One that had begun may have taken the tractor home, or its container stayed behind.
         was_empty &= number > begun
 
     last, limit = len(route.legs), fleet.max_driving_hours
     if not fleet.hired and at != route.home_hub:
         yield Violation("continuity", f"ends at {at}, not at its hub {route.home_hub}.", leg=last)
+    if fault := box_fault(day, route.legs[-1], None):
+        yield Violation("empty_box", fault, leg=last)
     if begun and all(leg.order_id is None for leg in route.legs[begun:]):
         return  # it must get home, however late
     if late := short(fleet.end - times[-1].done):
         yield Violation("shift", f"finishes {late} after the shift ends.", leg=last)
     driven = _underway(day).duties[route.tractor_id].driving if begun else 0.0
-    if over := short(limit - driven - sum(driving_hours(day, leg) for leg in route.legs[begun:])):
+    if over := short(limit - driven - sum(day.driving_hours(leg) for leg in route.legs[begun:])):
         yield Violation(
             "driving", f"drives {over} more than the {limit:g} hours allowed.", leg=last
         )
@@ -160,9 +175,19 @@ def _route(day: Day, route: Route) -> Iterator[Violation]:
 def _handling(
     clock: Clock[float], fleet: Fleet, leg: Leg, when: LegTimes[float]
 ) -> Iterator[tuple[Rule, str]]:
+    day = clock.day
+    for handling, start in zip(handlings(day, leg), (when.loads, when.unloads), strict=True):
+        opening = handling and handling.station.opening
+        reopens = opening is not None and start in (*dict(opening), OPENING_KNOWN_HOURS)
+        if handling and reopens and start > fleet.end:
+            yield "closed", f"finds {handling.station.id} closed for the rest of its shift."
+            break
     if leg.order_id is None:
         return
-    day, order = clock.day, clock.day.orders[leg.order_id]
+    order = day.orders[leg.order_id]
+    if fleet.territory and not day.covers(fleet, day.haul(leg)):
+        hub, km = fleet.territory
+        yield "territory", f"takes order {order.id} more than {km:g} km from {hub}."
     if not fleet.pulls(tonnes := order.container(leg.container).tonnes):
         limit = f"{fleet.id} may pull {fleet.max_tonnes:g} t"
         yield "weight", f"carries {tonnes:g} t of order {order.id}, but {limit}."
@@ -171,25 +196,18 @@ def _handling(
         yield "needs", f"carries order {order.id}, which needs {needs}: {fleet.id} offers less."
     if late := short(clock.pickup_slack(leg, when)):
         yield "pickup", f"starts to load order {order.id} {late} after its pickup_by."
-    for station, start in ((leg.origin, when.loads), (leg.destination, when.unloads)):
-        opening = day.stations[station].opening
-        reopens = opening is not None and start in (*dict(opening), OPENING_KNOWN_HOURS)
-        if reopens and start > fleet.end:
-            yield "closed", f"finds {station} closed for the rest of its shift."
-            return
 
 
 def _cargo(clock: Clock[float], leg: Leg, when: LegTimes[float]) -> Iterator[tuple[Rule, str]]:
     day = clock.day
     if leg.order_id is None:
         if leg.departure is not None:
-            yield "wrong_leg", f"drives empty, so it brings nothing to {leg.departure}."
+            yield "wrong_leg", f"has no container, so it brings nothing to {leg.departure}."
         return
     order = day.orders[leg.order_id]
     train = None if leg.departure is None else day.departures[leg.departure]
-    if day.is_export(order) != (train is not None):
-        need = "needs a train" if train is None else "goes by road alone"
-        yield "wrong_leg", f"carries order {order.id}, which {need}."
+    if train is None and not day.can_drive(order):
+        yield "wrong_leg", f"carries order {order.id}, which needs a train."
         return
     goal = order.destination if train is None else train.hub
     if train is not None and day.stations[order.origin].kind != "road":
@@ -242,12 +260,15 @@ def _load(day: Day, load: Load) -> Iterator[tuple[Rule, str]]:
     kind = day.stations[order.origin].kind
     if load.containers <= _underway(day).staying[order.id, train.id]:
         return
-    if not train.serves(order.destination):
-        stops = " and ".join(stop.terminal for stop in train.stops)
-        yield "wrong_train", f"is for {order.destination}, but {train.id} goes to {stops}."
-    elif load.stop not in (None, order.destination):
+    stop, stops = day.stop_of(load).terminal, day.stops_for(order, train)
+    if order.by_road_only:
+        yield "wrong_train", "goes by road alone."
+    elif not stops:
+        ends = " and ".join(stop.terminal for stop in train.stops)
+        yield "wrong_train", f"is for {order.destination}, but {train.id} goes to {ends}."
+    elif (load.stop or stop) not in stops:
         yield "wrong_train", f"is for {order.destination}, but gets off at {load.stop}."
-    if kind == "hub" and order.origin != train.hub:
+    elif not day.can_board_at(order, train.hub):
         yield "wrong_train", f"is at {order.origin}, but {train.id} leaves from {train.hub}."
     if not order.pins_allow(train):
         pins = (" or ".join(map(str, sorted(order.pinned))), order.pin_train, order.pin_hub)
@@ -258,7 +279,8 @@ def _load(day: Day, load: Load) -> Iterator[tuple[Rule, str]]:
     slack = planned_clock(day).slack_without_tractor(order, train)
     if kind != "road" and (missed := missed_cutoff(day, slack, train)):
         yield "cutoff", missed
-    if late := short(order.due - train.arrives_at(order.destination)):
+    arrives = planned_clock(day).delivered_at(order, stop, train.arrives_at(stop))
+    if math.isfinite(order.due) and (late := short(order.due - arrives)):
         yield "due", f"arrives on {train.id} {late} after it is due."
 
 
@@ -284,9 +306,19 @@ def _trains(day: Day, plan: Plan) -> Iterator[Violation]:
 
 
 def _orders(day: Day, plan: Plan) -> Iterator[Violation]:
-    trains = defaultdict(set)
+    ways, stops = defaultdict[str, set[DepartureId | None]](set), dict[object, str]()
     for load in plan.loads:
-        trains[load.order_id].add(load.departure)
+        ways[load.order_id].add(load.departure)
+        stop = day.stop_of(load).terminal
+        if stops.setdefault((load.order_id, load.departure), stop) != stop:
+            message = f"Order {load.order_id} gets off {load.departure} at two stops."
+            yield Violation("split", message, load.order_id, load.departure)
+    for leg in (leg for route in plan.routes for leg in route.legs if day.delivers(leg)):
+        order = day.orders[str(leg.order_id)]
+        ways[order.id].add(None)
+        if (order.pin_train or order.pin_hub) and order.id not in _underway(day).set_out:
+            message = f"Order {order.id} is pinned to a train or a hub, but goes by road alone."
+            yield Violation("wrong_train", message, order.id)
     for order_id, containers in moved(day, plan).items():
         order = day.orders[order_id]
         share = f"Order {order_id} has {order.containers} containers, and {containers} are planned"
@@ -296,8 +328,9 @@ def _orders(day: Day, plan: Plan) -> Iterator[Violation]:
             continue  # what really happened may have parted it
         elif not order.splittable and containers < order.containers:
             yield Violation("split", f"{share}; it may not be split.", order_id)
-        elif not order.splittable and len(trains[order_id]) > 1:
-            message = f"Order {order_id} is on {len(trains[order_id])} trains; it may not be split."
+        elif not order.splittable and len(own := ways[order_id]) > 1:
+            parts = "goes by road and by train" if None in own else f"is on {len(own)} trains"
+            message = f"Order {order_id} {parts}; it may not be split."
             yield Violation("split", message, order_id)
 
 

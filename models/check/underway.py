@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from landbridge.models.check.clock import planned_clock
+from landbridge.models.check.costs import moved
 from landbridge.models.check.pace import sent_to_hub
 from landbridge.models.check.violations import Violation, missed_cutoff
 from landbridge.models.day import Day, DepartureId
@@ -91,7 +92,7 @@ def _loads(day: Day, underway: Underway, plan: Plan) -> Iterator[Violation]:
         if missed := missed_cutoff(day, clock.at_hub_by(train) - arrives, train):
             yield Violation("cutoff", f"Order {id} {missed}", id, departure)
 
-    fetched = Counter(id for id, _ in loaded.elements())
+    fetched = moved(day, plan)
     for (id, _), containers in stranded(day, plan).items():
         if (total := fetched[id] + containers) > day.orders[id].containers:
             message = (

@@ -11,7 +11,7 @@ Rule = Literal[
     "continuity", "empty_twice", "wrong_leg", "shift", "driving", "fleet",
     "wrong_train", "cutoff", "due", "capacity", "min_load", "too_many", "split", "delivery",
     "unknown_fleet", "hired", "closed", "pickup", "needs", "begun", "out",
-    "weight", "container",
+    "weight", "container", "empty_box", "territory",
 ]  # fmt: skip
 
 

@@ -24,6 +24,7 @@ Code = Literal[
     "pin_not_kept",
     "on_hold",
     "too_heavy",
+    "awaits_empty",
 ]
 
 REASON_LABELS: dict[Code, Message] = {
@@ -45,6 +46,7 @@ REASON_LABELS: dict[Code, Message] = {
     "pin_not_kept": Message("label.pin_not_kept"),
     "on_hold": Message("label.on_hold"),
     "too_heavy": Message("label.too_heavy"),
+    "awaits_empty": Message("label.awaits_empty"),
 }
 
 

@@ -17,7 +17,7 @@ def by_last_day(day: Day, order: Order, trains: list[Departure]) -> list[Departu
 
 def limit_in_days(day: Day, order: Order, code: Code) -> Message | None:
     """A sentence that names the setting, if one of them is in the way."""
-    own = [train for train in day.departures.values() if train.serves(order.destination)]
+    own = day.trains_for(order)
     days = day.parameters.lookahead.days
     if code in ("below_min_load", "fleet_used_up") and any(
         train.id.date > day.date and day.min_load(train) > 1 for train in own
@@ -27,7 +27,7 @@ def limit_in_days(day: Day, order: Order, code: Code) -> Message | None:
             if days
             else Message("reason.no_lookahead")
         )
-    if day.ahead is None or code not in _NEED_A_TRAIN:
+    if day.ahead is None or code not in _NEED_A_TRAIN or order.id not in day.ahead.last_days:
         return None
     last_day, open_today = day.ahead.last_days[order.id], by_last_day(day, order, own)
     seen = (train for each in (day, *day.ahead.days) for train in each.departures.values())
@@ -35,7 +35,7 @@ def limit_in_days(day: Day, order: Order, code: Code) -> Message | None:
     later = [
         train.id
         for train in seen
-        if train.serves(order.destination) and order.may_take(train) and train.id not in known
+        if day.stops_for(order, train) and order.may_take(train) and train.id not in known
     ]
     if late := [id for id in later if id.date > last_day]:
         first = min(late, key=lambda id: id.date)

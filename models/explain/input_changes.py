@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Protocol
 
-from landbridge.models.day import Day, Departure, DepartureId, FleetRow
+from landbridge.models.day import Day, Departure, DepartureId, FleetRow, Order
 from landbridge.models.explain.quantities import duration, money, time_of_day
 from landbridge.models.fuzzy import Triangle
 from landbridge.models.messages import Message
@@ -69,6 +69,28 @@ class Unpin:
         order = day.orders[self.order_id]
         columns = [name for name in ("pin_train", "pin_hub") if getattr(order, name)]
         return Message("remedy.unpin", columns=columns)
+
+
+@dataclass(frozen=True)
+class BringBoxes:
+    """Empty boxes that an earlier day would have had to bring."""
+
+    order_id: str
+    boxes: int
+
+    @property
+    def subject(self) -> tuple[object, ...]:
+        return ("boxes", self.order_id)
+
+    def apply(self, day: Day) -> Day:
+        def supplied(order: Order) -> Order:
+            is_meant = order.box_supply and order.box_supply.order_id == self.order_id
+            return replace(order, box_supply=None) if is_meant else order
+
+        return replace(day, orders={id: supplied(order) for id, order in day.orders.items()})
+
+    def describe(self, day: Day) -> Message:
+        return Message("remedy.bring_boxes", boxes=self.boxes, order=self.order_id)
 
 
 @dataclass(frozen=True)
@@ -191,7 +213,13 @@ class SetHubTractors:
 class SetFleet:
     fleet_id: str
     field: Literal[
-        "tractors", "max_driving_hours", "shift_start", "shift_end", "offers", "max_tonnes"
+        "tractors",
+        "max_driving_hours",
+        "shift_start",
+        "shift_end",
+        "offers",
+        "max_tonnes",
+        "territory",
     ]
     value: Any
     trip_cost: float = 0.0  # of each hired trip that it adds
@@ -228,6 +256,8 @@ class SetFleet:
                 return Message("remedy.shift_end", fleet=fleet, shift=shift, at=at)
             case "max_tonnes":
                 return Message("remedy.max_tonnes", who=fleet, old=before.max_tonnes or 0, new=new)
+            case "territory":
+                return Message("remedy.within_km", fleet=fleet, km=new.km)
             case "offers":
                 return Message("remedy.offer", who=fleet, needs=sorted(new - before.offers))
 
@@ -278,7 +308,7 @@ class OpenWay:
 
 @dataclass(frozen=True)
 class SetSetting:
-    section: Literal["tractors", "solver"]
+    section: Literal["tractors", "solver", "distances"]
     key: str
     value: float | str
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from landbridge.models.check.clock import LegTimes, breaks, itinerary, planned_clock
+from landbridge.models.check.handling import handlings
 from landbridge.models.day import TOLERANCE_HOURS, Day
 from landbridge.models.messages import Message
 from landbridge.models.plan import Leg, Route
@@ -51,14 +52,13 @@ def timed_legs(day: Day, route: Route) -> Iterator[TimedLeg]:
         zip(route.legs, clock.drive(route, stated), strict=True), 1
     ):
         pauses = [Pause(r.starts, r.ends, "break", r.station) for r in rests if r.leg == number]
-        loaded = when.loads
-        if leg.order_id is not None:
-            order = day.orders[leg.order_id]
-            loaded += clock.handling(day.stations[leg.origin].load)
-            if free is not None:
-                pauses += _wait(day, Pause(free, when.loads, "ready", leg.origin), order.ready)
-            unloading = Pause(when.arrives, when.unloads, "appointment", leg.destination)
-            pauses += _wait(day, unloading, order.deliver_from)
+        loading, unloading = handlings(day, leg)
+        loaded = when.loads + (clock.handling(loading.hours) if loading else 0.0)
+        if loading and free is not None:
+            pauses += _wait(day, Pause(free, when.loads, "ready", leg.origin), loading.earliest)
+        if unloading:
+            gap = Pause(when.arrives, when.unloads, "appointment", leg.destination)
+            pauses += _wait(day, gap, unloading.earliest)
         yield TimedLeg(leg, when, loaded, sorted(pauses, key=lambda pause: pause.starts))
         free = when.done
 

@@ -13,7 +13,14 @@ from landbridge.models.day import TOLERANCE_TONNES, Day, Departure, Fleet, Order
 from landbridge.models.explain import remedies
 from landbridge.models.explain.codes import Code, Reason
 from landbridge.models.explain.days_in_sight import by_last_day, limit_in_days
-from landbridge.models.explain.input_changes import SetOrder, SetTrain, Unpin, more_room
+from landbridge.models.explain.input_changes import (
+    BringBoxes,
+    SetOrder,
+    SetSetting,
+    SetTrain,
+    Unpin,
+    more_room,
+)
 from landbridge.models.explain.quantities import money
 from landbridge.models.explain.spare_capacity import SpareCapacity
 from landbridge.models.explain.terms import pin
@@ -23,6 +30,7 @@ from landbridge.models.plan import Solution
 
 # Nothing is in the way of an order with one of these.
 _UNOBSTRUCTED: tuple[Code, ...] = ("cheaper_to_leave", "not_placed")
+_TOO_FAR: tuple[Code, ...] = ("beyond_shift", "no_connection")
 
 
 def reasons(day: Day, solution: Solution, left: Mapping[str, int]) -> dict[str, Reason]:
@@ -54,8 +62,34 @@ class _Diagnosis:
             # The lightest have the best chance, so the reason is theirs.
             alike = sum(each.tonnes == order.listed[0].tonnes for each in order.listed)
             order = replace(order, containers=(left := alike))
-        if not self.day.is_export(order):
-            return self.timing.obstacle(order, []) or self._road_order(order, left)
+        if reason := self._awaits_empty(order, left):
+            return reason
+        if self.day.is_export(order):
+            return self._by_train(order, left)
+        by_road = self.timing.obstacle(order, []) or self._road_order(order, left)
+        if by_road.code in _UNOBSTRUCTED:
+            return by_road
+        if self.day.trains_for(order):
+            by_train = self._by_train(order, left)
+            return by_train if by_train.code in _UNOBSTRUCTED else by_road
+        km, most = self.day.km(order.origin, order.destination), self.day.parameters.distances
+        if by_road.code in _TOO_FAR and km > most.max_onward_km and not order.by_road_only:
+            return by_road._replace(
+                message=sentences(by_road.message, self._no_train(order).message)
+            )
+        return by_road
+
+    def _awaits_empty(self, order: Order, left: int) -> Reason | None:
+        if not (supply := order.box_supply):
+            return None
+        if (missing := _least_part(order, left) - self.spare.boxes[supply.order_id]) <= 0:
+            return None
+        by = self.day.local_time(self.spare.clock.box_needed_by(order))
+        boxes = left if order.splittable else missing
+        message = Message("reason.awaits_empty", boxes=boxes, order=supply.order_id, by=by)
+        return Reason("awaits_empty", message, BringBoxes(supply.order_id, boxes))
+
+    def _by_train(self, order: Order, left: int) -> Reason:
         reason = self._export(order, left)
         if limit := limit_in_days(self.day, order, reason.code):
             reason = reason._replace(message=sentences(reason.message, limit))
@@ -84,10 +118,7 @@ class _Diagnosis:
         return self._choice(order, *haul)
 
     def _export(self, order: Order, left: int) -> Reason:
-        trains = [t for t in self.spare.trains_to[order.destination] if order.pins_allow(t)]
-        if self.day.stations[order.origin].kind == "hub":
-            trains = [train for train in trains if train.hub == order.origin]
-        if not trains:
+        if not (trains := [t for t in self.day.trains_for(order) if order.pins_allow(t)]):
             return self._no_train(order)
         if not (allowed := [train for train in trains if order.may_take(train)]):
             return self._no_train_offers(order, trains)
@@ -163,12 +194,29 @@ class _Diagnosis:
         return self._fleet_used_up(order, left, train.hub, spare.arrive_by[train.id], missing)
 
     def _no_train(self, order: Order) -> Reason:
-        hub, terminal, days = order.origin, order.destination, self.day.parameters.horizon_days
-        if self.day.stations[order.origin].kind == "hub":
+        """Says which leg of its way is missing."""
+        day, hubs = self.day, self.idle.hubs
+        hub, terminal, days = order.origin, order.destination, day.parameters.horizon_days
+        if day.stations[terminal].kind == "road":
+            near = [each for each in hubs if day.leads_onward(each, terminal)]
+            if not near:
+                return self._no_onward_leg(order)
+            terminal = (day.rail_ends(order) or near)[0]
+        if day.stations[order.origin].kind in ("hub", "terminal"):
             message = Message("reason.no_train_from_hub", hub=hub, terminal=terminal, days=days)
         else:
             message = Message("reason.no_train", terminal=terminal, days=days)
         return Reason("no_train", message, remedies.add_train(self.day, order, self.idle.hubs))
+
+    def _no_onward_leg(self, order: Order) -> Reason:
+        day, end, most = self.day, order.destination, self.day.parameters.distances.max_onward_km
+        km, hub = min(((day.km(hub, end), hub) for hub in self.idle.hubs), default=(math.inf, ""))
+        if math.isinf(km) or km <= most:
+            return Reason("no_connection", Message("reason.no_onward_road", destination=end), None)
+        message = Message("reason.no_onward_leg", destination=end, hub=hub, km=km, limit=most)
+        return Reason(
+            "no_connection", message, SetSetting("distances", "max_onward_km", math.ceil(km))
+        )
 
     def _no_train_offers(self, order: Order, trains: list[Departure]) -> Reason:
         room = self.spare.room

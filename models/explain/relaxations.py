@@ -5,10 +5,18 @@ from dataclasses import replace
 from math import inf
 from typing import Literal, NamedTuple
 
+from landbridge.models.check.clock import itinerary, planned_clock
+from landbridge.models.check.handling import handlings
 from landbridge.models.day import TOLERANCE_HOURS, Day, Order, Station
 from landbridge.models.explain.input_changes import InputChange, OpenStation, SetOrder
 from landbridge.models.explain.quantities import minutes_down, minutes_up, missed_by
-from landbridge.models.explain.shuttles import IdleTractors, Shuttle, least_minutes, retimed
+from landbridge.models.explain.shuttles import (
+    IdleTractors,
+    Shuttle,
+    least_minutes,
+    retimed,
+    shuttle_route,
+)
 from landbridge.models.messages import Message, sentences
 from landbridge.models.plan import Plan
 
@@ -35,7 +43,12 @@ def relaxed(day: Day, rule: TimeRule) -> Day:
     """The day without a rule; the same object if it has none such."""
     tractors, stations, orders = day.parameters.tractors, day.stations, day.orders
     if rule == "station_closed" and any(s.opening is not None for s in stations.values()):
-        return replace(day, stations={id: replace(s, opening=None) for id, s in stations.items()})
+        return replace(
+            day,
+            stations={
+                id: replace(s, opening=None, long_opening=None) for id, s in stations.items()
+            },
+        )
     if rule == "missed_appointment" and any(map(_has_appointment, orders.values())):
         free = {id: replace(o, pickup_by=inf, deliver_from=0.0) for id, o in orders.items()}
         return replace(day, orders=free)
@@ -80,19 +93,30 @@ def closed_station(
     """The first station that is closed when the tractor comes, and the least longer opening."""
     day, free = blocking.others_relaxed, blocking.trip
     order = day.orders[order.id]
-    origin, end = day.stations[order.origin], day.stations[free.destination]
+    route = shuttle_route(day, order, free.fleet, free.destination)
+    stops = [
+        (k, end, each)
+        for k, leg in enumerate(route.legs)
+        for end, each in enumerate(handlings(day, leg))
+        if each
+    ]
 
     def works(day: Day) -> bool:
-        return retimed(day, order.id, free).in_time(deadlines[end.id])
+        return retimed(day, order.id, free).in_time(deadlines[free.destination])
 
-    end_open = replace(day, stations={**day.stations, end.id: replace(end, opening=None)})
-    if works(end_open):
-        station, comes = end, retimed(end_open, order.id, free).unloads
-    else:
-        station, comes = origin, free.loads
+    # Stations are opened from the last stop backwards, until the trip works.
+    others_open = opened = day
+    for number, is_end, handling in reversed(stops):  # noqa: B007
+        station, others_open = handling.station, opened
+        always = replace(station, opening=None)
+        if works(opened := replace(opened, stations={**opened.stations, station.id: always})):
+            break
+    at_once = itinerary(opened, route)._replace(leaves=free.fleet.start)
+    when = list(planned_clock(opened).drive(route, at_once))[number]
+    comes = when.unloads if is_end else when.loads
 
     def suffices(change: InputChange) -> bool:
-        return works(change.apply(day if station is end else end_open))
+        return works(change.apply(others_open))
 
     closed, opens = _closed_around(station, comes)
     at = minutes_up(comes) / 60
@@ -109,7 +133,7 @@ def closed_station(
     today = [each for each in options if each.end - each.start < 12]
     alone = OpenStation(station.id, minutes_down(comes) / 60, minutes_down(comes) / 60 + 0.5)
     change = min(today, key=lambda each: each.end - each.start, default=alone)
-    message = _closed_message(day, station, comes, opens, loading=station is not end)
+    message = _closed_message(day, station, comes, opens, loading=not is_end)
     return sentences(message, change.describe(day)), change
 
 

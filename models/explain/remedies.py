@@ -31,16 +31,25 @@ ASSUMED_KM = 100.0  # between stations with no coordinates
 
 def add_train(day: Day, order: Order, hubs: Sequence[str]) -> InputChange | None:
     """A train of the default kind from the nearest hub, as late on the plan date as can be."""
-    if not hubs:
+    starts = [start for start in (order.origin, *hubs) if day.can_board_at(order, start)]
+    ends = [order.destination] if day.stations[order.destination].kind != "road" else []
+    ends += sorted(
+        (hub for hub in hubs if day.leads_onward(hub, order.destination)),
+        key=lambda hub: day.km(hub, order.destination),
+    )
+    if not (starts := [start for start in starts if ends and start != ends[0]]):
         return None
-    hub = min(hubs, key=lambda hub: (hub != order.origin, day.km(order.origin, hub)))
-    km, defaults = day.km(hub, order.destination), day.parameters.trains
+    hub, end = (
+        min(starts, key=lambda hub: (hub != order.origin, day.km(order.origin, hub))),
+        ends[0],
+    )
+    km, defaults = day.km(hub, end), day.parameters.trains
     if math.isinf(km):
-        return OpenWay(hub, order.destination, _likely_km(day, hub, order.destination))
+        return OpenWay(hub, end, _likely_km(day, hub, end))
     train = Departure(
         DepartureId("EXTRA", day.date),
         hub,
-        order.destination,
+        end,
         departs=24 - 1 / 60,
         capacity=defaults.capacity,
         transit_hours=km / defaults.trunk_kmh,
@@ -60,10 +69,10 @@ def open_way(
     if day.stations[order.origin].kind == "rail":
         options = [[(order.origin, end)] for end in ends]
     else:
-        routes = (shuttle_route(order, fleet, end) for end in ends for fleet in fleets)
+        routes = (shuttle_route(day, order, fleet, end) for end in ends for fleet in fleets)
         options = [[(leg.origin, leg.destination) for leg in route.legs] for route in routes]
     closed = [[way for way in ways if math.isinf(day.km(*way))] for ways in options]
-    if not closed:
+    if not (closed := [ways for ways in closed if ways]):
         return None
     way, *_ = min(closed, key=lambda ways: (len(ways), _likely_km(day, *ways[0])))
     return OpenWay(*way, _likely_km(day, *way))
@@ -76,7 +85,7 @@ def _likely_km(day: Day, origin: str, destination: str) -> float:
     lat_a, lat_b, apart = map(math.radians, (a.latitude, b.latitude, a.longitude - b.longitude))
     cosine = math.sin(lat_a) * math.sin(lat_b) + math.cos(lat_a) * math.cos(lat_b) * math.cos(apart)
     rules = day.parameters.distances
-    detour = rules.rail_detour if a.kind == "rail" or b.kind == "terminal" else rules.road_detour
+    detour = rules.road_detour if a.is_on_road and b.kind != "terminal" else rules.rail_detour
     return round(EARTH_RADIUS_KM * math.acos(max(-1, min(1, cosine))) * detour)
 
 

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from landbridge.models.check.clock import driving_hours, itinerary, planned_clock
+from landbridge.models.check.clock import arrival_by, itinerary, planned_clock
 from landbridge.models.check.costs import leg_cost
 from landbridge.models.day import TOLERANCE_HOURS, Day, DepartureId, Fleet, Order
-from landbridge.models.plan import Leg, Plan, Route
+from landbridge.models.plan import Leg, Plan, Route, loaded_legs
 
 
 class Shuttle(NamedTuple):
@@ -39,47 +39,52 @@ class Haulage(NamedTuple):
     cost: float
 
 
-def shuttle_route(order: Order, fleet: Fleet, destination: str, containers: int = 1) -> Route:
-    loaded = [Leg(order.origin, destination, order.id)] * containers
-    return Route.through("", fleet.hub, loaded, fleet.id)
+def shuttle_route(day: Day, order: Order, fleet: Fleet, end: str, containers: int = 1) -> Route:
+    hauls = [day.haul(Leg(order.origin, end, order.id), order)] * containers
+    return Route.through("", fleet.hub, loaded_legs(hauls), fleet.id)
 
 
 def shuttle(
     day: Day, order: Order, fleet: Fleet, destination: str, containers: int = 1
 ) -> Shuttle | None:
-    """A shuttle that leaves as its shift starts, or None if one of its roads is closed."""
-    route = shuttle_route(order, fleet, destination, containers)
-    if any(math.isinf(day.km(leg.origin, leg.destination)) for leg in route.legs):
+    """A shuttle that leaves as its shift starts, or None if a road is closed or too far away."""
+    route = shuttle_route(day, order, fleet, destination, containers)
+    if any(
+        math.isinf(day.km(leg.origin, leg.destination))
+        or (leg.order_id and not day.covers(fleet, day.haul(leg, order)))
+        for leg in route.legs
+    ):
         return None
     at_once = itinerary(day, route)._replace(leaves=fleet.start)
     times = list(planned_clock(day).drive(route, at_once))
-    last = times[-1 if route.legs[-1].order_id is not None else -2]
+    *_, last = (when for leg, when in zip(route.legs, times, strict=True) if leg.order_id)
     return Shuttle(
         *(fleet, destination, containers, last.loads, last.unloads, times[-1].done),
-        driving=sum(driving_hours(day, leg) for leg in route.legs),
+        driving=sum(day.driving_hours(leg) for leg in route.legs),
         cost=fleet.tractor_day + sum(leg_cost(day, leg, fleet) for leg in route.legs),
         late_pickup=last.loads - order.pickup_by,
     )
 
 
-def can_be_served(day: Day, order_id: str, trains: Iterable[DepartureId]) -> bool:
+def can_be_served(
+    day: Day, order_id: str, trains: Iterable[DepartureId], by_road: bool = True
+) -> bool:
     """Whether a tractor with no other work could move one container in time.
 
-    An export must make one of `trains`. One that needs no tractor is served by none.
+    It goes `by_road` alone, or makes one of `trains`. One that needs no tractor is served by none.
     """
-    order, clock = day.orders[order_id], planned_clock(day)
-    if not day.is_export(order):
-        goals = [(order.destination, clock.deliver_by(order))]
-    elif day.stations[order.origin].kind == "road":
-        goals = [
+    order, clock, trains = day.orders[order_id], planned_clock(day), set(trains)
+    goals = (
+        [(order.destination, clock.deliver_by(order))] if by_road and day.can_drive(order) else []
+    )
+    if day.stations[order.origin].kind == "road":
+        goals += [
             (train.hub, clock.at_hub_by(train))
-            for train in (day.departures[id] for id in trains if id in day.departures)
-            if train.serves(order.destination)
+            for train in day.trains_for(order)
+            if train.id in trains
             and order.may_take(train)
-            and train.arrives_at(order.destination) <= order.due + TOLERANCE_HOURS
+            and arrival_by(day, order, train) <= order.due + TOLERANCE_HOURS
         ]
-    else:
-        return False
     fleets = [
         fleet for fleet in day.fleets.values() if fleet.tractors != 0 and fleet.carries(order)
     ]
@@ -130,6 +135,8 @@ class IdleTractors:
             order.destination == destination,
             order.needs,
             order.heaviest,
+            order.stations[2:],
+            bool(order.supply_depot),
             times,
         )
         if key not in self._singles:

@@ -6,18 +6,21 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import accumulate
 
+from landbridge.models.check.boxes import boxes_to_spare
 from landbridge.models.check.clock import planned_clock, reaches_hub
 from landbridge.models.check.costs import (
     fare,
     load_costs,
     loaded,
     loaded_tonnes,
+    onward_cost,
     overflow_cost,
+    timely_load,
     train_cost,
 )
 from landbridge.models.day import TOLERANCE_TONNES, Day, Departure, Order
 from landbridge.models.explain.shuttles import IdleTractors, Shuttle
-from landbridge.models.plan import Load, Plan
+from landbridge.models.plan import Plan
 
 
 class SpareCapacity:
@@ -26,15 +29,12 @@ class SpareCapacity:
         self.idle = IdleTractors(day, plan)
         self.carried, tonnes = loaded(plan), loaded_tonnes(day, plan.loads)
         self.tonnes = {id: train.spare_tonnes(tonnes[id]) for id, train in day.departures.items()}
-        self.trains_to: dict[str, list[Departure]] = defaultdict(list)
-        for train in day.departures.values():
-            for stop in train.stops:
-                self.trains_to[stop.terminal].append(train)
+        self.boxes = boxes_to_spare(day, plan)
         self._moved = defaultdict[str, set[int]](set)
         for load in plan.loads:
             self._moved[load.order_id].update(load.numbers)
         for leg in (leg for route in plan.routes for leg in route.legs):
-            if leg.order_id and leg.container and not day.is_export(day.orders[leg.order_id]):
+            if leg.order_id and leg.container and day.delivers(leg):
                 self._moved[leg.order_id].add(leg.container)
         self.arrive_by = {key: self.clock.at_hub_by(train) for key, train in day.departures.items()}
         # Negative where earlier days booked more than a train now takes.
@@ -78,10 +78,11 @@ class SpareCapacity:
     def rail_cost(self, order: Order, train: Departure, containers: int) -> float:
         """What `containers` more on a train would add, their road legs apart."""
         running = 0.0 if self.carried[train.id] else train_cost(self.day, train)
-        load, aboard = Load(order.id, train.id, containers), self.carried[train.id]
+        load, aboard = timely_load(self.day, order, train, containers), self.carried[train.id]
         risk = overflow_cost(self.day, train, aboard + containers)
         risk -= overflow_cost(self.day, train, aboard)
-        return running + fare(self.day, load) + risk + sum(load_costs(self.day, load).values())
+        estimates = risk + onward_cost(self.day, load)
+        return running + fare(self.day, load) + estimates + sum(load_costs(self.day, load).values())
 
     def rough_cost(self, order: Order, train: Departure, containers: int) -> float:
         """The same with the road legs, as if each container had a tractor to itself."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from landbridge.models.check import check
-from landbridge.models.check.clock import LegTimes, planned_clock, reaches_hub
+from landbridge.models.check.clock import LegTimes, arrival_by, planned_clock, reaches_hub
 from landbridge.models.check.costs import Bill, fare, train_cost
 from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, Order
 from landbridge.models.explain.codes import Reason
@@ -18,7 +18,7 @@ from landbridge.models.plan import Leg, Load, Plan, Solution
 
 
 class RoadLeg(NamedTuple):
-    """One container on a tractor."""
+    """One container on a tractor, or its empty box."""
 
     tractor_id: str
     number: int  # of the leg in its route
@@ -70,12 +70,19 @@ def story(day: Day, solution: Solution, order_id: str) -> OrderStory:
         cost=_cost(plan, bill, spare, order_id),
         other_trains=[
             (train, _why_not(spare, order, train, rides, left))
-            for train in sorted(spare.trains_to[order.destination], key=lambda t: t.departs)
+            for train in sorted(_trains_to(day, order), key=lambda t: t.departs)
             if all(ride.train is not train for ride in rides)
         ],
         left=left,
         reason=reasons(day, solution, {order_id: left})[order_id] if left else None,
     )
+
+
+def _trains_to(day: Day, order: Order) -> list[Departure]:
+    """Where it goes by road anyway, only those that it could board."""
+    if not day.is_export(order):
+        return day.trains_for(order)
+    return [train for train in day.departures.values() if day.stops_for(order, train)]
 
 
 def _ride(day: Day, order: Order, load: Load) -> TrainRide:
@@ -89,7 +96,7 @@ def _drives(day: Day, plan: Plan, order_id: str) -> list[RoadLeg]:
     for route in plan.routes:
         timed = zip(route.legs, planned_clock(day).drive(route), strict=True)
         for number, (leg, times) in enumerate(timed, 1):
-            if leg.order_id == order_id:
+            if order_id in (leg.order_id, leg.box_for):
                 found.append(RoadLeg(route.tractor_id, number, leg, times))
     return sorted(found, key=lambda each: each.times.departs)
 
@@ -115,14 +122,18 @@ def _why_not(
     if obstacle := _out_of_time(spare, order, train):
         return obstacle
     # What would go on this train: the containers left behind, or else those of the smallest ride.
-    ride = None if left else min(rides, key=lambda ride: ride.containers)
-    wanted, room = ride.containers if ride else left, max(0, spare.room[train.id])
+    ride = None if left else min(rides, key=lambda ride: ride.containers, default=None)
+    wanted, room = (
+        ride.containers if ride else left or order.containers,
+        max(0, spare.room[train.id]),
+    )
     need = 1 if order.splittable else wanted
     if not room:
         return Message("other_train.full")
     if room < need:
         return Message("other_train.too_full", room=room, containers=need)
-    meant = order.part(wanted, ride.load.numbers) if ride else spare.waiting(order, left)
+    meant = order.part(wanted, ride.load.numbers) if ride else order
+    meant = spare.waiting(order, left) if left else meant
     if (containers := spare.fitting(meant, train)) < need:
         return Message("other_train.too_heavy", tonnes=max(0.0, spare.tonnes[train.id]))
     if spare.short_of_min_load(train, containers):
@@ -152,7 +163,7 @@ def _cost_compared(
 
 
 def _out_of_time(spare: SpareCapacity, order: Order, train: Departure) -> Message | None:
-    if spare.day.stations[order.origin].kind == "hub" and train.hub != order.origin:
+    if not spare.day.can_board_at(order, train.hub):
         return Message("other_train.other_hub")
     if not order.pins_allow(train):
         if order.pin_hub in (None, train.hub):
@@ -165,7 +176,7 @@ def _out_of_time(spare: SpareCapacity, order: Order, train: Departure) -> Messag
         return _out_of_reach(spare, order, train.hub)
     if (late := at_hub - spare.arrive_by[train.id]) > TOLERANCE_HOURS:
         return Message("other_train.closes_too_early", late=missed_by(late))
-    if (late := train.arrives_at(order.destination) - order.due) > TOLERANCE_HOURS:
+    if (late := arrival_by(spare.day, order, train) - order.due) > TOLERANCE_HOURS:
         return Message("other_train.arrives_too_late", late=missed_by(late))
     return None
 

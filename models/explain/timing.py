@@ -1,8 +1,11 @@
 """Why an order cannot get there in time, even with a tractor to itself."""
 
 import math
+from dataclasses import replace
+from itertools import product
 
-from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, Order
+from landbridge.models.check.clock import arrival_by
+from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, Order, Territory
 from landbridge.models.explain import remedies
 from landbridge.models.explain.codes import Reason
 from landbridge.models.explain.input_changes import AddCarrier, SetFleet, SetOrder
@@ -13,7 +16,7 @@ from landbridge.models.explain.relaxations import (
     closed_station,
     missed_appointment,
 )
-from landbridge.models.explain.shuttles import Shuttle
+from landbridge.models.explain.shuttles import Shuttle, shuttle, shuttle_route
 from landbridge.models.explain.spare_capacity import SpareCapacity
 from landbridge.models.messages import Message
 from landbridge.models.plan import Plan
@@ -51,7 +54,7 @@ class TimeDiagnosis:
         return [
             train
             for train in trains
-            if max(self._late(order, train), train.arrives_at(order.destination) - order.due)
+            if max(self._late(order, train), arrival_by(self.day, order, train) - order.due)
             <= TOLERANCE_HOURS
         ]
 
@@ -70,7 +73,7 @@ class TimeDiagnosis:
         useful = (
             train
             for train in trains
-            if train.arrives_at(order.destination) <= order.due + TOLERANCE_HOURS
+            if arrival_by(self.day, order, train) <= order.due + TOLERANCE_HOURS
         )
         closing = sorted((self.spare.arrive_by[train.id], train.hub) for train in useful)
         return {hub: time for time, hub in closing}  # the last for each hub
@@ -106,7 +109,7 @@ class TimeDiagnosis:
         if lateness[nearest.id] > TOLERANCE_HOURS:
             return self._misses_cutoff(order, nearest, lateness[nearest.id])
         first = min(
-            train.arrives_at(order.destination)
+            arrival_by(self.day, order, train)
             for train in trains
             if lateness[train.id] <= TOLERANCE_HOURS
         )
@@ -133,11 +136,31 @@ class TimeDiagnosis:
             best = min(trips, key=lambda trip: trip.overrun)
             change = remedies.fit_shift(self.day, order, best)
             return Reason("beyond_shift", self._beyond_shift(best), change)
+        if not by_feeder and (reason := self._outside_territories(order, ends)):
+            return reason
         if by_feeder:
             message = Message("reason.no_feeder", origin=order.origin, ends=ends[:3])
         else:
             message = Message("reason.no_road", origin=order.origin, ends=ends[:3])
         change = remedies.open_way(self.day, order, ends, self.idle.carriers(order))
+        return Reason("no_connection", message, change)
+
+    def _outside_territories(self, order: Order, ends: list[str]) -> Reason | None:
+        """The least wider territory with which a fleet could make the trip."""
+        day, found = self.day, []
+        for fleet, end in product(self.idle.carriers(order), ends):
+            if fleet.territory and shuttle(day, order, replace(fleet, territory=None), end):
+                legs = shuttle_route(day, order, replace(fleet, hub=None), end).legs
+                stops = {stop for leg in legs for stop in (leg.origin, leg.destination)}
+                km, stop = max((day.km(fleet.territory.hub, stop), stop) for stop in stops)
+                found.append((km - fleet.territory.km, km, stop, fleet.id, fleet.territory))
+        if not found or math.isinf(min(found)[0]):
+            return None
+        _, km, stop, id, (hub, limit) = min(found)
+        message = Message(
+            "reason.outside_territory", stop=stop, km=km, hub=hub, fleet=id, limit=limit
+        )
+        change = SetFleet(id, "territory", Territory(hub, math.ceil(km)))
         return Reason("no_connection", message, change)
 
     def _beyond_shift(self, trip: Shuttle) -> Message:

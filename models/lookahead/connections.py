@@ -15,9 +15,16 @@ import numpy as np
 
 from landbridge.models import defuzzify
 from landbridge.models.day import TOLERANCE_HOURS, Day, Departure, DepartureId, Order
-from landbridge.models.instance import Instance, Job, TrainRun, VehicleGroup, boarding_cost
+from landbridge.models.instance import (
+    Instance,
+    Job,
+    OpenOrder,
+    TrainRun,
+    VehicleGroup,
+    boarding_cost,
+)
 from landbridge.models.network.lanes import LaneBuilder, RoadMove
-from landbridge.models.plan import Leg, Route
+from landbridge.models.plan import Leg, Route, loaded_legs
 from landbridge.models.search.tours import direct_unloading
 from landbridge.models.tuning import LOOKAHEAD
 
@@ -75,14 +82,15 @@ class DateInSight:
     def connections(self, order: Order) -> Iterator[TrainConnection]:
         """The trains that an export can make, if it sets out on this date."""
         crisp, waiting = self.crisp(order), self.day.parameters.costs.waiting_per_hour
-        for hub, trains in self._services[order.destination].items():
+        if not self._has_boxes(order):
+            return
+        for hub, trains in self._trains_to(crisp).items():
             if (access := crisp.accesses.get(hub)) is None:
                 continue
             trips = self._direct_trips(access.job) if access.job else []
             for train in trains:
                 allowed = crisp.trains is None or train.id in crisp.trains
-                stop = train.stops[order.destination]
-                if not allowed or stop.arrives > order.due + TOLERANCE_HOURS:
+                if not allowed or (stop := crisp.best_stop(train)) is None:
                     continue
                 if timely := [t for t in trips if t.unloads <= train.at_hub_by + TOLERANCE_HOURS]:
                     cost, work = timely[0].cost, _work(timely)
@@ -90,8 +98,27 @@ class DateInSight:
                     cost, work = 0.0, None
                 else:
                     continue
-                cost += stop.price + boarding_cost(crisp, access, train.departs, waiting)
+                cost += train.stops[stop].price + crisp.exits[stop].onward_cost
+                cost += boarding_cost(crisp, access, train.departs, waiting)
                 yield TrainConnection(train.id, cost, work)
+
+    def _trains_to(self, order: OpenOrder) -> Mapping[str, list[TrainRun]]:
+        """By hub."""
+        if len(order.exits) == 1:
+            return self._services[next(iter(order.exits))]
+        found = defaultdict(list)
+        for train in self.trains.values():
+            if order.exits.keys() & train.stops.keys():
+                found[train.hub].append(train)
+        return found
+
+    def _has_boxes(self, order: Order) -> bool:
+        """Whether its empty boxes are there, or could come in time to be filled on this date."""
+        if (supply := order.box_supply) is None or (order.splittable and supply.on_hand):
+            return True
+        boxes = self.orders.get(supply.order_id)
+        by = boxes and self.crisp(boxes).boxes_by
+        return bool(boxes and by and any(trip.unloads <= by for trip in self._trips(boxes)))
 
     def can_move(self, order: Order) -> bool:
         """Whether the order could set out on this date, if nothing else had to."""
@@ -119,21 +146,23 @@ class DateInSight:
 
     def _trips(self, order: Order) -> list[DirectTrip]:
         """To its destination, or to any hub with a train to that. The cheapest is first."""
-        accesses = self.crisp(order).accesses
-        goals = (None, *self._services[order.destination])
+        accesses = (crisp := self.crisp(order)).accesses
+        goals = tuple(self._trains_to(crisp)) if self.day.is_export(order) else (None,)
         jobs = (accesses[goal].job for goal in goals if goal in accesses)
         trips = (trip for job in jobs if job for trip in self._direct_trips(job))
         return sorted(trips, key=lambda trip: trip.cost)
 
     @cached_property
     def _road_side(self) -> tuple[Instance, LaneBuilder]:
-        vehicles = tuple(map(defuzzify.vehicle_group, self.day.fleets.values()))
+        vehicles = tuple(defuzzify.vehicle_group(self.day, f) for f in self.day.fleets.values())
         instance = Instance(defuzzify.road_network(self.day), vehicles, (), ())
         return instance, LaneBuilder(instance, self._stations)
 
     def _trips_of(self, job: Job) -> list[DirectTrip]:
         """By each fleet that can do the job, cheapest first."""
         (instance, lanes), deadline = self._road_side, job.stops[-1].latest
+        if any(stop.box for stop in job.stops):
+            lanes = LaneBuilder(instance, [stop.node for stop in job.stops], [job])
         earliest = lanes.earliest_unloading(job)
         if math.isinf(earliest) or earliest > deadline + TOLERANCE_HOURS:
             return []
@@ -146,11 +175,10 @@ class DateInSight:
 
 def _trip(instance: Instance, fleet: VehicleGroup, job: Job, unloads: float) -> DirectTrip:
     roads, loaded = instance.roads, Leg(job.stops[0].node, job.stops[-1].node, order_id="")
-    legs = Route.through("", fleet.home, [loaded]).legs
-    shared = sum(roads.leg_cost(leg, fleet.tariff) for leg in legs if leg != loaded)
-    cost = roads.leg_cost(loaded, fleet.tariff) + LOOKAHEAD.own_share * (
-        shared + fleet.tariff.fixed
-    )
+    legs = Route.through("", fleet.home, loaded_legs([job.haul(loaded)])).legs
+    shared = sum(roads.leg_cost(leg, fleet.tariff) for leg in legs if not leg.is_loaded)
+    cost = sum(roads.leg_cost(leg, fleet.tariff) for leg in legs if leg.is_loaded)
+    cost += LOOKAHEAD.own_share * (shared + fleet.tariff.fixed)
     if fleet.count is None:
         return DirectTrip(cost, unloads, None)
     driving = max(sum(map(roads.leg_hours, legs)), TOLERANCE_HOURS)

@@ -74,6 +74,6 @@ def _again(train: Departure, date: dt.date, hours: float) -> Departure:
 def _volumes(days: Iterable[Day], outlook: Outlook, terminal: str) -> Iterable[int]:
     """The containers that each date in sight is expected to bring."""
     for day in days:
-        own = (o for o in day.orders.values() if o.destination == terminal and not o.days_waiting)
+        own = (o for o in day.orders.values() if day.rail_end(o) == terminal and not o.days_waiting)
         late = outlook.late_bookings.get((terminal, day.date)) or (0,)
         yield sum(order.containers for order in own) + round(statistics.mean(late))

@@ -40,8 +40,8 @@ class FirstPass:
             return False
         foreseen = {each.departure for each in holding_of(day).trains}
         opened = {load.departure for load in solution.plan.loads} - foreseen
-        terminals = {order.destination for order in day.ahead.held.values()}
-        has_room = any(day.departures[id].serves(end) for id in opened for end in terminals)
+        held = day.ahead.held.values()
+        has_room = any(day.stops_for(order, day.departures[id]) for id in opened for order in held)
         return has_room or bool(self.unserved)
 
     def settled(self, problem: TerminalProblem) -> TerminalProblem:

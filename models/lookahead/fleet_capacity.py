@@ -1,5 +1,6 @@
 """What limited fleets leave to the look-ahead, which knows no tours."""
 
+import datetime as dt
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -79,13 +80,13 @@ def closing_first(
     misses the train would need another: one to a terminal that is not served daily.
     """
     today, behind = dates[0], shortage(dates[0])
-    served = defaultdict(set)
+    served = defaultdict[str | None, set[dt.date]](set)
     for train in (train for each in dates for train in each.departures.values()):
         for stop in train.stops:
             served[stop.terminal].add(train.id.date)
     groups = defaultdict[int, set[str]](set)
     for order, train, _, (base, _) in fetches:
-        is_daily = all(each.date in served[order.destination] for each in dates)
+        is_daily = all(each.date in served[today.day.rail_end(order)] for each in dates)
         if not is_daily and behind.get(base, 0.0) > _spare_until(dates, base, train.closes):
             groups[(today.day.local_time(train.closes).date() - today.date).days].add(order.id)
     return tuple(tuple(sorted(groups[days])) for days in sorted(groups, reverse=True))

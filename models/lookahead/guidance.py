@@ -74,7 +74,7 @@ def _leaving_by(instance: Instance, order: OpenOrder, last_day: dt.date) -> Open
     timely = frozenset(
         train.id
         for train in instance.trains
-        if order.destination in train.stops
+        if order.exits.keys() & train.stops.keys()
         and train.id.date <= last_day
         and (order.trains is None or train.id in order.trains)
     )

@@ -17,8 +17,14 @@ import pyomo.environ as pyo
 from landbridge.models.day import TOLERANCE_HOURS, Day
 from landbridge.models.defuzzify import defuzzify, train_price
 from landbridge.models.highs import Model
-from landbridge.models.instance import Instance, OpenOrder, Tariff, TrainRun, boarding_cost
-from landbridge.models.lookahead.end_of_horizon import groups_in_sight
+from landbridge.models.instance import (
+    Instance,
+    OpenOrder,
+    Tariff,
+    TrainRun,
+    boarding_cost,
+    terminal_groups,
+)
 from landbridge.models.lookahead.milp import (
     Commodity,
     TerminalProblem,
@@ -43,10 +49,11 @@ def hindsight_bound(
 
     Its plans are made until `last_date`, and so pay for the committed trains up to then.
     """
-    groups = groups_in_sight([weeks])
-    ends = sorted({groups[weeks.orders[each.order_id].destination] for each in shipments})
-    seconds = weeks.parameters.solver.time_limit_seconds / max(1, len(ends))
     instance = defuzzify(weeks)
+    exits = [order.exits for order in instance.orders]
+    groups = terminal_groups([*(train.stops for train in instance.trains), *exits])
+    ends = sorted({groups[stop] for own in exits for stop in own})
+    seconds = weeks.parameters.solver.time_limit_seconds / max(1, len(ends))
     due = (t for t in weeks.departures.values() if t.committed and not t.paid)
     bound = sum((train_price(weeks, t) for t in due if weeks.date <= t.id.date <= last_date), 0.0)
     for terminals in ends:
@@ -75,7 +82,7 @@ def _problem(
             t.id: TrainOffer(t.cost, t.room.places, 0, 0.0, t.room.tonnes, t.overflow)
             for t in trains
         },
-        [commodity(order) for order in instance.orders if order.destination in terminals],
+        [commodity(order) for order in instance.orders if order.exits.keys() & terminals],
     )
 
 
@@ -109,16 +116,19 @@ def _ways(
     instance: Instance, order: OpenOrder, trains: Sequence[TrainRun], tariff: Tariff
 ) -> Iterator[TrainOption]:
     for train in trains:
-        access, stop = order.accesses.get(train.hub), train.stops.get(order.destination)
-        if access is None or stop is None:
+        access = order.accesses.get(train.hub)
+        prices = [
+            stop.price
+            for id, stop in train.stops.items()
+            if id in order.exits and stop.arrives <= order.exits[id].arrive_by + TOLERANCE_HOURS
+        ]
+        if access is None or not prices:
             continue
         loading = access.job.stops[0].hours if access.job else 0.0
         if (
-            (order.trains is None or train.id in order.trains)
-            and stop.arrives <= order.due + TOLERANCE_HOURS
-            and access.at_hub + loading <= train.at_hub_by + TOLERANCE_HOURS
-        ):
-            cost = stop.price + boarding_cost(
+            order.trains is None or train.id in order.trains
+        ) and access.at_hub + loading <= train.at_hub_by + TOLERANCE_HOURS:
+            cost = min(prices) + boarding_cost(
                 order, access, train.departs, instance.waiting_per_hour
             )
             if access.job:

@@ -34,9 +34,9 @@ def look_ahead(
     began = time.monotonic() - (first_pass.solution.solve_seconds if first_pass else 0.0)
     deadline = began + LOOKAHEAD.time_share * day.parameters.solver.time_limit_seconds
     dates = (horizon := horizon_of(day)).dates
-    exports = (o for r in dates for o in r.orders.values() if day.is_export(o))
+    ends = {day.rail_end(order) for each in dates for order in each.orders.values()}
     groups = groups_in_sight([day, *day.ahead.days])
-    ids = sorted({groups.get(o.destination, (o.destination,)) for o in exports})
+    ids = sorted({groups.get(end, (end,)) for end in ends if end})
     real = dates[: 1 + len(day.ahead.days)]
     spare = dict(fleet_capacity.to_spare(real))
     short = bool(fleet_capacity.shortage(dates[0]))

@@ -35,7 +35,7 @@ class TerminalHorizon:
         self._real, self._last_days = (self.day, *self.day.ahead.days), self.day.ahead.last_days
         has_forecast_date = (ids[0], dates[-1].date) in self._late_bookings
         self.dates = dates if has_forecast_date else dates[: len(self._real)]
-        self.open = [order for order in self.day.orders.values() if order.destination in ids]
+        self.open = [order for order in self.day.orders.values() if self._is_ours(order)]
         seen = [(each, train) for each in self.dates for train in self._usable(each)]
         self._weighed = any(train.max_tonnes is not None for _, train in seen)
         # A committed train's price says nothing of what one more place would cost.
@@ -55,7 +55,7 @@ class TerminalHorizon:
             self._coming(order, n, self._last_days[order.id])
             for n, view in enumerate(self.dates[1:], 1)
             for order in view.orders.values()
-            if order.destination in self.ids
+            if self._is_ours(order)
         ]
         forecast = [
             commodity
@@ -84,13 +84,16 @@ class TerminalHorizon:
             is_busy=older + arriving > LOOKAHEAD.busy_share * room,
         )
 
+    def _is_ours(self, order: Order) -> bool:
+        return self.day.rail_end(order) in self.ids
+
     def _usable(self, view: DateInSight) -> Iterator[Departure]:
         for train in view.trains.values():
             if min(train.stops) in self.ids and train.room.places >= max(1, train.min_load):
                 yield view.departures[train.id]
 
     def _brings_more(self, day: Day) -> bool:
-        is_booked = any(order.destination in self.ids for order in day.orders.values())
+        is_booked = any(map(self._is_ours, day.orders.values()))
         late = (n for id in self.ids for n in self._late_bookings.get((id, day.date), ()))
         return is_booked or any(late)
 
@@ -151,7 +154,11 @@ class TerminalHorizon:
         """Orders like today's, in steps of which each further one is less likely to be booked."""
         date = self.dates[ready_in].date
         samples = self._late_bookings.get((terminal, date))
-        like = [order for order in self.open if order.destination == terminal and order.containers]
+        like = [
+            order
+            for order in self.open
+            if self.day.rail_end(order) == terminal and order.containers
+        ]
         if not (samples and any(samples) and like):
             return
         last_day = date + dt.timedelta(self.day.parameters.lookahead.max_wait_days)
@@ -159,7 +166,7 @@ class TerminalHorizon:
             Order(
                 "",
                 o.origin,
-                terminal,
+                o.destination,
                 o.containers,
                 o.ready,
                 splittable=True,
@@ -222,9 +229,10 @@ class TerminalHorizon:
         if self.day.stations[order.origin].kind == "road" and order.pickup_by < start + 24:
             return False
         return math.isinf(order.due) or any(
-            start + 24 + train.stop(order.destination).transit_hours <= order.due
+            start + 24 + train.stop(stop).transit_hours <= arrive_by
+            for stop, (arrive_by, _) in view.crisp(order).exits.items()
             for train in self._usable(view)
-            if train.serves(order.destination)
+            if train.serves(stop)
         )
 
 

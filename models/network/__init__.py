@@ -1,6 +1,7 @@
 """What the solver derives from an instance: lanes, slots and options, as arrays."""
 
-from landbridge.models.network.arrays import NONE, SLACK_HOURS, Floats, Ints, Roads
+from landbridge.models.entities import SLACK_HOURS
+from landbridge.models.network.arrays import NONE, Floats, Ints, Roads
 from landbridge.models.network.build import build_network
 from landbridge.models.network.types import (
     Duals,

@@ -5,16 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from landbridge.models.entities import TOLERANCE_HOURS
-
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 NONE = -1  # no train, or no slot
-# A hair inside the rules' tolerance, so that sums in another order still pass the checker.
-SLACK_HOURS = 0.999 * TOLERANCE_HOURS
-
-
 # A vehicle group, which the search calls a fleet. Hired trips start and end at a node that is next
 # to all others.
 FLEET = np.dtype(
@@ -32,6 +26,25 @@ FLEET = np.dtype(
 )
 
 
+# A node may be a customer together with the depot of an empty box. As a lane's origin, the tractor
+# must come there with such a box. As its destination, it leaves with one.
+DEPOT = np.dtype(
+    [
+        ("node", np.int64),  # NONE for a plain station
+        ("hours", np.float64),  # of driving between the depot and the customer
+        ("handling", np.float64),  # at the depot
+    ]
+)
+# From one node to another: by way of their depots, if they have any, or by a street turn.
+LINK = np.dtype(
+    [
+        ("is_turn", np.bool_),  # the usual way
+        ("has_other_way", np.bool_),  # that is not plainly worse
+        ("turn_hours", np.float64),
+    ]
+)
+
+
 class Roads(NamedTuple):
     """The tractors' world, as a tuple that compiled code can take. Hubs are the first nodes."""
 
@@ -41,9 +54,14 @@ class Roads(NamedTuple):
     break_hours: float
     handling_is_rest: bool
     opening: Floats  # node by span: when it opens and closes. A node's last span never ends
-    empty_hours: Floats  # node by node; zero on the diagonal and infinite where closed
-    # Tariff by node by node. A carrier's is infinite between stations, so a trip has one haul.
-    empty_cost: Floats
+    # Between two jobs, node by node: zero within a station, and infinite where closed. Where a
+    # link has two ways, these are the least of both.
+    empty_hours: Floats
+    empty_cost: Floats  # by tariff too. A carrier's is infinite, so a trip has one job
+    has_boxes: bool  # otherwise the next three are empty
+    depots: NDArray[np.void]  # by node
+    links: NDArray[np.void]  # node by node
+    surcharge: Floats  # on `empty_cost`, for the usual way and for the other
     outbound: Floats  # fleet by node: no tractor gets there, or back, with less driving
     inbound: Floats
     origin: Ints  # by lane, in ascending order

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from landbridge.models.collector import collector_paused
-from landbridge.models.entities import TOLERANCE_TONNES, DepartureId
+from landbridge.models.entities import SLACK_HOURS, TOLERANCE_TONNES, DepartureId
 from landbridge.models.instance import Instance, boarding_cost
-from landbridge.models.network.arrays import NONE, SLACK_HOURS, Floats, Ints
+from landbridge.models.network.arrays import NONE, Floats, Ints
 from landbridge.models.network.lanes import LaneBuilder, RoadMove
 from landbridge.models.network.types import Network, OptionTable
 
@@ -36,23 +36,21 @@ class _OptionGroup(NamedTuple):
     costs: Floats
     move: RoadMove | None
     fares: Floats
+    is_box_in_time: bool = False
 
 
 @collector_paused()
 def build_network(instance: Instance) -> Network:
     orders, trains, guidance = instance.orders, instance.trains, instance.guidance
-    lanes = LaneBuilder(instance, {end for o in orders for end in (o.origin, o.destination)})
+    jobs = (access.job for order in orders for access in order.accesses.values() if access.job)
+    lanes = LaneBuilder(instance, {end for o in orders for end in (o.origin, o.destination)}, jobs)
     services = _services(instance)
     groups = _shared_by_parts(
         instance,
         [
             group
-            for i, order in enumerate(orders)
-            for group in (
-                _by_road(instance, lanes, i)
-                if None in order.accesses
-                else _by_train(instance, lanes, i, services[order.destination])
-            )
+            for i in range(len(orders))
+            for group in (*_by_road(instance, lanes, i), *_by_train(instance, lanes, i, services))
         ],
     )
     by_tractor = sum(orders[i].containers for i in {group.order for group in groups if group.move})
@@ -79,6 +77,8 @@ def build_network(instance: Instance) -> Network:
         ),
         overflow=overflow.cumsum(axis=1),
         ties=_ties(instance, options),
+        box_orders=list(instance.boxes_on_hand),
+        boxes_on_hand=np.array(list(instance.boxes_on_hand.values()), np.int64),
         room=np.array([train.room.places for train in trains], np.int64),
         min_load=np.array([train.min_load for train in trains], np.int64),
         train_cost=np.array([t.cost + guidance.trains.get(t.id, 0.0) for t in trains], float),
@@ -105,9 +105,8 @@ def _shared_by_parts(instance: Instance, groups: list[_OptionGroup]) -> list[_Op
     def narrowed(group: _OptionGroup) -> _OptionGroup:
         kept = np.isin(group.trains, list(shared[leaders[group.order]]))
         move = group.move and group.move._replace(deadlines=group.move.deadlines[kept])
-        return _OptionGroup(
-            group.order, group.trains[kept], group.costs[kept], move, group.fares[kept]
-        )
+        trains, costs, fares = group.trains[kept], group.costs[kept], group.fares[kept]
+        return group._replace(trains=trains, costs=costs, move=move, fares=fares)
 
     left = (narrowed(group) if group.order in leaders else group for group in groups)
     return [group for group in left if len(group.trains)]
@@ -149,7 +148,22 @@ def _options(
     changes = (train != NONE) & (before != NONE) & (train != before)
     fare = np.concatenate([np.empty(0), *(group.fares for group in groups)])
     cost = money + fare + instance.guidance.change * changes
-    return OptionTable(order, train, cost, fare, changes, by_option(slots), by_option(last_slots))
+    return OptionTable(
+        *(order, train, cost, fare, changes, by_option(slots), by_option(last_slots)),
+        *np.repeat(_box_use(instance, groups), [len(group.trains) for group in groups], axis=1),
+    )
+
+
+def _box_use(instance: Instance, groups: list[_OptionGroup]) -> Ints:
+    """By group: `box_row`, and `boxes_used`."""
+    row, found = {id: n for n, id in enumerate(instance.boxes_on_hand)}, []
+    for group in groups:
+        order = instance.orders[group.order]
+        if order.box_order:
+            found.append((row[order.box_order], order.lot.places))
+        else:
+            found.append((row[order.order_id], -1) if group.is_box_in_time else (NONE, 0))
+    return np.array(found, np.int64).reshape(-1, 2).T
 
 
 def _services(instance: Instance) -> dict[str, list[_Service]]:
@@ -167,32 +181,38 @@ def _services(instance: Instance) -> dict[str, list[_Service]]:
 
 
 def _by_road(instance: Instance, lanes: LaneBuilder, index: int) -> Iterator[_OptionGroup]:
-    job = instance.orders[index].accesses[None].job
-    assert job is not None
-    earliest, deadline = lanes.earliest_unloading(job, index), job.stops[-1].latest
-    if np.isfinite(earliest) and earliest <= deadline + SLACK_HOURS:
-        move = RoadMove(job, np.array([deadline]), index)
-        yield _OptionGroup(index, np.array([NONE]), np.zeros(1), move, np.zeros(1))
+    """Empty boxes have a second option, in which they are in time to be filled today."""
+    order = instance.orders[index]
+    if None not in order.accesses or (job := order.accesses[None].job) is None:
+        return
+    earliest = lanes.earliest_unloading(job, index)
+    for in_time, deadline in ((True, order.boxes_by), (False, job.stops[-1].latest)):
+        if deadline is not None and np.isfinite(earliest) and earliest <= deadline + SLACK_HOURS:
+            move = RoadMove(job, np.array([deadline]), index)
+            yield _OptionGroup(index, np.array([NONE]), np.zeros(1), move, np.zeros(1), in_time)
 
 
 def _by_train(
-    instance: Instance, lanes: LaneBuilder, index: int, services: list[_Service]
+    instance: Instance, lanes: LaneBuilder, index: int, services: dict[str, list[_Service]]
 ) -> Iterator[_OptionGroup]:
     order = instance.orders[index]
-    for service in services:
+    for stop, service in ((id, each) for id in order.exits for each in services[id]):
         if (access := order.accesses.get(service.hub)) is None:
             continue
-        job = access.job
+        job, (arrive_by, onward_cost) = access.job, order.exits[stop]
         at_hub = lanes.earliest_unloading(job, index) if job else access.at_hub
         fits = (
             (at_hub <= service.at_hub_by + SLACK_HOURS)
-            & (service.arrives <= order.due + SLACK_HOURS)
+            & (service.arrives <= arrive_by + SLACK_HOURS)
             & (service.room >= order.lot.places)
             & (service.tonnes + TOLERANCE_TONNES >= order.lot.tonnes)
         )
         if order.trains is not None:
             fits &= [id in order.trains for id in service.ids]
+        if len(order.exits) > 1:
+            fits &= [order.best_stop(instance.trains[t]) == stop for t in service.trains]
         if fits.any():
             costs = boarding_cost(order, access, service.departs[fits], instance.waiting_per_hour)
             move = RoadMove(job, service.at_hub_by[fits], index) if job else None
-            yield _OptionGroup(index, service.trains[fits], costs, move, service.price[fits])
+            fares = service.price[fits] + onward_cost
+            yield _OptionGroup(index, service.trains[fits], costs, move, fares)

@@ -2,15 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from landbridge.models.instance import Instance, Job
-from landbridge.models.network.arrays import SLACK_HOURS, Floats, Ints, Roads
+from landbridge.models.entities import SLACK_HOURS
+from landbridge.models.instance import Instance, Job, Stop
+from landbridge.models.network.arrays import Floats, Ints, Roads
+from landbridge.models.network.boxes import BoxAt
 from landbridge.models.network.matrices import RoadMatrices
 from landbridge.models.tuning import STRATEGY
 
@@ -35,6 +37,7 @@ class _Lane(NamedTuple):
     unload_hours: float
     tractor_id: str  # blank, unless only this one may serve it
     tonnes: float
+    stations: tuple[str, ...]  # of its stops, where some fleet has a territory
 
 
 class _Window(NamedTuple):
@@ -46,11 +49,15 @@ class _Window(NamedTuple):
 
 
 class LaneBuilder:
-    def __init__(self, instance: Instance, stations: Collection[str]) -> None:
-        """For jobs among the hubs and these `stations`."""
+    def __init__(
+        self, instance: Instance, stations: Collection[str], jobs: Iterable[Job] = ()
+    ) -> None:
+        """For jobs among the hubs and these `stations`, and for `jobs` that have empty boxes."""
         self._instance, self._vehicles = instance, instance.vehicles
-        self._matrices = RoadMatrices(instance.roads, instance.vehicles, stations)
-        self.nodes = list(self._matrices.node)
+        boxes = {end for job in jobs for end in _ends(job) if isinstance(end, BoxAt)}
+        self._matrices = RoadMatrices(instance.roads, instance.vehicles, stations, boxes)
+        self.nodes = self._matrices.names
+        self._has_territories = any(group.territory is not None for group in self._vehicles)
         self._previous_fleets: dict[str, list[int]] = defaultdict(list)  # by a lane's owner
         for fleet, orders in enumerate(instance.previous_jobs):
             for order in orders:
@@ -65,8 +72,9 @@ class LaneBuilder:
 
     def _lane(self, job: Job, order: int | None) -> _Lane:
         node, (pickup, delivery) = self._matrices.node, job.stops
+        origin, destination = _ends(job)
         return _Lane(
-            *(node[pickup.node], node[delivery.node]),
+            *(node[origin], node[destination]),
             *(pickup.earliest, pickup.latest, delivery.earliest),
             needs=tuple(sorted(job.needs)),
             owner=str(order) if str(order) in self._previous_fleets else "",
@@ -74,22 +82,24 @@ class LaneBuilder:
             unload_hours=delivery.hours,
             tractor_id=job.tractor_id or "",
             tonnes=job.tonnes,
+            stations=_stations(job) if self._has_territories else (),
         )
 
     def _allowed_fleets(
-        self, needs: tuple[str, ...], tractor_id: str, tonnes: float
+        self, needs: tuple[str, ...], tractor_id: str, tonnes: float, stations: tuple[str, ...]
     ) -> NDArray[np.bool_]:
         allowed = [
             (f.offers is None or f.offers.issuperset(needs))
             and tractor_id in ("", f.tractor_id)
             and tonnes <= f.max_tonnes
+            and (f.territory is None or f.territory.issuperset(stations))
             for f in self._vehicles
         ]
         return np.array(allowed, bool)
 
     def _window_of(self, lane: _Lane) -> _Window:
         matrices, fleets, (i, j) = self._matrices, self._matrices.fleets, lane[:2]
-        hours = matrices.loaded_hours[i, j]
+        hours = float(matrices.loaded_hours(i, j))
         out = matrices.outbound[:, i]
         back = matrices.inbound[:, j]
         if np.isinf(hours):
@@ -104,7 +114,7 @@ class LaneBuilder:
         latest = fleets["end"] - back - lane.unload_hours
         able = (
             self._staffed
-            & self._allowed(lane.needs, lane.tractor_id, lane.tonnes)
+            & self._allowed(lane.needs, lane.tractor_id, lane.tonnes, lane.stations)
             & (out + hours + back <= fleets["max_driving"] + SLACK_HOURS)
             & (ready <= lane.pickup_by + SLACK_HOURS)
             & (earliest <= latest + SLACK_HOURS)
@@ -153,7 +163,9 @@ class LaneBuilder:
             if lane.owner:
                 np.add.at(previous[:, k], self._previous_fleets[lane.owner], 1)
                 haul_cost[previous[:, k] == 0, k] += change
-            haul_cost[~self._allowed(lane.needs, lane.tractor_id, lane.tonnes), k] = np.inf
+            haul_cost[
+                ~self._allowed(lane.needs, lane.tractor_id, lane.tonnes, lane.stations), k
+            ] = np.inf
         sizes = [containers if f.count is None else f.count for f in self._vehicles]
         return Roads(
             fleet=np.minimum(np.array(sizes, np.int64), containers),
@@ -162,8 +174,12 @@ class LaneBuilder:
             break_hours=rule.hours,
             handling_is_rest=rule.handling_is_rest,
             opening=matrices.opening,
-            empty_hours=matrices.empty_hours,
-            empty_cost=matrices.empty_cost,
+            empty_hours=matrices.links.hours,
+            empty_cost=matrices.links.cost,
+            has_boxes=bool(len(matrices.links.depots)),
+            depots=matrices.links.depots,
+            links=matrices.links.links,
+            surcharge=matrices.links.surcharge,
             outbound=matrices.outbound,
             inbound=matrices.inbound,
             origin=origin,
@@ -172,7 +188,7 @@ class LaneBuilder:
             pickup_by=np.array([lane.pickup_by for lane in lanes], np.float64),
             deliver_from=np.array([lane.deliver_from for lane in lanes], np.float64),
             load_hours=np.array([lane.load_hours for lane in lanes], np.float64),
-            loaded_hours=matrices.loaded_hours[origin, destination],
+            loaded_hours=matrices.loaded_hours(origin, destination),
             unload_hours=np.array([lane.unload_hours for lane in lanes], np.float64),
             haul_cost=np.ascontiguousarray(haul_cost),
             loaded_cost=haul_cost[self._staffed].min(axis=0, initial=np.inf),
@@ -182,6 +198,17 @@ class LaneBuilder:
             lane=np.repeat(np.arange(len(lanes), dtype=np.int64), np.diff(first_slot)),
             deadline=np.concatenate([np.empty(0), *deadlines]),
         )
+
+
+def _ends(job: Job) -> tuple[str | BoxAt, str | BoxAt]:
+    def end(stop: Stop, is_supply: bool) -> str | BoxAt:
+        return BoxAt(stop.node, stop.box, is_supply) if stop.box else stop.node
+
+    return end(job.stops[0], True), end(job.stops[-1], False)
+
+
+def _stations(job: Job) -> tuple[str, ...]:
+    return *(stop.node for stop in job.stops), *(stop.box.depot for stop in job.stops if stop.box)
 
 
 def _thin(deadlines: Floats) -> Floats:

@@ -8,16 +8,19 @@ Costs here are what the search minimises: money plus guidance.
 """
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from landbridge.models.entities import TOLERANCE_TONNES
-from landbridge.models.instance import Instance, OpenOrder, TrainRun, terminal_groups
-from landbridge.models.network.arrays import Floats, Ints, Roads
+from landbridge.models.instance import Instance, OpenOrder, TrainRun
+from landbridge.models.network.arrays import NONE, Floats, Ints, Roads
 
 
 class Tour(NamedTuple):
@@ -25,6 +28,7 @@ class Tour(NamedTuple):
 
     fleet: int
     slots: tuple[int, ...]
+    other_ways: tuple[int, ...] = ()  # the positions of those that it does not reach the usual way
 
 
 class Duals(NamedTuple):
@@ -40,10 +44,13 @@ class OptionTable(NamedTuple):
     order: Ints
     train: Ints
     cost: Floats  # for each container, road legs and the train's own cost apart
-    fare: Floats  # the part of that which is the train's price for each container
+    fare: Floats  # the part of that which is no collection cost: the train's price, and onward
     changes_train: NDArray[np.bool_]  # from the previous plan's, which `cost` includes
     slot: Ints  # a delivery in this slot is on time
     last_slot: Ints  # none in a later one is; differs from `slot` only where slots were thinned
+    # The order of empty boxes that it has to do with, as a row of `Network.boxes_on_hand`; or NONE.
+    box_row: Ints
+    boxes_used: Ints  # by a lot; -1 where it brings a box in time
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +72,8 @@ class Network:
     overflow: Floats  # train by containers beyond those: the cost of them all
     # Rows of two options, which are both taken or neither: those of one order's parts.
     ties: Ints
+    box_orders: list[str]
+    boxes_on_hand: Ints
 
     @property
     def orders(self) -> tuple[OpenOrder, ...]:
@@ -101,30 +110,56 @@ class Network:
         return float(self.overflow[np.arange(len(aboard)), beyond].sum())
 
     def breaking(self, rides: Ints) -> NDArray[np.bool_]:
-        """By option: whether its train is below its least load, or a tied option is not taken."""
+        """By option: whether its train is short of load, or it lacks a tied option or its box."""
         short = np.append(self.aboard(rides) < self.min_load, False)[self.options.train]
         short[self.ties[rides[self.ties[:, 0]] != rides[self.ties[:, 1]]]] = True
+        options = self.options
+        used = tally(options.box_row, rides * options.boxes_used, len(self.box_orders))
+        short |= np.append(used > self.boxes_on_hand, False)[options.box_row] & (
+            options.boxes_used > 0
+        )
         return np.asarray(short & (rides > 0))
 
     @cached_property
-    def group_of(self) -> dict[str, int]:
-        """From 1, for each terminal. Those that one train stops at are in the same group."""
-        groups = terminal_groups(train.stops for train in self.trains)
-        number = {group: n for n, group in enumerate(dict.fromkeys(groups.values()), 1)}
-        return {terminal: number[group] for terminal, group in groups.items()}
+    def _groups(self) -> tuple[Ints, Ints]:
+        """Trains that share a stop or an order are one group, with their orders and boxes."""
+        options, trains, orders = self.options, len(self.trains), len(self.orders)
+        stop = {
+            id: n for n, id in enumerate(dict.fromkeys(s for t in self.trains for s in t.stops))
+        }
+        stops, rows = trains + orders, trains + orders + len(stop)
+        ends = np.array(
+            [(t, stops + stop[id]) for t, run in enumerate(self.trains) for id in run.stops]
+        )
+        by_train, has_box = options.train != NONE, options.box_row != NONE
+        edges = np.concatenate(
+            [
+                ends.reshape(-1, 2).astype(np.int64),
+                np.column_stack([options.train, trains + options.order])[by_train],
+                np.column_stack([rows + options.box_row, trains + options.order])[has_box],
+            ]
+        )
+        size = rows + len(self.box_orders)
+        graph = sparse.coo_array((np.ones(len(edges), bool), tuple(edges.T)), shape=(size, size))
+        component = connected_components(graph, directed=False)[1]
+        number = np.zeros(size, np.int64)
+        for n, each in enumerate(dict.fromkeys(component[:trains].tolist()), 1):
+            number[each] = n
+        return number[component[:trains]], number[component[trains:stops]]
 
-    @cached_property
+    @property
     def train_group(self) -> Ints:
-        return np.array([self.group_of[min(train.stops)] for train in self.trains], np.int64)
+        """From 1."""
+        return self._groups[0]
 
-    @cached_property
+    @property
     def order_group(self) -> Ints:
-        """0 for an order that takes no train."""
-        return np.array([self.group_of.get(o.destination, 0) for o in self.orders], np.int64)
+        """0 for an order that has nothing to do with any train."""
+        return self._groups[1]
 
     @property
     def groups(self) -> int:
-        return max(self.group_of.values(), default=0)
+        return int(self.train_group.max(initial=0))
 
     def left(self, rides: Ints) -> Ints:
         """Lots of each order that take no option."""
@@ -137,12 +172,31 @@ class Network:
             lane, origin, destination = lanes[slot]
             cost += empty[at][origin] + hauls[lane]
             at = destination
+        if self.roads.has_boxes:
+            tariff = self.roads.fleets["tariff"][tour.fleet]
+            cost += sum(self.roads.surcharge[tariff, *link] for link in self._links(tour))
         if self.roads.change_cost:
             served = Counter(lanes[slot][0] for slot in tour.slots)
             previous = self.roads.previous_jobs[tour.fleet]
             extra = sum(n - previous[k] for k, n in served.items() if 0 < previous[k] < n)
             cost += self.roads.change_cost * extra
         return float(cost + empty[at][home])
+
+    def _links(self, tour: Tour) -> Iterator[tuple[int, int, int]]:
+        """Before each job: the two nodes, and one if the tour takes the other way between them."""
+        lanes, fleets = self._lists
+        at = fleets[tour.fleet][0]
+        for position, slot in enumerate(tour.slots):
+            yield at, lanes[slot][1], int(position in tour.other_ways)
+            at = lanes[slot][2]
+
+    def street_turns(self, tour: Tour) -> list[bool]:
+        """For each job: whether it gets its box from the job before."""
+        if not self.roads.has_boxes:
+            return [False] * len(tour.slots)
+        return [
+            bool(self.roads.links["is_turn"][a, b] != other) for a, b, other in self._links(tour)
+        ]
 
     def tour_guidance(self, tour: Tour) -> float:
         """The part of `tour_cost` that is for jobs which the previous plan gave other tractors."""

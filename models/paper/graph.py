@@ -113,6 +113,7 @@ def _refuse_drivers_rules(instance: Instance) -> None:
         "orders whose containers differ in weight": any(
             order.id != order.order_id for order in instance.orders
         ),
+        "empty boxes": bool(instance.boxes_on_hand) or any(s.box for job in stops for s in job),
         "breaks": math.isfinite(instance.roads.breaks.after_hours),
     }
     if rules := [rule for rule, in_use in used.items() if in_use]:

@@ -124,6 +124,7 @@ def _restricted(order: OpenOrder, choice: _Choice) -> OpenOrder:
     accesses = {
         hub: access._replace(job=access.job and access.job._replace(tractor_id=choice.tractor_id))
         for hub, access in order.accesses.items()
+        if (hub or not choice.train) and (access.job or not choice.tractor_id)
     }
     return replace(order, accesses=accesses)
 

@@ -18,7 +18,7 @@ def stations_used(before: Day, underway: Underway, trains: Collection[DepartureI
     gone = (before.departures[id] for id in trains if id in before.departures)
     return {
         *(end for leg in legs for end in (leg.origin, leg.destination)),
-        *(end for order in orders for end in (order.origin, order.destination)),
+        *(end for order in orders for end in order.stations),
         *(end for train in gone for end in (train.hub, *(s.terminal for s in train.stops))),
         *(each.hub for each in underway.brought),
         *(fleet.hub for fleet in underway.fleets if fleet.hub),

@@ -78,7 +78,7 @@ def _numbered(day: Day, underway: Underway, order: Order, taken: Collection[int]
         legs = list(duty.route.legs)
         for k, leg in enumerate(duty.begun):
             if leg.order_id == order.id and leg.container is None:
-                by_road = free and not day.is_export(order)
+                by_road = free and day.delivers(leg) and (id, k + 1) not in of_leg
                 legs[k] = replace(
                     leg, container=free.pop(0) if by_road else of_leg.get((id, k + 1))
                 )

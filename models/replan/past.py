@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
-from landbridge.models.check.clock import clock_at, driving_hours, planned_clock
+from landbridge.models.check.clock import arrival_by, clock_at, planned_clock
 from landbridge.models.check.costs import leg_costs
+from landbridge.models.check.handling import box_left_by, brings_box
 from landbridge.models.check.itinerary import itinerary, unrested_after
 from landbridge.models.check.pace import sent_to_hub, way_to_hub
 from landbridge.models.check.underway import stranded
@@ -58,13 +60,16 @@ def _duty(day: Day, route: Route, time: float) -> Duty:
 
     def must_go_on(number: int) -> bool:
         """An empty leg begins the job that follows it, and a tractor needs a way home."""
-        leg, (planned, *_) = legs[number - 1], times[number - 1]
-        if leg.order_id is not None:
-            return math.isinf(day.km(leg.destination, legs[-1].destination))
+        leg, following, (planned, *_) = legs[number - 1], legs[number], times[number - 1]
+        if brings_box(day, leg) or (following.box_for and not brings_box(day, following)):
+            return True
+        if leg.is_loaded:
+            way = (leg.destination, box_left_by(day, leg) or leg.destination, legs[-1].destination)
+            return any(math.isinf(day.km(*ends)) for ends in pairwise(way))
         if leg.destination != route.home_hub:
             return True
         # One that stands idle at its hub has not begun its next job.
-        return legs[number].order_id is not None and planned.arrives > time + TOLERANCE_HOURS
+        return following.is_loaded and planned.arrives > time + TOLERANCE_HOURS
 
     while 0 < begun < len(legs) and begun > known and must_go_on(begun):
         begun += 1
@@ -73,7 +78,7 @@ def _duty(day: Day, route: Route, time: float) -> Duty:
         replace(route, fleet_id=route.fleet(day).id),
         stated,
         tuple(tuple(map(tuple, cases)) for cases in times[:begun]),
-        driving + sum(driving_hours(day, leg) for leg in new),
+        driving + sum(day.driving_hours(leg) for leg in new),
         unrested_after(day, new, stated.rests[known:begun], unrested),
         tuple(day.leg_km(route)[:begun]),
         tuple(leg_costs(day, route)[:begun]),
@@ -98,7 +103,7 @@ def _delayed(duty: Duty, time: float, until: float) -> Duty:
 def _by_tractor(day: Day, duties: Mapping[str, Duty]) -> Iterator[Brought]:
     for id, duty in duties.items():
         for number, (leg, (planned, *_)) in enumerate(zip(duty.begun, duty.driven, strict=True), 1):
-            if leg.order_id is not None and day.is_export(day.orders[leg.order_id]):
+            if leg.order_id is not None and not day.delivers(leg):
                 unloads = LegTimes(*planned).unloads
                 brought = Brought(
                     leg.order_id, leg.destination, unloads, 1, leg.departure, id, number
@@ -130,7 +135,7 @@ def _without_tractor(day: Day, plan: Plan, time: float) -> Iterator[Brought]:
             arrives = min(each.arrives for each in earlier[id, hub])
             yield from one_by_one(Brought(id, hub, arrives, before, train), old)
         leaves = max(order.ready, day.not_before)
-        starts = clock.at_hub_by(day.departures[train]) if train and kind == "hub" else leaves
+        starts = clock.at_hub_by(day.departures[train]) if train and kind != "rail" else leaves
         if containers > before and starts < time - TOLERANCE_HOURS:
             sent = Brought(id, hub, sent_to_hub(day, order, hub), containers - before, train)
             yield from one_by_one(sent, [number for number in numbers if number not in old])
@@ -169,19 +174,50 @@ def after_mishap(underway: Underway, mishap: Mishap) -> tuple[Underway, int]:
         elif undone:
             emptied.append((each.tractor_id, each.leg))
             astray += undone
-    if not any(each.order_id == id for each in underway.brought):
+    if left and not train_id:
+        to_hubs = {(each.tractor_id, each.leg) for each in underway.brought}
         hauls = [
             (doubt(leg.container), duty.driven[k][0], tractor, k + 1)
             for tractor, duty in underway.duties.items()
             for k, leg in enumerate(duty.begun)
-            if leg.order_id == id
+            if leg.order_id == id and leg.departure is None and (tractor, k + 1) not in to_hubs
         ]
-        emptied = [(tractor, number) for *_, tractor, number in sorted(hauls, reverse=True)[:left]]
-        astray = len(emptied)
+        undelivered = [(t, number) for *_, t, number in sorted(hauls, reverse=True)[:left]]
+        emptied, astray = emptied + undelivered, astray + len(undelivered)
+    return without_hauls(replace(underway, brought=tuple(brought)), emptied), astray
+
+
+def without_hauls(
+    underway: Underway, emptied: Collection[tuple[str | None, int | None]]
+) -> Underway:
+    """These begun legs, by tractor and number, were driven without their container."""
     duties = {tractor: _emptied(duty, emptied) for tractor, duty in underway.duties.items()}
     # A trip that was hired for nothing has not taken place.
-    duties = {t: d for t, d in duties.items() if d.route.home_hub or d.route.legs[0].order_id}
-    return replace(underway, duties=duties, brought=tuple(brought)), astray
+    duties = {
+        t: d for t, d in duties.items() if d.route.home_hub or any(x.order_id for x in d.route.legs)
+    }
+    return replace(underway, duties=duties)
+
+
+def without_early_loads(
+    day: Day, underway: Underway, legs: Iterable[tuple[str, int]], time: float
+) -> Underway:
+    """These begun legs find no container. One whose loading is still to come is planned again."""
+    duties, emptied = dict(underway.duties), []
+    for id, number in sorted(legs, reverse=True):
+        duty, kept = duties[id], number - 1
+        if LegTimes(*duty.driven[kept][0]).loads < time:
+            emptied.append((id, number))
+            continue
+        duties[id] = replace(
+            duty,
+            driven=duty.driven[:kept],
+            driving=duty.driving - sum(map(day.driving_hours, duty.begun[kept:])),
+            unrested=unrested_after(day, duty.begun[:kept], duty.stated.rests[:kept], 0.0),
+            km=duty.km[:kept],
+            costs=duty.costs[:kept],
+        )
+    return without_hauls(replace(underway, duties=duties), emptied)
 
 
 def _emptied(duty: Duty, emptied: Collection[tuple[str | None, int | None]]) -> Duty:
@@ -248,8 +284,8 @@ def settled(before: Day, day: Day, underway: Underway) -> Underway:
         if each.train not in room or each.train is None:
             return 0
         order, train = day.orders[each.order_id], day.departures[each.train]
-        suits = train.hub == each.hub and train.serves(order.destination) and order.may_take(train)
-        early = order.due - train.arrives_at(order.destination)
+        suits = train.hub == each.hub and day.stops_for(order, train) and order.may_take(train)
+        early = order.due - arrival_by(day, order, train)
         if not suits or min(clock.at_hub_by(train) - each.arrives, early) < -TOLERANCE_HOURS:
             return 0
         return int(max(0, min(room[train.id], (spare[train.id] + TOLERANCE_TONNES) / tonnes(each))))

@@ -3,20 +3,25 @@
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from landbridge.models.day import Busy, Day, DepartureId, Order, delivered
+from landbridge.models.day import Day, DepartureId, Order, delivered
 from landbridge.models.defuzzify import (
     OrderDefuzzifier,
     access_cost,
+    box_deadlines,
+    box_of,
     feeder_handling,
+    handling_hours,
     overflow,
     room,
 )
+from landbridge.models.entities import SLACK_HOURS
 from landbridge.models.instance import (
     Access,
     BegunWork,
+    Box,
     Instance,
     OpenOrder,
     TrainRun,
@@ -24,7 +29,7 @@ from landbridge.models.instance import (
     VehicleState,
     boarding_cost,
 )
-from landbridge.models.plan import LegTimes, Load, Route, merged
+from landbridge.models.plan import Haul, LegTimes, Load, Route, loaded_legs, merged
 from landbridge.models.underway import Brought, Duty, Underway
 
 _Accesses = dict[tuple[str, str], Access]  # by order and hub
@@ -33,14 +38,14 @@ _Accesses = dict[tuple[str, str], Access]  # by order and hub
 def with_begun_work(instance: Instance, day: Day) -> Instance:
     """The instance of what is still open. Each change to the previous plan has a guidance cost."""
     if (underway := day.underway) is None:
-        vehicles = tuple(_vehicles(instance, Underway(), day.busy))
+        vehicles = tuple(_vehicles(instance, day, Underway()))
         return replace(
             instance, vehicles=vehicles, begun=BegunWork(tractor_ids=frozenset(day.busy))
         )
     crisp = OrderDefuzzifier(day, day.departures.values())
-    accesses, loads = _accesses_taken(crisp, day, underway), _staying(day, underway)
+    accesses, loads = _accesses_taken(crisp, day, underway), _staying(day, underway, instance)
     parts = list(_open_parts(crisp, day, underway, accesses))
-    vehicles = tuple(_vehicles(instance, underway, day.busy))
+    vehicles = tuple(_vehicles(instance, day, underway))
     aboard = defaultdict(list)
     for load in loads:
         aboard[load.departure].append(load)
@@ -59,7 +64,8 @@ def with_begun_work(instance: Instance, day: Day) -> Instance:
         vehicles=vehicles,
         trains=tuple(_partly_loaded(day, train, aboard[train.id]) for train in instance.trains),
         orders=tuple(part for part, _ in parts),
-        begun=_begun_work(instance, day, underway, accesses, loads),
+        begun=_begun_work(instance, day, underway, crisp, loads),
+        boxes_on_hand=_boxes_on_hand(instance, day, underway),
         guidance=guidance,
     )
 
@@ -77,28 +83,38 @@ def _accesses_taken(crisp: OrderDefuzzifier, day: Day, underway: Underway) -> _A
     return taken
 
 
-def _staying(day: Day, underway: Underway) -> tuple[Load, ...]:
-    """Containers get off at their order's destination, unless a closed train does not go there."""
-    return tuple(
-        replace(load, stop=None)
-        if day.departures[load.departure].serves(day.orders[load.order_id].destination)
-        else load
-        for load in underway.staying_loads
-    )
+def _staying(day: Day, underway: Underway, instance: Instance) -> tuple[Load, ...]:
+    """Containers get off where it is now best. On a closed train, only a destination is better."""
+    orders, trains = {o.order_id: o for o in instance.orders}, {t.id: t for t in instance.trains}
+
+    def stop(load: Load) -> str | None:
+        order, train = orders[load.order_id], day.departures[load.departure]
+        if train.closes > day.not_before and train.id in trains:
+            return order.best_stop(trains[train.id]) or load.stop
+        return order.destination if train.serves(order.destination) else load.stop
+
+    return tuple(replace(load, stop=stop(load)) for load in underway.staying_loads)
 
 
 def _begun_work(
-    instance: Instance, day: Day, underway: Underway, accesses: _Accesses, loads: tuple[Load, ...]
+    instance: Instance,
+    day: Day,
+    underway: Underway,
+    crisp: OrderDefuzzifier,
+    loads: tuple[Load, ...],
 ) -> BegunWork:
+    accesses = _accesses_taken(crisp, day, underway)
     trains = {(each.tractor_id, each.leg): each.train for each in underway.brought}
     tariffs = {group.fleet_id: group.tariff for group in instance.vehicles}
-    routes, cost = [], 0.0
+    routes, cost, depots = [], 0.0, dict[str, str]()
     for id, duty in underway.duties.items():
         if not duty.driven:
             continue
         legs = [replace(leg, departure=trains.get((id, k))) for k, leg in enumerate(duty.begun, 1)]
         routes.append(replace(duty.route, legs=tuple(legs)))
         tariff = tariffs[str(duty.route.fleet_id)]
+        if box := _box(day, duty):
+            depots[id], legs[-1:] = box.depot, loaded_legs([Haul(legs[-1], None, box.depot)])
         new = Route.through(id, duty.route.home_hub, legs).legs[len(duty.costs) :]
         cost += (
             tariff.fixed
@@ -114,14 +130,34 @@ def _begun_work(
             each = boarding_cost(order, access, train.departs, instance.waiting_per_hour)
             cost += load.containers * each
     fares = sum(load.containers * day.stop_of(load).price_per_container for load in loads)
+    onward = sum(
+        load.containers
+        * crisp.exit(day.orders[load.order_id], day.stop_of(load).terminal).onward_cost
+        for load in loads
+    )
     return BegunWork(
         tuple(routes),
         loads,
         tractor_ids=frozenset({*underway.duties, *underway.out, *day.busy}),
         collection_cost=cost,
         train_cost=fares + sum(train.cost for train in instance.trains if train.id in aboard),
-        overflow_cost=sum(sum(overflow(day, day.departures[id], n)) for id, n in aboard.items()),
+        estimates=onward + sum(sum(overflow(day, day.departures[t], n)) for t, n in aboard.items()),
+        return_depots=depots,
     )
+
+
+def _boxes_on_hand(instance: Instance, day: Day, underway: Underway) -> dict[str, int]:
+    """With those that begun work brings in time, and without those that it has filled."""
+    boxes, deadlines = Counter(instance.boxes_on_hand), box_deadlines(day)
+    for duty in underway.duties.values():
+        for leg, (planned, *_) in zip(duty.begun, duty.driven, strict=True):
+            if leg.order_id and (supply := day.orders[leg.order_id].box_supply):
+                boxes[supply.order_id] -= 1
+            elif leg.order_id in deadlines:
+                unload = handling_hours(day, day.stations[leg.destination].unload)
+                in_time = LegTimes(*planned).done - unload <= deadlines[leg.order_id] + SLACK_HOURS
+                boxes[leg.order_id] += in_time
+    return {id: max(0, count) for id, count in boxes.items()}
 
 
 def _partly_loaded(day: Day, train: TrainRun, loads: Sequence[Load]) -> TrainRun:
@@ -134,14 +170,13 @@ def _partly_loaded(day: Day, train: TrainRun, loads: Sequence[Load]) -> TrainRun
     return train._replace(room=left, min_load=0, cost=0.0, overflow=risk)
 
 
-def _vehicles(
-    instance: Instance, underway: Underway, busy: Mapping[str, Busy]
-) -> Iterator[VehicleGroup]:
+def _vehicles(instance: Instance, day: Day, underway: Underway) -> Iterator[VehicleGroup]:
     """Each tractor that is known by its id, and then each fleet's others.
 
     Where a fleet has fewer tractors than that, those under way come first, and then the busy ones.
     """
     fleets, taken = {group.id: group for group in instance.vehicles}, Counter(underway.out.values())
+    busy = day.busy
     # A carrier has other trucks for its other trips.
     known = {
         id: fleets[each.fleet_id]
@@ -156,11 +191,18 @@ def _vehicles(
         taken[fleet.id] += 1
         if (fleet.count is None or taken[fleet.id] <= fleet.count) and not (duty and duty.is_over):
             free = max(fleet.start.time, busy[id].until if id in busy else 0.0)
-            start = _state(instance, free, duty)
+            start = _state(instance, free, duty)._replace(box=_box(day, duty))
             yield replace(fleet, id=_unused(id, fleets), count=1, start=start, tractor_id=id)
     for fleet in fleets.values():
         spare = None if fleet.count is None else max(0, fleet.count - taken[fleet.id])
         yield replace(fleet, count=spare)
+
+
+def _box(day: Day, duty: Duty | None) -> Box | None:
+    """The one that its last begun leg has left it with."""
+    if not (duty and duty.driven and day.delivers(last := duty.begun[-1])):
+        return None
+    return box_of(day, day.orders[str(last.order_id)], is_supply=False)
 
 
 def _state(instance: Instance, free: float, duty: Duty | None) -> VehicleState:
@@ -206,7 +248,8 @@ def _open_parts(
                 if staying[id] and not order.splittable:
                     # An order that may not be split follows its first containers.
                     allowed = staying[id] if part.trains is None else staying[id] & part.trains
-                    part = replace(part, trains=frozenset(allowed))
+                    by_train = dict(each for each in part.accesses.items() if each[0])
+                    part = replace(part, trains=frozenset(allowed), accesses=by_train)
                 yield part, train
 
 
@@ -248,7 +291,7 @@ def _at_hub(
     )
     own = [each for n in order.numbers for each in brought if each.container == n] or brought
     legs = tuple((each.tractor_id, each.leg) for each in own if each.tractor_id and each.leg)
-    return replace(order, origin=hub, accesses=there, brought_by=legs)
+    return replace(order, origin=hub, accesses=there, brought_by=legs, box_order=None)
 
 
 def _unused(id: str, taken: Container[str]) -> str:

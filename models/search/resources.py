@@ -6,6 +6,9 @@ long enough counts as one. It may also pay to stretch a shorter pause into a bre
 several *break patterns*. If one vector `dominates` another, then whatever pattern the other takes,
 some pattern of the first still dominates. The backward extension only prunes, so it may leave out
 any rule, but must never be stricter than the rules.
+
+A link between two jobs leads by the depots of their empty boxes, or is a street turn. Where it can
+be either, `other_way` takes the one that is not its usual way.
 """
 
 from typing import NamedTuple
@@ -13,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from landbridge.models.network import NONE, SLACK_HOURS, Floats, Roads
-from landbridge.models.search.compiled import inlined
+from landbridge.models.search.compiled import inlined, kernel
 
 
 class Resources(NamedTuple):
@@ -27,6 +30,7 @@ class Resources(NamedTuple):
 
 FIELDS = len(Resources._fields)
 # The bits of a pattern: a break ends before the empty leg, at the origin, at the destination.
+# Higher bits are for the depots on the way.
 _FIRST, _AT_ORIGIN, _AT_DESTINATION = 1, 2, 4
 # Room for a tour's undominated resource vectors. Each needs a stop of its own since the last break.
 MAX_PARETO = 64
@@ -48,9 +52,37 @@ def has_breaks(roads: Roads) -> bool:
 
 
 @inlined
-def break_patterns(roads: Roads) -> int:
+def _has_depot(roads: Roads, node: int) -> bool:
+    return bool(roads.has_boxes and roads.depots[node]["node"] != NONE)
+
+
+@inlined
+def has_other_way(roads: Roads, at: int, lane: int) -> bool:
+    return bool(roads.has_boxes and roads.links[at, roads.origin[lane]]["has_other_way"])
+
+
+@inlined
+def link_cost(roads: Roads, fleet: int, at: int, lane: int, other_way: bool) -> float:
+    tariff, origin = roads.fleets[fleet]["tariff"], roads.origin[lane]
+    cost = roads.empty_cost[tariff, at, origin]
+    if roads.has_boxes:
+        cost += roads.surcharge[
+            tariff, at, origin, int(other_way and has_other_way(roads, at, lane))
+        ]
+    return float(cost)
+
+
+@inlined
+def _plain_bits(roads: Roads) -> int:
     """Where handling is rest, a break at the destination belongs to the next leg."""
-    return 1 if not has_breaks(roads) else 4 if roads.handling_is_rest else 8
+    return 2 if roads.handling_is_rest else 3
+
+
+@inlined
+def break_patterns(roads: Roads, at: int, lane: int) -> int:
+    if not has_breaks(roads):
+        return 1
+    return 1 << _plain_bits(roads) + _has_depot(roads, at) + _has_depot(roads, roads.origin[lane])
 
 
 @inlined
@@ -107,8 +139,43 @@ def _until_open(roads: Roads, consumed: Resources, node: int, not_before: float)
 
 
 @inlined
+def _at_depot(roads: Roads, consumed: Resources, node: int, rests: int) -> tuple[bool, Resources]:
+    """Load or unload the box of a `node`. False if the driver `rests` there, and gains nothing."""
+    depot = roads.depots[node]
+    ready = _until_open(roads, consumed, depot["node"], -np.inf)
+    if rests and not roads.handling_is_rest:
+        # With no wait to stretch, the same break is better taken later.
+        if ready.paused == 0 or ready.since_break == 0:
+            return False, consumed
+        ready = _until_open(roads, rest(roads, consumed), depot["node"], -np.inf)
+    done = _handle(roads, ready, depot["handling"])
+    if rests and roads.handling_is_rest:
+        return done.since_break > 0, rest(roads, done)
+    return True, done
+
+
+@kernel
+def _link_with_boxes(
+    roads: Roads, consumed: Resources, at: int, origin: int, rests: int, other_way: bool
+) -> tuple[bool, Resources]:
+    """`rests` has a bit for each depot."""
+    link, is_useful = roads.links[at, origin], True
+    if link["is_turn"] != (other_way and link["has_other_way"]):
+        return rests == 0, drive(roads, consumed, link["turn_hours"])
+    if _has_depot(roads, at):
+        consumed = drive(roads, consumed, roads.depots[at]["hours"])
+        is_useful, consumed = _at_depot(roads, consumed, at, rests & 1)
+        at, rests = roads.depots[at]["node"], rests >> 1
+    if not (is_useful and _has_depot(roads, origin)):
+        return is_useful, drive(roads, consumed, roads.empty_hours[at, origin])
+    consumed = drive(roads, consumed, roads.empty_hours[at, roads.depots[origin]["node"]])
+    is_useful, consumed = _at_depot(roads, consumed, origin, rests)
+    return is_useful, drive(roads, consumed, roads.depots[origin]["hours"])
+
+
+@inlined
 def serve(
-    roads: Roads, consumed: Resources, at: int, lane: int, pattern: int
+    roads: Roads, consumed: Resources, at: int, lane: int, pattern: int, other_way: bool
 ) -> tuple[int, Resources]:
     """Drive from node `at` to a lane, and serve it: the first slot met or NONE, and the resources.
 
@@ -119,7 +186,13 @@ def serve(
         if consumed.paused == 0 or consumed.since_break == 0:
             return NONE, consumed
         consumed = rest(roads, consumed)
-    consumed = drive(roads, consumed, roads.empty_hours[at, origin])
+    if _has_depot(roads, at) or _has_depot(roads, origin):
+        rests = pattern >> _plain_bits(roads)
+        is_useful, consumed = _link_with_boxes(roads, consumed, at, origin, rests, other_way)
+        if not is_useful:
+            return NONE, consumed
+    else:
+        consumed = drive(roads, consumed, roads.empty_hours[at, origin])
     if pattern & _AT_ORIGIN and not roads.handling_is_rest:
         consumed = rest(roads, consumed)
     consumed = _until_open(roads, consumed, origin, roads.ready[lane])
@@ -131,7 +204,7 @@ def serve(
             return NONE, consumed
         consumed = rest(roads, consumed)
     consumed = drive(roads, consumed, roads.loaded_hours[lane])
-    if pattern & _AT_DESTINATION:
+    if pattern & _AT_DESTINATION and not roads.handling_is_rest:
         consumed = rest(roads, consumed)
     consumed = _until_open(roads, consumed, destination, roads.deliver_from[lane])
     slot, beyond = roads.first_slot[lane], roads.first_slot[lane + 1]
@@ -147,8 +220,22 @@ def in_shift(roads: Roads, fleet: int, consumed: Resources, more_driving: float)
     return bool(on_time and consumed.driving + more_driving <= own["max_driving"] + SLACK_HOURS)
 
 
+@kernel
+def _gets_home_with_box(roads: Roads, fleet: int, consumed: Resources, at: int) -> bool:
+    depot = roads.depots[at]
+    for pattern in range(4 if has_breaks(roads) else 1):
+        start = rest(roads, consumed) if pattern & 2 else consumed
+        is_useful, free = _at_depot(roads, drive(roads, start, depot["hours"]), at, pattern & 1)
+        hours = roads.empty_hours[depot["node"], roads.fleets[fleet]["home"]]
+        if is_useful and in_shift(roads, fleet, drive(roads, free, hours), 0.0):
+            return True
+    return False
+
+
 @inlined
 def gets_home(roads: Roads, fleet: int, consumed: Resources, at: int) -> bool:
+    if _has_depot(roads, at):
+        return _gets_home_with_box(roads, fleet, consumed, at)
     hours = roads.empty_hours[at, roads.fleets[fleet]["home"]]
     if in_shift(roads, fleet, drive(roads, consumed, hours), 0.0):
         return True
@@ -174,17 +261,24 @@ def dominates(roads: Roads, fleet: int, one: Resources, other: Resources) -> boo
 
 @inlined
 def advance(
-    roads: Roads, fleet: int, before: Floats, count: int, at: int, slot: int, after: Floats
+    roads: Roads,
+    fleet: int,
+    before: Floats,
+    count: int,
+    at: int,
+    slot: int,
+    other_way: bool,
+    after: Floats,
 ) -> tuple[int, int]:
     """Serve a slot, or an earlier one of its lane, in every pattern from the `count` rows `before`.
 
     Writes the undominated resource vectors to `after`, the earliest first. Returns their number,
     and the first slot that any pattern meets.
     """
-    found, first = 0, slot
+    found, first, lane = 0, slot, roads.lane[slot]
     for row in range(count):
-        for pattern in range(break_patterns(roads)):
-            met, consumed = serve(roads, read(before, row), at, roads.lane[slot], pattern)
+        for pattern in range(break_patterns(roads, at, lane)):
+            met, consumed = serve(roads, read(before, row), at, lane, pattern, other_way)
             if met == NONE or met > slot:
                 continue
             first, kept, needed = min(first, met), 0, True
@@ -248,3 +342,15 @@ def latest_start(roads: Roads, slot: int, free_by: float) -> float:
     time -= least_on_road(roads, roads.loaded_hours[lane]) + roads.load_hours[lane]
     time = _last_open(roads, origin, min(time, roads.pickup_by[lane] + SLACK_HOURS))
     return time if time + 1e-9 >= roads.ready[lane] else -np.inf
+
+
+@inlined
+def step_of(roads: Roads, slot: int, other_way: bool) -> int:
+    """A delivery of a tour as one number."""
+    return slot + len(roads.lane) * other_way
+
+
+@inlined
+def from_step(roads: Roads, step: int) -> tuple[int, bool]:
+    other_way = step >= len(roads.lane)
+    return step - len(roads.lane) * other_way, other_way

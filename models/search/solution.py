@@ -91,8 +91,8 @@ class MasterSolution:
         ahead = np.cumsum(usage(network, self.tours)[0] - network.demand(self.rides))
         return bool((ahead >= 0).all() and not ahead[network.roads.first_slot[1:] - 1].any())
 
-    def matched(self) -> list[tuple[int, list[int]]]:
-        """Each tractor's fleet, and the option that each of its deliveries serves.
+    def matched(self) -> list[tuple[Tour, list[int]]]:
+        """Each tractor's tour, and the option that each of its deliveries serves.
 
         On each lane the earliest arrival goes to the earliest deadline.
         """
@@ -104,7 +104,7 @@ class MasterSolution:
         served = np.empty_like(slots)
         served[np.argsort(slots, kind="stable")] = np.repeat(taken, (self.rides * size)[taken])
         stream = iter(served.tolist())
-        return [(tour.fleet, [next(stream) for _ in tour.slots]) for tour in tours]
+        return [(tour, [next(stream) for _ in tour.slots]) for tour in tours]
 
 
 def usage(network: Network, tours: Counter[Tour]) -> tuple[Ints, Ints]:

@@ -3,7 +3,7 @@ WITH pairs AS (
     SELECT
         a.station_id AS origin,
         b.station_id AS destination,
-        CASE WHEN a.kind = 'rail' OR b.kind = 'terminal' THEN $rail_detour ELSE $road_detour END
+        CASE WHEN a.kind IN ('rail', 'terminal') OR b.kind = 'terminal' THEN $rail_detour ELSE $road_detour END
             AS detour,
         pow(sin(radians(b.latitude - a.latitude) / 2), 2)
         + cos(radians(a.latitude)) * cos(radians(b.latitude))

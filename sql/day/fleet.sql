@@ -10,7 +10,9 @@ SELECT
     loaded_per_100km,
     empty_per_100km,
     offers,
-    max_tonnes
+    max_tonnes,
+    fleet.hub AS centre,
+    within_km
 FROM fleet
 WHERE days IS NULL OR contains(days, isodow($date)::VARCHAR)
 ORDER BY fleet_id;

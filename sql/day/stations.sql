@@ -21,6 +21,16 @@ SELECT
         coalesce(transfer_hours_min, $transfer[1]),
         coalesce(transfer_hours_likely, $transfer[2]),
         coalesce(transfer_hours_max, $transfer[3])
-    ] AS transfer
+    ] AS transfer,
+    [
+        coalesce(stuffing_hours_min, $stuffing[1]),
+        coalesce(stuffing_hours_likely, $stuffing[2]),
+        coalesce(stuffing_hours_max, $stuffing[3])
+    ] AS stuffing,
+    [
+        coalesce(stripping_hours_min, $stripping[1]),
+        coalesce(stripping_hours_likely, $stripping[2]),
+        coalesce(stripping_hours_max, $stripping[3])
+    ] AS stripping
 FROM stations
 ORDER BY station_id;

@@ -64,7 +64,8 @@ CREATE TABLE internal.container_history (
     lot VARCHAR,
     arrives TIMESTAMP,  -- UTC
     stop VARCHAR,
-    done_at TIMESTAMP
+    done_at TIMESTAMP,
+    next_move VARCHAR
 );
 
 -- Format 2 has the histories in each account's JSON, as "parcels": [[containers, entry, ...], ...].
@@ -102,6 +103,7 @@ SELECT
     (entry ->> '$.train[1]')::DATE,
     entry ->> 'lot',
     (entry ->> 'arrives')::TIMESTAMP,
+    NULL,
     NULL,
     NULL
 FROM steps
@@ -243,3 +245,26 @@ FROM (
     GROUP BY ALL
 ) AS legs
 WHERE event = 'planned' AND train_id IS NULL AND date = legs.plan_date AND lot = legs.order_id;
+
+-- From door to door, and empty boxes.
+ALTER TABLE internal.stations ADD COLUMN stuffing_hours_min DOUBLE;
+ALTER TABLE internal.stations ADD COLUMN stuffing_hours_likely DOUBLE;
+ALTER TABLE internal.stations ADD COLUMN stuffing_hours_max DOUBLE;
+ALTER TABLE internal.stations ADD COLUMN stripping_hours_min DOUBLE;
+ALTER TABLE internal.stations ADD COLUMN stripping_hours_likely DOUBLE;
+ALTER TABLE internal.stations ADD COLUMN stripping_hours_max DOUBLE;
+ALTER TABLE internal.demand ADD COLUMN empty_from VARCHAR;
+ALTER TABLE internal.demand ADD COLUMN empty_to VARCHAR;
+ALTER TABLE internal.demand ADD COLUMN live BOOLEAN;
+ALTER TABLE internal.demand ADD COLUMN box_pool VARCHAR;
+ALTER TABLE internal.fleet ADD COLUMN within_km DOUBLE;
+ALTER TABLE internal.accounts ADD COLUMN box_of VARCHAR;
+
+ALTER TABLE history.routes ADD COLUMN cargo VARCHAR;
+ALTER TABLE history.routes ADD COLUMN street_turn BOOLEAN DEFAULT false;
+UPDATE history.routes SET cargo = 'full' WHERE order_id IS NOT NULL;
+ALTER TABLE history.orders ADD COLUMN cargo VARCHAR DEFAULT 'full';
+ALTER TABLE history.kpis ADD COLUMN onward_cost DOUBLE DEFAULT 0;
+ALTER TABLE history.kpis ADD COLUMN empty_boxes BIGINT DEFAULT 0;
+ALTER TABLE history.kpis ADD COLUMN street_turns BIGINT DEFAULT 0;
+ALTER TABLE history.kpis ADD COLUMN street_turn_km DOUBLE DEFAULT 0;

@@ -7,7 +7,7 @@ SELECT
     arg_max(containers, plan_date) AS containers,
     arg_max(unsure, plan_date) AS unsure
 FROM internal.accounts JOIN main.runs USING (run_id)
-WHERE is_current
+WHERE is_current AND box_of IS NULL
 GROUP BY order_id;
 
 -- A train that was cancelled, and loaded again once it was back, has been paid for only once.
@@ -28,29 +28,64 @@ CREATE OR REPLACE VIEW main.container_history AS
 SELECT * EXCLUDE (run_id, arrives), arrives AS arrives_utc
 FROM internal.container_history SEMI JOIN internal.current_accounts USING (run_id, order_id);
 
--- A container with no history waits at its origin, and has no row here.
-CREATE OR REPLACE VIEW internal.current_containers AS
+-- One row is a container's move that stands: its last, or the train before its onward move.
+CREATE OR REPLACE VIEW internal.current_moves AS
+WITH moves AS (
+    FROM main.container_history
+    QUALIFY event IN ('planned', 'went')
+        AND (is_last OR lead(event) OVER (PARTITION BY order_id, container ORDER BY step) = 'arrived')
+)
+
 SELECT
     order_id,
     container,
-    CASE
-        WHEN event = 'withdrawn' THEN 'withdrawn'
-        WHEN event NOT IN ('planned', 'went') OR status = 'doubted' THEN 'waiting'
-        -- A delayed train may leave after its own date.
-        WHEN greatest(train_date, departs_at::DATE)
-            > (SELECT max(plan_date) FROM main.runs WHERE is_current) THEN 'booked'
-        ELSE 'gone'
-    END AS state,
-    train_id,
-    train_date,
+    is_last,
     date AS moved_on,
     CASE event WHEN 'planned' THEN lot END AS lot,
-    station,
+    next_move,
+    done_at,
+    train_id,
+    train_date,
+    hub,
+    departs_at,
     coalesce(stop, terminal) AS stop,
-    coalesce(done_at, arrivals[list_position(stops, coalesce(stop, terminal))]) AS arrives_at
-FROM main.container_history
-LEFT JOIN internal.current_departures USING (train_id, train_date)
-WHERE is_last;
+    arrivals[list_position(stops, coalesce(stop, terminal))] AS arrives_at
+FROM moves LEFT JOIN internal.current_departures USING (train_id, train_date)
+WHERE status IS DISTINCT FROM 'doubted';
+
+-- A container with no history waits at its origin, and has no row here.
+CREATE OR REPLACE VIEW internal.current_containers AS
+WITH latest AS (SELECT max(plan_date) AS today FROM main.runs WHERE is_current),
+
+rides AS (FROM internal.current_moves WHERE train_id IS NOT NULL),
+
+states AS (
+    SELECT
+        order_id,
+        container,
+        coalesce(move.next_move = 'onward' OR event = 'arrived', false) AS is_onward,
+        CASE
+            WHEN event = 'withdrawn' THEN 'withdrawn'
+            WHEN is_onward AND coalesce(ride.arrives_at::DATE > today, true) THEN 'booked'
+            WHEN is_onward OR move.container IS NULL THEN 'waiting'
+            -- A delayed train may leave after its own date.
+            WHEN greatest(move.train_date, move.departs_at::DATE) > today THEN 'booked'
+            ELSE 'gone'
+        END AS state,
+        CASE WHEN is_onward THEN coalesce(ride.stop, station) ELSE station END AS station,
+        ride.train_id,
+        ride.train_date,
+        ride.departs_at,
+        CASE WHEN NOT is_onward THEN move.stop END AS stop,
+        coalesce(move.done_at, ride.done_at, ride.arrives_at) AS arrives_at
+    FROM main.container_history AS last
+    LEFT JOIN (FROM internal.current_moves WHERE is_last) AS move USING (order_id, container)
+    LEFT JOIN rides AS ride USING (order_id, container)
+    CROSS JOIN latest
+    WHERE last.is_last
+)
+
+SELECT * EXCLUDE (is_onward) FROM states;
 
 CREATE OR REPLACE VIEW main.order_ledger AS
 WITH counts AS (
@@ -99,14 +134,13 @@ SELECT
     extra,
     state,
     CASE state WHEN 'waiting' THEN coalesce(station, origin) END AS station,
-    CASE WHEN has_plan THEN train_id END AS train_id,
-    CASE WHEN has_plan THEN train_date END AS train_date,
-    CASE WHEN has_plan THEN departs_at END AS departs_at,
+    train_id,
+    train_date,
+    departs_at,
     CASE WHEN has_plan AND coalesce(stop, destination) = destination THEN arrives_at END AS eta,
     due_at,
     first_due_at
 FROM placed
-LEFT JOIN internal.current_departures USING (train_id, train_date)
 CROSS JOIN assumed;
 
 CREATE OR REPLACE VIEW main.manifests AS
@@ -117,22 +151,20 @@ SELECT
     count(*) AS containers,
     hub,
     stop AS terminal,
-    trains.departs_at,
+    aboard.departs_at,
     arrives_at,
     sum(tonnes) AS tonnes,
     string_agg(container_no, ', ' ORDER BY container) AS container_no
-FROM internal.current_containers AS aboard
-JOIN internal.current_departures AS trains USING (train_id, train_date)
-JOIN main.shipments USING (order_id, container)
-WHERE aboard.state IN ('gone', 'booked')
+FROM internal.current_moves AS aboard JOIN main.shipments USING (order_id, container)
+WHERE hub IS NOT NULL
 GROUP BY ALL
 ORDER BY aboard.train_date, aboard.train_id, order_id;
 
 -- One row is what still stands of a plan's move: no cancellation, withdrawal or actuals undid it.
 CREATE OR REPLACE VIEW internal.standing_moves AS
 SELECT moved_on AS plan_date, lot AS order_id, count(*) AS containers
-FROM internal.current_containers
-WHERE lot IS NOT NULL AND state <> 'waiting'
+FROM internal.current_moves
+WHERE lot IS NOT NULL
 GROUP BY moved_on, lot;
 
 -- One row is a train that a plan loaded or paid for, and that has not been cancelled since.

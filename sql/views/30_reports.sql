@@ -10,8 +10,8 @@ WITH moved AS (
 loads AS (
     SELECT plan_date, count(*) AS aboard
     FROM internal.standing_trains
-    JOIN internal.current_containers USING (train_id, train_date)
-    WHERE containers > 0 AND moved_on <= plan_date AND state IN ('gone', 'booked')
+    JOIN internal.current_moves USING (train_id, train_date)
+    WHERE containers > 0 AND moved_on <= plan_date
     GROUP BY plan_date
 ),
 
@@ -101,7 +101,7 @@ SELECT
     min(departs_at) AS departs_at,
     max(arrives_at) AS returns_at,
     count(*) AS legs,
-    count(order_id) AS containers,
+    count(*) FILTER (cargo = 'full') AS containers,
     coalesce(sum(km) FILTER (WHERE order_id IS NOT NULL), 0) AS loaded_km,
     coalesce(sum(km) FILTER (WHERE order_id IS NULL), 0) AS empty_km,
     sum(cost) AS cost,
@@ -113,7 +113,19 @@ ORDER BY plan_date, tractor_id;
 -- A route's cost is shared equally by the containers that it hauls, and a train's cost equally by
 -- those that the same day's plan puts on it. Only an edited plan can have a route that hauls none.
 CREATE OR REPLACE VIEW main.order_costs AS
-WITH hauls AS (
+WITH jobs AS (
+    -- A live order's legs with an empty box are part of a job. Other empty boxes are jobs by
+    -- themselves, and count for their order.
+    SELECT
+        run_id, routes.plan_date, tractor_id, leg, cost,
+        CASE
+            WHEN orders.cargo = 'empty_box' THEN demand_id
+            WHEN routes.cargo = 'full' THEN order_id
+        END AS order_id
+    FROM main.routes LEFT JOIN main.orders USING (run_id, order_id)
+),
+
+hauls AS (
     SELECT
         run_id,
         plan_date,
@@ -121,7 +133,7 @@ WITH hauls AS (
         count(order_id) OVER route AS hauled,
         sum(cost) OVER route AS route_cost,
         leg
-    FROM main.routes
+    FROM jobs
     WINDOW route AS (PARTITION BY run_id, tractor_id)
 ),
 
@@ -165,6 +177,7 @@ WITH aged AS (
         order_id,
         plan_date - coalesce(ready_date, min(plan_date) OVER (PARTITION BY demand_id)) AS age_days
     FROM main.orders
+    WHERE cargo = 'full'
 )
 
 SELECT

@@ -5,7 +5,7 @@ SELECT run_id, plan_date, order_id, 'train' AS placed, train_id, train_date, con
 FROM history.train_loads
 UNION ALL
 SELECT run_id, plan_date, order_id, 'road', NULL, NULL, count(*)
-FROM history.routes SEMI JOIN history.orders USING (run_id, order_id, destination)
+FROM history.routes SEMI JOIN history.orders USING (run_id, order_id, destination, cargo)
 GROUP BY run_id, plan_date, order_id
 UNION ALL
 SELECT run_id, plan_date, order_id, 'unplanned', NULL, NULL, containers

@@ -5,8 +5,10 @@ containers AS (
     SELECT
         order_id,
         container,
-        list((date, event, station, train_id, train_date, lot, arrives, stop, done_at) ORDER BY step)
-            AS history
+        list(
+            (date, event, station, train_id, train_date, lot, arrives, stop, done_at, next_move)
+            ORDER BY step
+        ) AS history
     FROM internal.container_history SEMI JOIN wanted USING (run_id, order_id)
     GROUP BY order_id, container
 ),

@@ -69,7 +69,7 @@ def test_the_row_that_is_deleted_is_the_container_that_is_withdrawn(depot):
 
 def test_a_plan_from_a_time_of_day_keeps_the_numbers_of_what_has_begun(depot):
     depot.fleet("own,HUB,1,,")
-    legs = "SELECT leg, container_no FROM routes WHERE order_id = 'A' AND loads_at < '2027-01-04 04:00'"
+    legs = "SELECT leg, container_no FROM routes WHERE loads_at < '2027-01-04 04:00'"
     depot.plan_fast()
     before = depot.rows(legs)
     depot.boxes("A", {box(4): 5, **dict(reversed(BOXES.items()))}, splittable="yes")

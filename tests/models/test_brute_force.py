@@ -25,7 +25,15 @@ from landbridge.models.search.state import SearchState
 from landbridge.models.solve import solve
 from landbridge.models.tuning import ASCENT, BOUND, LOCAL_SEARCH, PRICING, STRATEGY
 from support import brute_force
-from support.days import contract_day, driver_day, haulier_day, make_day, network_of, random_day
+from support.days import (
+    contract_day,
+    door_day,
+    driver_day,
+    haulier_day,
+    make_day,
+    network_of,
+    random_day,
+)
 from support.sampling import sample, seeds
 
 pytestmark = pytest.mark.xdist_group("brute force")
@@ -49,6 +57,11 @@ def test_so_it_is_with_the_drivers_rules(seed):
 @pytest.mark.parametrize("seed", seeds(120, quick=8))
 def test_so_it_is_with_contracts_and_weights(seed):
     assert_proven(contract_day, seed)
+
+
+@pytest.mark.parametrize("seed", seeds(200, quick=10))
+def test_so_it_is_from_door_to_door_with_empty_boxes(seed):
+    assert_proven(door_day, seed)
 
 
 def assert_proven(make, seed):
@@ -105,7 +118,7 @@ def test_a_short_cut_reaches_the_search(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", seeds(20, quick=2))
-@pytest.mark.parametrize("make", [random_day, driver_day, contract_day])
+@pytest.mark.parametrize("make", [random_day, driver_day, contract_day, door_day])
 @pytest.mark.parametrize("short_cut", SHORT_CUTS)
 def test_whenever_the_search_stops_the_optimum_lies_between_bound_and_plan(
     short_cut, make, seed, monkeypatch
@@ -156,7 +169,7 @@ LANE_SHORT_CUTS = {
 @pytest.mark.parametrize("seed", seeds(5, quick=1))
 @pytest.mark.parametrize("short_cut", sample(LANE_SHORT_CUTS, quick=2))
 @pytest.mark.parametrize(
-    "make", sample([driver_day, random_day, haulier_day, contract_day], quick=2)
+    "make", sample([driver_day, random_day, haulier_day, contract_day, door_day], quick=2)
 )
 @pytest.mark.long
 def test_so_it_does_when_days_are_priced_by_lane(make, short_cut, seed, monkeypatch):
@@ -167,7 +180,7 @@ def test_so_it_does_when_days_are_priced_by_lane(make, short_cut, seed, monkeypa
 
 
 @pytest.mark.parametrize("seed", seeds(60, quick=10))
-@pytest.mark.parametrize("make", [random_day, haulier_day, driver_day])
+@pytest.mark.parametrize("make", [random_day, haulier_day, driver_day, door_day])
 def test_the_duals_of_the_assignment_relaxation_are_feasible(make, seed):
     first = first_plan(network_of(make(seed, containers=8)))
     assert_dual_feasible(first.network, [assignment_duals(first, SearchState(first, 0))])

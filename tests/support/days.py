@@ -1,6 +1,7 @@
 """Small days, written out or drawn at random, that need no files."""
 
 import datetime as dt
+import itertools
 import math
 import random
 from dataclasses import replace
@@ -8,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from landbridge.models.day import (
+    BoxSupply,
     Day,
     Departure,
     DepartureId,
@@ -15,6 +17,7 @@ from landbridge.models.day import (
     ListedContainer,
     Order,
     Station,
+    Territory,
     TrainStop,
 )
 from landbridge.models.defuzzify import defuzzify
@@ -277,3 +280,95 @@ def contract_day(seed, containers=5, **solver):
         fleet_rows=day.fleet_rows
         and tuple(replace(row, max_tonnes=maybe(22, None, 0.5)) for row in day.fleet_rows),
     )
+
+
+def door_day(seed, containers=4, **solver):
+    """Trains between hubs, onward moves, empty boxes, street turns and territories."""
+    rng = random.Random(f"door {seed}")
+
+    def maybe(value, otherwise=None, chance=0.3):
+        return value if rng.random() < chance else otherwise
+
+    def opening():
+        marks = sorted(rng.uniform(0, 40) for _ in range(4))
+        return (0.0, marks[0]), (min(marks[1], marks[0] + 2), marks[2]), (marks[3], 90.0)
+
+    hubs, towns = ["H1", "H2"], ["R1", "R2", "R3"]
+    # Neither symmetric nor metric, so that a street turn is not always the better way.
+    longest, places = rng.choice([40, 120]), hubs + towns
+    km = {
+        f"{a} {b}": maybe(rng.choice([0, math.inf]), rng.randint(5, longest), 0.06)
+        for a, b in itertools.permutations(places, 2)
+    }
+    km |= {f"{hub} T": 300 for hub in hubs}
+    trains = []
+    for n in range(rng.randint(0, 3)):
+        start, *ends = rng.sample([*hubs, "T"], 3)
+        first = TrainStop(ends[1], rng.uniform(2, 6), maybe(rng.uniform(0, 300), 0.0))
+        trains.append(
+            train(
+                *(f"X{n}", start, ends[0], rng.uniform(5, 22), rng.randint(1, 4)),
+                price=rng.uniform(0, 300),
+                transit_hours=rng.uniform(6, 12),
+                earlier_stops=maybe((first,), (), 0.5),
+            )
+        )
+    orders, live_share = [], rng.choice([0.3, 0.9, 0.9])
+    while containers > 0:
+        size, id = rng.randint(1, min(2, containers)), f"O{len(orders)}"
+        start, end = rng.sample([*towns, *towns[:2], *hubs, *["T"] * bool(trains)], 2)
+        if start == end:
+            continue
+        supply, back = (
+            maybe(rng.choice([p for p in places if p != at]), None, 0.8 * (at in towns))
+            for at in (start, end)
+        )
+        order = Order(
+            *(id, start, end, size, maybe(rng.uniform(0, 14), 0.0, 0.5)),
+            due=maybe(rng.uniform(6, 36), math.inf, 0.4),
+            splittable=rng.random() < 0.5,
+            deliver_from=maybe(rng.uniform(0, 30), 0.0, 0.15),
+            empty_from=supply if (supply, back) != (end, start) else None,
+            empty_to=back,
+            live=rng.random() < live_share,
+            box_pool=rng.choice(["a", "a", "a", "a", "b", None]),
+            size=maybe(20, 40, 0.1),
+        )
+        if order.empty_from and not order.live:
+            missing, boxes = rng.randint(1, size), f"{id}/empty"
+            order = replace(order, box_supply=BoxSupply(boxes, size - missing))
+            flags = dict.fromkeys(("splittable", "by_road_only", "is_empty_box"), True)
+            orders.append(Order(boxes, order.empty_from, start, missing, **flags))
+            containers -= missing
+        orders.append(order)
+        containers -= size
+    handling = {"stuffing": rng.choice([0.3, 2]), "stripping": rng.choice([0.2, 1.5])}
+    day = make_day(
+        km,
+        orders,
+        trains,
+        {place: {"opening": maybe(opening())} for place in places},
+        confidence={"time": rng.random()},
+        handling_hours=handling,
+        tractors={
+            "shift_end": maybe("12:00", "24:00"),
+            "max_driving_hours": rng.choice([3, 5, 12]),
+            "empty_kmh": maybe(45, 120),
+            "break_after_hours": maybe(rng.choice([0.7, 1.5]), 0, 0.5),
+            "break_minutes": rng.choice([20, 60]),
+            "handling_is_rest": rng.random() < 0.5,
+        },
+        costs={
+            "tractor_day": maybe(600, 0, 0.7),
+            "empty_per_100km": maybe(20, 200),
+            **maybe({"empty_leg": 0, "loaded_leg": 0, "storage_per_hour": 0}, {}, 0.5),
+            "waiting_per_hour": maybe(5, 0),
+            "unplanned": maybe(6000, 1e6),
+        },
+        distances={"max_onward_km": rng.choice([30, 300])},
+        solver={"gap": 0, **solver},
+    )
+    rows = [FleetRow(hub, hub, rng.choice([1, 1, 2])) for hub in hubs]
+    rows += [FleetRow("spot", None, 1, tractor_day=900, loaded_per_100km=700)] * rng.randint(0, 1)
+    rows = [replace(r, territory=maybe(Territory(r.hub or "H1", 0.7 * longest))) for r in rows]
+    return replace(day, fleet_rows=maybe(tuple(rows), None, 0.7))

@@ -2,7 +2,7 @@
 
 const ROW_HEIGHT = 28;
 const INKS = Object.fromEntries(
-  ["ink", "muted", "road", "picked", "handling", "late", "rest", "closed"].map((name) => [
+  ["ink", "muted", "road", "box", "picked", "handling", "late", "rest", "closed"].map((name) => [
     name,
     colour(name),
   ]),
@@ -32,14 +32,18 @@ function legShape({ dataIndex }, api) {
     children.push(line(wait, { stroke: INKS.muted, lineWidth: 1.5, lineDash: [1.5, 3] }));
   }
   if (leg.order) {
-    const fill = isPicked(leg) ? INKS.picked : INKS.road;
+    const [isFull, ink] = [leg.cargo === "full", isPicked(leg) ? INKS.picked : INKS.road];
     const driving = box(leg.departs, leg.arrives, 14, {
-      fill,
-      stroke: isPicked(leg) ? INKS.ink : "none",
+      fill: isFull ? ink : INKS.box,
+      stroke: isFull ? (isPicked(leg) ? INKS.ink : "none") : ink,
+      lineDash: leg.turn && !isFull ? [3, 2] : null,
     });
     if (driving.shape.width > 6.5 * leg.order.id.length + 8) {
       driving.textContent = {
-        style: { text: leg.order.id, fill: "#fff", fontSize: 10.5, fontFamily: theme.fontFamily },
+        style: {
+          ...{ text: leg.order.id, fill: isFull ? "#fff" : INKS.ink },
+          ...{ fontSize: 10.5, fontFamily: theme.fontFamily },
+        },
       };
       driving.textConfig = { position: "inside" };
     }
@@ -81,13 +85,15 @@ function offShiftShape({ dataIndex, coordSys }, api) {
 }
 
 function aboutLeg(leg) {
-  const cargo = leg.order ? leg.order.id + (leg.train ? ` for ${nameOf(leg.train)}` : "") : "Empty";
+  const full = () => leg.order.id + (leg.train ? ` for ${nameOf(leg.train)}` : "");
+  const cargo = leg.cargo === "full" ? full() : [cargoOf(leg), leg.order?.id].filter(Boolean).join(", ");
   const range =
     leg.latest > leg.earliest ? ` (${clock(leg.earliest)} to ${clock(leg.latest)})` : "";
   return [
     `${leg.tractor.id}, leg ${leg.number}: ${cargo}`,
     `${wayOf(leg)}, ${whole(leg.km)} km`,
     `Departs ${clock(leg.departs)}, arrives ${clock(leg.arrives)}${range}`,
+    ...[leg.origin, leg.destination].map(({ name }, i) => leg.work?.[i] && `${name}: ${leg.work[i]}`),
     leg.train && `The train closes at ${clock(leg.train.closes)}`,
     ...leg.pauses.map(aboutPause),
     ...(leg.order ? [leg.origin, leg.destination] : []).map(

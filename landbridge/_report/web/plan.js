@@ -89,6 +89,8 @@ const wayOf = (thing) =>
 const tonnes = (weight) => `${weight.toLocaleString("en", { maximumFractionDigits: 1 })} t`;
 const weightOf = (train) =>
   train.maxTonnes ? `${tonnes(train.tonnes)} of ${tonnes(train.maxTonnes)}` : tonnes(train.tonnes);
+const cargoOf = ({ cargo, turn }) =>
+  ({ full: "Full", empty_box: turn ? "Street turn" : "Empty box" })[cargo] ?? "Tractor alone";
 const fleetName = (fleet) => (fleet.hub ? fleet.id : `${fleet.id} (hired)`);
 const aboutPause = ({ starts, ends, words }) => `${clock(starts)}–${clock(ends)} ${words}`;
 const tractorsOf = (thing) => unique(thing.legs.map((leg) => leg.tractor));

@@ -14,6 +14,7 @@ function linkColumn(title, things) {
 }
 
 const km = (some, loaded) => sum(some, (leg) => (Boolean(leg.order) === loaded ? leg.km : 0));
+const isFull = (leg) => leg.cargo === "full";
 const fromAndTo = [placeColumn("From", "origin"), placeColumn("To", "destination")];
 const concerns = (row) => row === picked || row.loads.some(isPicked) || row.legs.some(isPicked);
 
@@ -84,7 +85,7 @@ const TABLES = [
         : []),
       timeColumn("Starts", (tractor) => tractor.legs[0].loading),
       timeColumn("Finishes", (tractor) => tractor.legs.at(-1).done),
-      numberColumn("Containers", (tractor) => tractor.legs.filter((leg) => leg.order).length),
+      numberColumn("Containers", (tractor) => tractor.legs.filter(isFull).length),
       numberColumn("Loaded km", (tractor) => km(tractor.legs, true)),
       numberColumn("Empty km", (tractor) => km(tractor.legs, false)),
       costColumn((tractor) => sum(tractor.legs, (leg) => leg.cost)),
@@ -99,6 +100,7 @@ const TABLES = [
       numberColumn("Leg", (leg) => leg.number),
       ...fromAndTo,
       linkColumn("Order", (leg) => leg.order),
+      textColumn("Cargo", cargoOf),
       ...(legs.some((leg) => leg.container) ? [textColumn("Container", (l) => l.container)] : []),
       linkColumn("Train", (leg) => leg.train),
       timeColumn("Departs", (leg) => leg.departs),

@@ -8,13 +8,24 @@ from dataclasses import replace
 from pathlib import Path
 
 from landbridge._messages.problems import InputError, Problem
-from landbridge._research.generate import doors, networks, paper
+from landbridge._research.generate import doors, networks, paper, shuttle
 
 PLAN_DATE = dt.date(2027, 1, 4)
 MOST_ORDERS = 100_000
 
-Shape = paper.PaperShape | networks.NetworkShape | doors.DoorsShape | doors.AnyShape
-FAMILIES: dict[str, Shape] = {**paper.FAMILIES, **networks.FAMILIES, **doors.FAMILIES}
+Shape = (
+    paper.PaperShape
+    | networks.NetworkShape
+    | doors.DoorsShape
+    | doors.AnyShape
+    | shuttle.ShuttleShape
+)
+FAMILIES: dict[str, Shape] = {
+    **paper.FAMILIES,
+    **networks.FAMILIES,
+    **doors.FAMILIES,
+    **shuttle.FAMILIES,
+}
 
 
 def generate(
@@ -65,7 +76,7 @@ def shape_of(family: str) -> Shape:
         return FAMILIES[family]
     if family.isdecimal() and len(family) < 10 and 1 <= int(family) <= MOST_ORDERS:
         return networks.of_size(int(family))
-    named = ", ".join([*networks.FAMILIES, *doors.FAMILIES])
+    named = ", ".join([*networks.FAMILIES, *doors.FAMILIES, *shuttle.FAMILIES])
     remedy = (
         f"Give a1, b1 to b5, c1 to c5, d1 to d5, {named}, or a number of orders up to {MOST_ORDERS}"
     )

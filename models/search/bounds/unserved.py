@@ -70,6 +70,7 @@ class UnservedCount:
         free_roads = roads.with_fleets(fixed_cost=0.0)._replace(
             haul_cost=np.where(np.isinf(roads.haul_cost), np.inf, 0.0),
             change_cost=0.0,
+            surcharge=np.zeros_like(roads.surcharge),
             loaded_cost=np.zeros_like(roads.loaded_cost),
             empty_cost=np.where(np.isinf(roads.empty_cost), np.inf, 0.0),
         )

@@ -102,6 +102,9 @@ class LargeNeighbourhoodSearch:
         tours = sorted(solution.tours.elements())
         held = np.ones(len(network.orders), bool)
         held[free] = False
+        rows = network.options.box_row  # an order and its empty boxes are released together
+        is_paired = (rows != NONE) & np.isin(rows, rows[~held[network.options.order]])
+        held[network.options.order[is_paired]] = False
         rides = held[network.options.order]
         program = self._problem.program.fixing(layout.rides[rides], solution.rides[rides])
         program = program.fixing(layout.left[held], network.left(solution.rides)[held])

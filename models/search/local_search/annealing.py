@@ -57,6 +57,7 @@ class LocalSearch:
         days = [[next(stream) for _ in tour.slots] for tour in tours]
         for home, (tour, day) in enumerate(zip(tours, days, strict=True), self.jobs):
             kept.fleet[home], kept.after[[home, *day]] = tour.fleet, [*day, home]
+            self._routes.other_way[[day[position] for position in tour.other_ways]] = True
         return days
 
     @property
@@ -99,7 +100,8 @@ class LocalSearch:
                 jobs.append(stop)
             ends.append(len(jobs))
         slots = network.options.slot[state.option[self._loads.lot[jobs]]]
-        tours = timed(network.roads, state.fleet[homes], slots, np.array(ends, np.int64))
+        steps = slots + len(network.roads.lane) * self._routes.other_way[jobs]
+        tours = timed(network.roads, state.fleet[homes], steps, np.array(ends, np.int64))
         rides = tally(state.option, state.option != NONE, len(network.size))
         return MasterSolution(network, rides, Counter(filter(None, tours)))
 

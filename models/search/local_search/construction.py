@@ -75,6 +75,9 @@ def _fill_trains(network: Network, kept: Ints) -> Ints:
     np.add.at(size, pairs[:, 1], network.lot[pairs[:, 0]])
     np.add.at(weight, pairs[:, 1], network.tonnes[pairs[:, 0]])
     left[pairs[:, 0]] = 0
+    is_needed = np.isin(options.box_row, options.box_row[options.boxes_used > 0])
+    # An empty box that can be in time should be, where a container waits for it.
+    road[(options.boxes_used < 0) & is_needed & np.isfinite(road)] = 0.0
     for order in np.lexsort((np.diff(first), -size)):
         mine = slice(first[order], first[order + 1])
         trains, lot, lots = options.train[mine], size[order], left[order]

@@ -31,7 +31,10 @@ class LoadAssignment(NamedTuple):
     room: Ints
     min_load: Ints
     train_cost: Floats
-    short: Ints  # one item: trains below their minimum load, and ties that are broken
+    box_row: Ints  # by option
+    boxes_used: Ints
+    spare_boxes: Ints  # by row
+    short: Ints  # one item: trains below their minimum load, broken ties, and rows short of boxes
 
 
 def empty_loads(network: Network) -> LoadAssignment:
@@ -61,6 +64,9 @@ def empty_loads(network: Network) -> LoadAssignment:
         room=network.room,
         min_load=network.min_load,
         train_cost=network.train_cost,
+        box_row=options.box_row,
+        boxes_used=options.boxes_used,
+        spare_boxes=network.boxes_on_hand.copy(),
         short=np.zeros(1, np.int64),
     )
 
@@ -71,6 +77,11 @@ def _board(loads: LoadAssignment, option: int, lots: int, lot: int) -> float:
     for k in range(loads.first_tie[option], loads.first_tie[option + 1]):
         loads.short[0] += 1 if loads.taken[option] == loads.taken[loads.tied[k]] else -1
     loads.taken[option] += lots
+    row = loads.box_row[option]
+    if row != NONE:
+        had = loads.spare_boxes[row]
+        has = loads.spare_boxes[row] = had - lots * loads.boxes_used[option]
+        loads.short[0] += int(has < 0) - int(had < 0)
     if train != NONE:
         was, least = loads.aboard[train], loads.min_load[train]
         now = loads.aboard[train] = was + lots * loads.size[lot]
@@ -88,6 +99,11 @@ def _overflow(loads: LoadAssignment, train: int, aboard: int) -> float:
     return float(loads.overflow[train, beyond])
 
 
+@inlined
+def needs_tractor(loads: LoadAssignment, option: int) -> bool:
+    return bool(option != NONE and loads.slot[option] != NONE)
+
+
 @kernel
 def assign(
     roads: Roads, routes: LinkedRoutes, loads: LoadAssignment, lot: int, option: int
@@ -99,6 +115,7 @@ def assign(
         change += _board(loads, was, -1, lot)
     if option != NONE:
         change += _board(loads, option, 1, lot)
+    if needs_tractor(loads, option):
         for job in range(loads.first_job[lot], loads.first_job[lot + 1]):
             slot = routes.slot[job] = loads.slot[option]
             routes.start[job] = roads.origin[roads.lane[slot]]

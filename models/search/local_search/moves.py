@@ -58,12 +58,11 @@ def best_place(
         cost = roads.empty_cost[own["tariff"]]
         added = own["fixed_cost"] + roads.haul_cost[fleet, lane]
         added += cost[own["start_node"], origin] + cost[destination, own["home"]]
-        for pattern in range(
-            resources.break_patterns(roads) if routes.spare[fleet] > 0 and added < least else 0
-        ):
-            met, consumed = resources.serve(
-                roads, resources.at_start(roads, fleet), own["start_node"], lane, pattern
-            )
+        at, other_way = own["start_node"], routes.other_way[job]
+        is_better = routes.spare[fleet] > 0 and added < least
+        for pattern in range(resources.break_patterns(roads, at, lane) if is_better else 0):
+            consumed = resources.at_start(roads, fleet)
+            met, consumed = resources.serve(roads, consumed, at, lane, pattern, other_way)
             if NONE < met <= slot and resources.gets_home(roads, fleet, consumed, destination):
                 least, place, chosen = added, idle, fleet
                 break
@@ -76,13 +75,15 @@ def _fits(roads: Roads, routes: LinkedRoutes, job: int, stop: int) -> bool:
     consumed, at, home = resources.read(routes.consumed, stop), routes.end[stop], routes.home[stop]
     following = routes.after[stop]
     while True:
-        met, consumed = resources.serve(roads, consumed, at, roads.lane[routes.slot[job]], 0)
+        met, consumed = resources.serve(
+            roads, consumed, at, roads.lane[routes.slot[job]], 0, routes.other_way[job]
+        )
         at = routes.end[job]
         arrival = consumed.time + roads.empty_hours[at, routes.start[following]]
         if met == NONE or met > routes.slot[job] or arrival > routes.latest[following]:
             return False
-        # `latest` knows every rule but the breaks.
-        if not resources.has_breaks(roads):
+        # `latest` knows every rule but the breaks and the depots.
+        if not (resources.has_breaks(roads) or roads.has_boxes):
             return True
         if following == home:
             return resources.gets_home(roads, routes.fleet[home], consumed, at)

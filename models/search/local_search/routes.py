@@ -7,6 +7,7 @@ jobs. Jobs are the first stops, and a tractor is known by the stop that is its h
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from landbridge.models.network import NONE, SLACK_HOURS, Floats, Ints, Roads
 from landbridge.models.search import resources
@@ -15,6 +16,7 @@ from landbridge.models.search.compiled import inlined, kernel
 
 class LinkedRoutes(NamedTuple):
     slot: Ints  # by job: the last one that is on time
+    other_way: NDArray[np.bool_]  # by job: it is reached that way, wherever there are two
     home: Ints  # by stop; NONE for a job without a tractor
     after: Ints
     before: Ints
@@ -36,6 +38,7 @@ def empty_routes(roads: Roads, jobs: int) -> LinkedRoutes:
     ring = np.arange(stops)
     return LinkedRoutes(
         slot=np.zeros(jobs, np.int64),
+        other_way=np.zeros(jobs, np.bool_),
         home=np.where(ring < jobs, NONE, ring),
         after=ring.copy(),
         before=ring.copy(),
@@ -110,10 +113,10 @@ def update_route(roads: Roads, routes: LinkedRoutes, home: int) -> float:
     resources.write(before, 0, resources.at_start(roads, fleet))
     resources.write(routes.consumed, home, resources.read(before, 0))
     while job != home:
-        count = resources.advance(roads, fleet, before, count, at, routes.slot[job], after)[0]
-        cost += (
-            empty_cost[at, routes.start[job]] + roads.haul_cost[fleet, roads.lane[routes.slot[job]]]
-        )
+        slot, other_way = routes.slot[job], routes.other_way[job]
+        count = resources.advance(roads, fleet, before, count, at, slot, other_way, after)[0]
+        cost += resources.link_cost(roads, fleet, at, roads.lane[slot], other_way)
+        cost += roads.haul_cost[fleet, roads.lane[slot]]
         cost += _is_extra_job(roads, routes, job) * roads.change_cost if roads.change_cost else 0.0
         if not count or cost == np.inf:
             return np.inf

@@ -12,7 +12,12 @@ import numpy as np
 from landbridge.models.network import NONE, Floats, Ints, Roads
 from landbridge.models.search import resources
 from landbridge.models.search.compiled import compiled, inlined, kernel
-from landbridge.models.search.local_search.loads import LoadAssignment, any_option, assign
+from landbridge.models.search.local_search.loads import (
+    LoadAssignment,
+    any_option,
+    assign,
+    needs_tractor,
+)
 from landbridge.models.search.local_search.moves import best_place, best_tail_swap, change_fleet
 from landbridge.models.search.local_search.routes import (
     LinkedRoutes,
@@ -110,7 +115,7 @@ def _reassign(
             _record(undo, _TRACTORS, home)
             unlink(routes, job)
             change += update_route(roads, routes, home)
-        if option != NONE:
+        if needs_tractor(loads, option):
             _record(undo, _QUEUED, job)
     _record(undo, _LOTS, lot)
     return change + assign(roads, routes, loads, lot, option)
@@ -131,7 +136,7 @@ def _recreate(
         job = undo.items[_QUEUED, k]
         lot = loads.lot[job]
         option = loads.option[lot]
-        if option == NONE:
+        if not needs_tractor(loads, option):
             continue
         behind, fleet = best_place(roads, routes, job, -loads.cost[option], blink)
         if behind == NONE:

@@ -16,9 +16,13 @@ def previous_rides(network: Network) -> Ints:
     hauled = {order for jobs in network.instance.previous_jobs for order in jobs}
     if not (trains or hauled):
         return rides
+    filled = set(options.box_row[(options.boxes_used > 0) & np.isin(options.order, [*hauled])])
     for option, (order, train) in enumerate(zip(options.order, options.train, strict=True)):
         if train == NONE:
-            rides[option] = network.lots[order] * (order in hauled)
+            is_meant = options.boxes_used[option] >= 0 or options.box_row[option] in filled
+            if is_meant and order in hauled and network.orders[order].id not in trains:
+                rides[option] = network.lots[order]
+                hauled.remove(order)
         elif trains.get(network.orders[order].id) == network.trains[train].id:
             fit = lots_that_fit(
                 room[train], tonnes[train], network.lot[order], network.tonnes[order]
@@ -48,5 +52,5 @@ def previous_tours(network: Network, rides: Ints) -> Counter[Tour]:
         timed = retimed(network.roads, hauls)
         tours.update(filter(None, timed))
         failed = (tour for tour, valid in zip(hauls, timed, strict=True) if not valid)
-        hauls = [Tour(fleet, slots[:-1]) for fleet, slots in failed]
+        hauls = [Tour(tour.fleet, tour.slots[:-1]) for tour in failed]
     return tours

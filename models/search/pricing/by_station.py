@@ -132,6 +132,6 @@ def _grouped(roads: Roads) -> tuple[Ints, Roads]:
 def gathered(roads: Roads, fleets: list[int], results: list[FleetTours]) -> PricingResult:
     tours, min_reduced_costs = [], np.zeros(len(roads.fleet))
     for fleet, found in zip(fleets, results, strict=True):
-        tours += unpacked([fleet] * len(found.ends), found.slots, found.ends)
+        tours += unpacked(roads, [fleet] * len(found.ends), found.steps, found.ends)
         min_reduced_costs[fleet] = min(0.0, found.min_reduced_cost)
     return PricingResult(tours, all(found.exhaustive for found in results), min_reduced_costs)

@@ -11,7 +11,7 @@ from landbridge.models.search.pricing.completion import CompletionBounds
 
 
 class FleetTours(NamedTuple):
-    slots: Ints  # the tours end to end,
+    steps: Ints  # the tours end to end,
     ends: Ints  # and where each of them ends
     exhaustive: bool  # no limit cut the search short
     min_reduced_cost: float  # no tour has a lower reduced cost
@@ -19,7 +19,14 @@ class FleetTours(NamedTuple):
 
 @inlined
 def _next_slot(
-    roads: Roads, fleet: int, pareto: Floats, count: int, at: int, lane: int, tried: int
+    roads: Roads,
+    fleet: int,
+    pareto: Floats,
+    count: int,
+    at: int,
+    lane: int,
+    other_way: bool,
+    tried: int,
 ) -> tuple[int, int, float, float]:
     """The first and the last slot after `tried` that some break pattern on a lane is first to meet.
 
@@ -27,8 +34,10 @@ def _next_slot(
     """
     first, last, time, driving = NONE, NONE, np.inf, 0.0
     for row in range(count):
-        for pattern in range(resources.break_patterns(roads)):
-            met, free = resources.serve(roads, resources.read(pareto, row), at, lane, pattern)
+        for pattern in range(resources.break_patterns(roads, at, lane)):
+            met, free = resources.serve(
+                roads, resources.read(pareto, row), at, lane, pattern, other_way
+            )
             if met != NONE and resources.in_shift(roads, fleet, free, 0.0):
                 time, driving = min(time, free.time), free.driving
                 if met > tried:
@@ -60,6 +69,7 @@ def enumerate_tours(
     max_driving, empty_cost = own["max_driving"] + SLACK_HOURS, roads.empty_cost[own["tariff"]]
     prize, previous_jobs = prize.copy(), roads.previous_jobs[fleet]
     path = np.empty(room[roads.first_slot[lanes]].sum() + 1, np.int64)
+    path_steps = np.empty_like(path)
     # By depth: the Pareto set of resources after so many deliveries of the path.
     pareto = np.empty(
         (
@@ -106,7 +116,7 @@ def enumerate_tours(
             count += roads.lane[path[k]] == lane
         return count
 
-    # An entry is (bound, slot, depth, reduced cost), just after unloading.
+    # An entry is (bound, step, depth, reduced cost), just after unloading.
     stack = [(0.0, 0, 0, 0.0) for _ in range(0)]
 
     def expand(at: int, depth: int, cost: float, limit: float) -> None:
@@ -124,29 +134,34 @@ def enumerate_tours(
                 )
             if not open_origin:
                 continue
-            # With breaks, a later slot can leave more of the day open than the first that is met.
-            slot, last = NONE, len(prize)
-            while slot < last:
-                slot, last, time, driving = _next_slot(roads, fleet, here, count, at, lane, slot)
-                if slot == NONE:
-                    break
-                value = spent + haul_cost[lane] - prize[slot]
+            for way in range(1 + resources.has_other_way(roads, at, lane)):
+                hauled = (
+                    cost + resources.link_cost(roads, fleet, at, lane, way > 0) + haul_cost[lane]
+                )
                 if roads.change_cost and 0 < previous_jobs[lane] <= served(lane, depth):
-                    value += roads.change_cost
-                unloaded = 2 * roads.destination[lane]
-                bound = value + least_to_finish(unloaded, time, driving, limit - value)
-                if bound < limit and has_room(slot, depth):
-                    entry = (bound, slot, depth, value)
-                    stack.append(entry)
-                    k = len(stack) - 1
-                    while k > bottom and stack[k - 1][0] < bound:
-                        stack[k] = stack[k - 1]
-                        k -= 1
-                    stack[k] = entry
+                    hauled += roads.change_cost
+                # With breaks, a later slot can leave more of the day open than the first one met.
+                slot, last = NONE, len(prize)
+                while slot < last:
+                    slot, last, time, driving = _next_slot(
+                        roads, fleet, here, count, at, lane, way > 0, slot
+                    )
+                    if slot == NONE:
+                        break
+                    value, unloaded = hauled - prize[slot], 2 * roads.destination[lane]
+                    bound = value + least_to_finish(unloaded, time, driving, limit - value)
+                    if bound < limit and has_room(slot, depth):
+                        entry = (bound, resources.step_of(roads, slot, way > 0), depth, value)
+                        stack.append(entry)
+                        k = len(stack) - 1
+                        while k > bottom and stack[k - 1][0] < bound:
+                            stack[k] = stack[k - 1]
+                            k -= 1
+                        stack[k] = entry
 
     expand(own["start_node"], 0, base, threshold)
     first_moves, first_prize = stack[::-1], prize.copy()
-    slots, ends = [0 for _ in range(0)], [0 for _ in range(0)]
+    listed, ends = [0 for _ in range(0)], [0 for _ in range(0)]
     best, exhaustive, min_reduced_cost = np.empty_like(path), True, threshold
 
     for first_move in first_moves:
@@ -154,40 +169,43 @@ def enumerate_tours(
         if len(ends) >= max_tours or (every and not exhaustive):
             exhaustive, min_reduced_cost = False, min(min_reduced_cost, first_move[0])
             break
-        lowered = first_prize[first_move[1]] - prize[first_move[1]]
+        first_slot = resources.from_step(roads, first_move[1])[0]
+        lowered = first_prize[first_slot] - prize[first_slot]
         stack.clear()
         stack.append((*first_move[:3], first_move[3] + lowered))
         limit, length, steps = threshold, 0, 0
         while len(stack) > 0 and steps < max_steps and len(ends) < max_tours:
-            bound, slot, depth, cost = stack.pop()
+            bound, step, depth, cost = stack.pop()
             if bound >= limit:
                 continue
             steps += 1
             at = roads.destination[roads.lane[path[depth - 1]]] if depth else own["start_node"]
-            before, after, path[depth] = pareto[depth], pareto[depth + 1], slot
-            count = resources.advance(roads, fleet, before, counts[depth], at, slot, after)[0]
+            slot, other_way = resources.from_step(roads, step)
+            before, after, count = pareto[depth], pareto[depth + 1], counts[depth]
+            count = resources.advance(roads, fleet, before, count, at, slot, other_way, after)[0]
+            path[depth], path_steps[depth] = slot, step
             at, counts[depth + 1] = roads.destination[roads.lane[slot]], count
             total = cost + empty_cost[at, own["home"]]
             if total < limit and resources.any_gets_home(roads, fleet, after, count, at):
                 if every:
                     for k in range(depth + 1):
-                        slots.append(path[k])
-                    ends.append(len(slots))
+                        listed.append(path_steps[k])
+                    ends.append(len(listed))
                 else:
                     limit, length = total, depth + 1
                     for k in range(length):
-                        best[k] = path[k]
+                        best[k] = path_steps[k]
             expand(at, depth + 1, cost, limit)
         if len(stack) + length > 0 or (every and len(ends) > 0):
             min_reduced_cost = min(min_reduced_cost, first_move[0])
         exhaustive = exhaustive and len(stack) == 0
         # Spend the tour's gain on its own slots, so that the next tours look elsewhere.
         for k in range(length):
-            slots.append(best[k])
-            prize[best[k]] += (limit - threshold) / length
+            listed.append(best[k])
+            prize[resources.from_step(roads, best[k])[0]] += (limit - threshold) / length
         if length:
-            ends.append(len(slots))
+            ends.append(len(listed))
 
     return FleetTours(
-        np.array(slots, np.int64), np.array(ends, np.int64), exhaustive, min_reduced_cost
+        np.array(listed, np.int64), np.array(ends, np.int64), exhaustive, min_reduced_cost
     )

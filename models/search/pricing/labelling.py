@@ -8,6 +8,7 @@ and lets through only such repeats as need a long way round.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from landbridge.models.network import NONE, Floats, Ints, Roads
 from landbridge.models.search import resources
@@ -85,7 +86,6 @@ def set_labels(
     lanes, near = len(roads.origin), links.near[:, :neighbours]
     own = roads.fleets[fleet]
     haul_cost = roads.haul_cost[fleet]
-    break_patterns = resources.break_patterns(roads)
     begin, empty_cost = own["start"], roads.empty_cost[own["tariff"]]
     per_hour = BUCKETS.ticks / (own["end"] - begin + 1e-3)
     per_driven = BUCKETS.driving / (own["max_driving"] + 1e-3)
@@ -98,7 +98,7 @@ def set_labels(
                 bit[near[lane, k], lane], group[lane] = 1 << k, lane
 
     labels, cost = np.empty((max_labels, 4), np.int64), np.empty(max_labels)
-    times = np.empty((max_labels, resources.FIELDS))
+    times, other_ways = np.empty((max_labels, resources.FIELDS)), np.empty(max_labels, np.bool_)
     waiting = np.full(BUCKETS.ticks, NONE)  # lists of labels: by tick,
     front = np.full(groups, NONE)  # settled ones that can still dominate,
     used, unused = 0, NONE  # and dropped ones
@@ -127,20 +127,24 @@ def set_labels(
 
     label, tick = NONE, 0
     consumed, at, value = resources.at_start(roads, fleet), own["start_node"], base
-    first, beyond, count = 0, lanes, 0
+    first, beyond, count, lane = 0, lanes, 0, 0
     while True:
-        # Extend `label`, which at first is the tractor at home, along each link in each pattern.
-        link, pattern = first, -1
+        # Extend `label`, which at first is the tractor at home, in each way and each pattern.
+        link, pattern, patterns, other_way = first - 1, 0, 0, True
         while True:
-            link, pattern = (link, pattern + 1) if pattern + 1 < break_patterns else (link + 1, 0)
-            if link >= beyond or (label != NONE and consumed.time > links.leave_by[link]):
-                break
-            lane = link if label == NONE else links.lane[link]
-            total = value + empty_cost[at, roads.origin[lane]] + haul_cost[lane]
+            pattern += 1
+            if pattern >= patterns:
+                other_way = not other_way and resources.has_other_way(roads, at, lane)
+                link, pattern = link + (not other_way), 0
+                if link >= beyond or (label != NONE and consumed.time > links.leave_by[link]):
+                    break
+                lane = link if label == NONE else links.lane[link]
+                patterns = resources.break_patterns(roads, at, lane)
+            total = value + resources.link_cost(roads, fleet, at, lane, other_way) + haul_cost[lane]
             if room[roads.first_slot[lane]] == 0 or total == np.inf:
                 continue
             steps[0] += 2
-            slot, extended = resources.serve(roads, consumed, at, lane, pattern)
+            slot, extended = resources.serve(roads, consumed, at, lane, pattern, other_way)
             back = roads.inbound[fleet, roads.destination[lane]]
             if slot == NONE or not resources.in_shift(roads, fleet, extended, back):
                 continue
@@ -171,10 +175,11 @@ def set_labels(
             elif used < max_labels:
                 new, used = used, used + 1
             else:
-                return _found(labels, through, -np.inf), steps[0]
+                return _found(roads, labels, other_ways, through, -np.inf), steps[0]
             labels[new, _SLOT], labels[new, _PARENT], labels[new, _MEMORY] = slot, label, memory
             labels[new, _NEXT], waiting[due], cost[new] = waiting[due], new, total
             resources.write(times, new, extended)
+            other_ways[new] = other_way
 
         # Settle the next label that nothing has beaten meanwhile.
         while True:
@@ -186,7 +191,7 @@ def set_labels(
                     if tick == BUCKETS.ticks and repeats and not quick
                     else -np.inf
                 )
-                return _found(labels, through, min_reduced_cost), steps[0]
+                return _found(roads, labels, other_ways, through, min_reduced_cost), steps[0]
             label = waiting[tick]
             waiting[tick], lane = labels[label, _NEXT], roads.lane[labels[label, _SLOT]]
             value = cost[label]
@@ -226,7 +231,13 @@ def set_labels(
 
 
 @compiled
-def _found(labels: Ints, through: Ints, min_reduced_cost: float) -> FleetTours:
+def _found(
+    roads: Roads,
+    labels: Ints,
+    other_ways: NDArray[np.bool_],
+    through: Ints,
+    min_reduced_cost: float,
+) -> FleetTours:
     listed, ends, count, size = np.zeros(len(labels), np.bool_), np.empty_like(through), 0, 0
     lasts = np.empty_like(through)
     for last in through:
@@ -239,5 +250,6 @@ def _found(labels: Ints, through: Ints, min_reduced_cost: float) -> FleetTours:
     for tour in range(count):
         step, k = lasts[tour], ends[tour]
         while step != NONE:
-            slots[k - 1], step, k = labels[step, _SLOT], labels[step, _PARENT], k - 1
+            slots[k - 1] = resources.step_of(roads, labels[step, _SLOT], other_ways[step])
+            step, k = labels[step, _PARENT], k - 1
     return FleetTours(slots, ends[:count].copy(), min_reduced_cost > -np.inf, min_reduced_cost)
