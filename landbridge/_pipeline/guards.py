@@ -29,6 +29,9 @@ def refuse_empty_day(built: BuiltDay, replaced: CurrentPlan | None) -> None:
     containers = sum(order.containers for order in open_orders(built.day).values())
     accounted = containers + sum(n for account, n in withdrawn if account.terms.cancelled)
     accounted += built.reconciled.reserved
+    # Nor is a listed order whose delivery waits for a late train.
+    latest = (each.last for account in accounts if account.listed for each in account.containers)
+    accounted += sum(entry.next_move == "onward" for entry in latest if entry)
     if replaced and accounted < NEARLY_EMPTY * replaced.containers:
         cause = (
             f"has {rows}, which leaves {count(containers, 'container')} for {date}, where its "

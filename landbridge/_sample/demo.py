@@ -5,6 +5,7 @@ import random
 from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -26,21 +27,25 @@ _EXPORTS = {
 }
 _IMPORT_ORDERS_A_HUB = 5
 _SIZES = (1, 1, 2, 2, 2, 3, 3, 4, 4, 5, 6, 8)
+_LIVE: dict[str, Any] = {"live": "yes", "box_pool": "LB"}
 _TONNES = (9, 14, 18, 22, 26)
 # A feeder from further away could miss the day's last train.
 _FEEDER_REACH_KM = 800
 
-_COLUMNS = (
-    "origin",
-    "destination",
-    "containers",
-    "ready",
-    "due",
-    "splittable",
-    "deliver_from",
-    "needs",
-)
-_Order = tuple[str, str, int, str, str | None, str, str | None, str | None]
+
+class _Order(NamedTuple):
+    origin: str
+    destination: str
+    containers: int
+    ready: str
+    due: str | None = None
+    splittable: str = "no"
+    deliver_from: str | None = None
+    needs: str | None = None
+    empty_from: str | None = None
+    empty_to: str | None = None
+    live: str | None = None
+    box_pool: str | None = None
 
 
 def write_sample(directory: Path, first_day: dt.date | None = None) -> None:
@@ -56,11 +61,11 @@ def write_sample(directory: Path, first_day: dt.date | None = None) -> None:
     stations = pl.read_csv((_DATA / "stations.csv").read_bytes())
     dates = [first_day + dt.timedelta(days) for days in range(_DAYS)]
     rows = [
-        (f"SO-{date:%y%m%d}-{number:03}", *order, *_boxes(date, number, order[2]))
+        (f"SO-{date:%y%m%d}-{number:03}", *order, *_boxes(date, number, order.containers))
         for date in dates
         for number, order in enumerate(_orders(date, _open_on(date, stations)), start=1)
     ]
-    columns = ["order_id", *_COLUMNS, "tonnes", "container_no"]
+    columns = ["order_id", *_Order._fields, "tonnes", "container_no"]
     demand = pl.DataFrame(rows, columns, orient="row", infer_schema_length=None)
     demand.write_csv(directory / "demand.csv")
 
@@ -97,24 +102,23 @@ def _orders(date: dt.date, stations: StationIndex) -> Iterator[_Order]:
                 )
                 splittable = "yes" if size > 5 or draw.random() < 0.25 else "no"
                 needs = "dangerous" if size < 3 and not hour and draw.random() < 0.1 else None
-                yield (
-                    draw.choice(origins),
-                    terminal,
-                    size,
-                    today + hour,
-                    due,
-                    splittable,
-                    None,
-                    needs,
+                order = _Order(
+                    draw.choice(origins), terminal, size, today + hour, due, splittable, needs=needs
                 )
+                is_live = origins is towns and size < 3 and not needs and draw.random() < 0.3
+                yield order._replace(empty_from=hub, **_LIVE) if is_live else order
         for town in draw.sample(towns, _IMPORT_ORDERS_A_HUB):
             appointment = draw.choice([None, f"{today} 09:00", f"{today} 14:00"])
             due = str(date + dt.timedelta(2))
-            yield hub, town, draw.randint(1, 5), today, due, "yes", appointment, None
+            order = _Order(hub, town, draw.randint(1, 5), today, due, "yes", appointment)
+            # Without an appointment the driver waits for the box, else it is fetched a day later.
+            yield order._replace(empty_to=hub, **({} if appointment else _LIVE))
 
+    town = draw.choice(_around("CHENGDU", "road", stations))
+    yield _Order("LODZ", town, draw.randint(2, 5), today, empty_to="CHENGDU")
     # One that cannot be in time, and one whose feeder misses today's trains.
-    yield "DEYANG", "DUISBURG", 2, today, str(date + dt.timedelta(7)), "no", None, None
-    yield "NANNING", "LODZ", 3, f"{today} 18:00", None, "no", None, None
+    yield _Order("DEYANG", "DUISBURG", 2, today, str(date + dt.timedelta(7)))
+    yield _Order("NANNING", "LODZ", 3, f"{today} 18:00")
 
 
 def _around(hub: str, kind: str, stations: StationIndex) -> list[str]:

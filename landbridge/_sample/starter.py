@@ -163,13 +163,19 @@ def _tables(ready: dt.date) -> dict[TableName, Records]:
                 ("SLOTS", "CHENGDU", "LODZ", "20:00", 1, 336, 10, 10, 10, 55_000),
             ),
         ],
-        "demand": records(
-            "order_id origin destination containers ready due splittable needs tonnes container_no",
-            ("SO-1", "DEYANG", "LODZ", 10, ready, None, "yes", None, 18, None),
-            ("SO-2", "LESHAN", "LODZ", 6, ready, due, "no", "dangerous", 24.5, None),
-            ("SO-3", "KUNMING", "LODZ", 20, ready, None, "no", None, 12, None),
-            ("SO-4", "CHENGDU", "DEYANG", 3, ready, None, "yes", None, 21, numbers),
-        ),
+        "demand": [
+            *records(
+                "order_id origin destination containers ready due splittable needs tonnes",
+                ("SO-1", "DEYANG", "LODZ", 10, ready, None, "yes", None, 18),
+                ("SO-2", "LESHAN", "LODZ", 6, ready, due, "no", "dangerous", 24.5),
+                ("SO-3", "KUNMING", "LODZ", 20, ready, None, "no", None, 12),
+            ),
+            *records(
+                "order_id origin destination containers ready splittable tonnes container_no "
+                "empty_to live box_pool",
+                ("SO-4", "CHENGDU", "DEYANG", 3, ready, "yes", 21, numbers, "CHENGDU", "yes", "LB"),
+            ),
+        ],
         "distances": records(
             "origin destination km hours",
             ("CHENGDU", "LODZ", 9826, None),

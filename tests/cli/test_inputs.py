@@ -44,7 +44,7 @@ def test_init_xlsx_holds_the_same_tables_with_drop_downs_and_notes(tmp_path):
     assert all(cell.comment for sheet in book for cell in sheet[1])
     stations = "stations!$A$2:$A$5001"
     lists = [v.formula1 for v in book["demand"].data_validations.dataValidation if v.type == "list"]
-    assert lists == [stations, stations, '"yes,no"', stations]
+    assert sorted(lists) == ['"yes,no"'] * 2 + [stations] * 5
 
 
 def test_init_leaves_existing_inputs_alone(tmp_path):

@@ -129,7 +129,7 @@ def test_an_order_is_set_aside_for_its_own_faults_and_kept_if_others_cannot_serv
         ("demand.csv", 9, "needs"): "(the nearest is dangerous), or add it to a train's offers",
         ("demand.csv", 10, "needs"): "no fleet offers reefer",
         ("demand.csv", 11, "pickup_by"): "no tractor loads this order",
-        ("demand.csv", 12, "deliver_from"): "is for road orders",
+        ("demand.csv", 12, "deliver_from"): "no tractor delivers to a terminal",
         ("stations.csv", 2, "tractors"): "with a fleet table only its rows exist",
         ("stations.csv", 3, "opening_hours"): "public holidays are not known",
         ("distances.csv", 2, "hours"): "is ignored on the way to a terminal",

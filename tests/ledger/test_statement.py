@@ -1,5 +1,7 @@
 """What `explain` tells of an order across the days."""
 
+from types import SimpleNamespace
+
 from landbridge._ledger.accounts import Account, Container, Entry, Terms
 from landbridge._ledger.statement import balance, entries
 from landbridge.models.day import DepartureId
@@ -28,5 +30,6 @@ def test_each_kind_of_entry_is_told_once_for_all_its_containers():
         (day(2), "1 container withdrawn at HUB"),
         (day(3), "1 container ordered again at HUB"),
     ]
-    assert str(balance(account, day(3), ())) == "8 ordered: 6 gone, 2 waiting"
-    assert str(balance(account, day(3), [second])) == "8 ordered: 4 gone, 4 waiting"
+    assert str(balance(account, day(3), {})) == "8 ordered: 6 gone, 2 waiting"
+    doubted = {second: SimpleNamespace(status="doubted")}
+    assert str(balance(account, day(3), doubted)) == "8 ordered: 4 gone, 4 waiting"

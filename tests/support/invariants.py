@@ -26,7 +26,10 @@ FAULTS = {
         WHERE b.step = a.step + 1 AND a.event IN ('planned', 'went') AND b.event = 'planned'
     """,
     "a container is hauled that its order does not have": """
-        FROM (SELECT run_id, order_id, count(*) AS hauled FROM routes GROUP BY ALL)
+        FROM (
+            SELECT run_id, order_id, count(*) FILTER (cargo = 'full') AS hauled
+            FROM routes GROUP BY ALL
+        )
         JOIN orders USING (run_id, order_id) JOIN order_ledger ON order_ledger.order_id = demand_id
         WHERE hauled > ordered
     """,
@@ -48,8 +51,25 @@ FAULTS = {
         GROUP BY ALL HAVING count(*) > 1
     """,
     "a number is hauled twice": """
-        SELECT run_id, container_no FROM routes WHERE container_no NOTNULL
+        SELECT run_id, container_no FROM routes WHERE container_no NOTNULL AND cargo = 'full'
         GROUP BY ALL HAVING count(*) > 1
+    """,
+    "a container is delivered before its train is in": """
+        FROM container_history AS delivery
+        JOIN container_history AS ride USING (order_id, container)
+        JOIN manifests ON (manifests.order_id, manifests.train_id, manifests.train_date)
+            = (ride.order_id, ride.train_id, ride.train_date)
+        WHERE delivery.is_last AND delivery.event = 'planned' AND delivery.step = ride.step + 2
+            AND ride.next_move = 'onward' AND delivery.train_id ISNULL
+            AND delivery.done_at < manifests.arrives_at
+    """,
+    "more empty boxes go back than containers came": """
+        FROM order_ledger JOIN (
+            SELECT replace(order_id, '/return', '') AS order_id, count(*) AS returned
+            FROM container_history WHERE is_last AND event = 'planned' AND order_id LIKE '%/return'
+            GROUP BY ALL
+        ) USING (order_id)
+        WHERE returned > ordered
     """,
     "a plan makes a train too heavy": "FROM trains WHERE containers > 0 AND tonnes > max_tonnes",
     "a committed train is paid on another date": """

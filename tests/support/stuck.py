@@ -6,7 +6,7 @@ With the default settings, a tractor is at R at 0.75 h, loaded at 1.25 h and bac
 from dataclasses import replace
 from typing import NamedTuple
 
-from landbridge.models.day import Day, FleetRow, Order
+from landbridge.models.day import BoxSupply, Day, FleetRow, Order, Territory
 from landbridge.models.plan import Plan, Solution
 from landbridge.models.solve import solve
 from support.days import make_day, train
@@ -226,6 +226,24 @@ STUCK = {
         _with(FleetRow("spot", None, max_driving_hours=0.5)),
         "The trip of spot takes 1.0 h of driving",
         "Let spot drive 1 h (now 0.5)",
+    ),
+    "no empty box": Stuck(
+        "awaits_empty",
+        _day(empty_from="H", box_supply=BoxSupply("A/empty", 0)),
+        "It lacks 2 empty boxes of A/empty",
+        "Have 2 empty boxes of A/empty there a day earlier",
+    ),
+    "outside the territory": Stuck(
+        "no_connection",
+        _with(FleetRow("own", "H", territory=Territory("H", 50))),
+        "R is 60 km from H, and own works within 50 km",
+        "Raise the within_km of own to 60",
+    ),
+    "far from every hub": Stuck(
+        "no_connection",
+        _day("T", "R", km={"H R": 320, "H T": 1000}, trains=[train(hub="T", terminal="H")]),
+        "The leg after the train is missing: the nearest hub to R is H, at 320 km",
+        "Set distances.max_onward_km to 320",
     ),
     "pinned to an early train": Stuck(
         "pin_not_kept",

@@ -36,6 +36,9 @@ HISTORIES = int(os.environ.get("LANDBRIDGE_TEST_HISTORIES", 144))
 
 LANES = [("TOWN", "WEST"), ("FARM", "WEST"), ("YARD", "WEST"), ("HUB", "WEST"), ("TOWN", "EAST")]
 LANES += [("HUB", "TOWN"), ("FARM", "HUB"), ("TOWN", "FARM")]
+LANES += [("TOWN", "CITY"), ("HUB", "CITY"), ("CITY", "FARM"), ("FARM", "PORT")]
+CUSTOMERS = {"TOWN": ("HUB", "FARM"), "FARM": ("HUB",), "CITY": ("PORT",)}  # with their depots
+TRAINS = ["T1", "T2", "S1", "S2"]
 TERMINALS = ("WEST", "EAST")
 SHIFTS = [("05:00", "21:00"), ("20:00", "08:00"), ("00:00", "24:00"), ("06:00", "06:00")]
 BEGUN_LEGS = """
@@ -78,10 +81,20 @@ class History:
         price = draw.choice([{"price": 10_000}, {"price_per_container": 2000}])
         self.depot.train("T2", departs=draw.choice(["02:00", "22:00"]), **price)
         self.depot.stop("T2", "EAST")
+        self.add_second_hub()
         self.change_fleet()
-        for _ in range(4):
+        for _ in range(5):
             self.order()
         self.plan(self.now.date())
+
+    def add_second_hub(self):
+        added = {"stations": "PORT,hub\nCITY,road\n", "distances": "HUB,PORT,900\nPORT,CITY,40\n"}
+        for name, lines in added.items():
+            file = self.depot.path / f"{name}.csv"
+            file.write_text(file.read_text() + lines)
+        for id, hub, end in (("S1", "HUB", "PORT"), ("S2", "PORT", "HUB")):
+            times = {"departs": self.draw.choice(["09:00", "19:00"]), "transit_hours": 14}
+            self.depot.train(id, hub=hub, terminal=end, price_per_container=900, **times)
 
     def explore(self, branches):
         """Gives the number of histories that it has played."""
@@ -143,7 +156,11 @@ class History:
             more["pin_train"] = draw.choice(["T1", "T2"])
         if draw.random() < 0.5:
             more["boxes"] = self.new_boxes(self.ordered[id])
-        self.depot.order(id, self.ordered[id], origin, destination, **more)
+        for column, customer in (("empty_from", origin), ("empty_to", destination)):
+            depots = [each for each in CUSTOMERS.get(customer, ()) if each != destination]
+            if depots and draw.random() < 0.5:
+                more |= {column: draw.choice(depots), "live": draw.choice(["yes", "no"])}
+        self.depot.order(id, self.ordered[id], origin, destination, box_pool="blue", **more)
 
     def new_boxes(self, containers):
         self.numbers += containers
@@ -166,7 +183,7 @@ class History:
     def change_origin(self):
         id = self.any_order()
         origins = [start for start, end in LANES if end == self.depot.orders[id]["destination"]]
-        self.change_order(id, origin=self.draw.choice(origins))
+        self.change_order(id, origin=self.draw.choice(origins), empty_from=None)
 
     def remove_station(self):
         """Or list it again. Meanwhile its orders are set aside."""
@@ -176,15 +193,18 @@ class History:
             file.write_text(re.sub("YARD.*\n", "", text) if listed else text + lines)
 
     def cancel_train(self):
-        train = self.depot.trains[self.draw.choice(["T1", "T2"])]
+        train = self.depot.trains[self.draw.choice(TRAINS)]
         date = self.now.date() + dt.timedelta(self.draw.randint(0, 1))
         self.corrected.add((train["train_id"], date))
         self.depot.train(**train | {"cancelled_on": f"{train.get('cancelled_on', '')} {date}"})
 
     def retime_train(self):
-        train = self.depot.trains[self.draw.choice(["T1", "T2"])]
+        train = self.depot.trains[self.draw.choice(TRAINS)]
         times = {"departs": f"{self.draw.randrange(24):02}:00"}
-        self.depot.train(**train | self.draw.choice([times, {"transit_hours": 320}]))
+        self.depot.train(
+            **train
+            | self.draw.choice([times, {"transit_hours": train.get("transit_hours", 300) + 9}])
+        )
 
     def drop_stop(self):
         """Or list it again."""
@@ -193,22 +213,23 @@ class History:
 
     def change_fleet(self):
         start, end = self.draw.choice(SHIFTS)
-        lines = ["fleet_id,hub,hired,tractors,shift_start,shift_end,max_tonnes"]
-        lines += [f"own,HUB,no,{self.draw.randint(1, 3)},{start},{end},"]
-        lines += ["spot,,yes,2,,,20"] * self.draw.randint(0, 1)
+        lines = ["fleet_id,hub,hired,tractors,shift_start,shift_end,max_tonnes,within_km"]
+        lines += [f"own,HUB,no,{self.draw.randint(1, 3)},{start},{end},,"]
+        lines += ["port,PORT,no,2,,,,100"]
+        lines += ["spot,,yes,2,,,20,"] * self.draw.randint(0, 1)
         (self.depot.path / "fleet.csv").write_text("\n".join(lines))
 
     def change_road(self):
         file = self.depot.path / "distances.csv"
         lines = file.read_text().splitlines()
         n = self.draw.choice(
-            [n for n, line in enumerate(lines) if n and not re.search("WEST|EAST", line)]
+            [n for n, line in enumerate(lines) if n and not re.search("WEST|EAST|HUB,PORT", line)]
         )
         lines[n] = f"{lines[n].rpartition(',')[0]},{self.draw.choice(['closed', 40, 140])}"
         file.write_text("\n".join(lines))
 
     def delay_train(self):
-        id = self.draw.choice(["T1", "T2"])
+        id = self.draw.choice(TRAINS)
         leaves = dt.datetime.fromisoformat(f"{self.now.date()} {self.depot.trains[id]['departs']}")
         self.corrected.add((id, self.now.date()))
         self.delay(train_id=id, train_date=self.now.date(), until=self.soon(max(leaves, self.now)))
@@ -231,7 +252,9 @@ class History:
         if moves := sorted(Counter((leg[0], leg[5]) for leg in self.legs if leg[5]).items()):
             (date, lot), planned = self.draw.choice(moves)
             id, offset = lot.partition("@")[0], (date - MONDAY).days
-            number = self.draw.choice([*self.depot.orders[id].get("boxes", {}), "CSQU3054383"])
+            number = self.draw.choice(
+                [*self.depot.orders.get(id, {}).get("boxes", {}), "CSQU3054383"]
+            )
             row = self.draw.choice([(self.draw.randint(0, planned), ""), (0, number)])
             self.depot.actuals((offset, id, *row), header="date,order_id,containers,container_no")
             self.corrected.add(id)
