@@ -106,8 +106,14 @@ class DualAscentParams(NamedTuple):
     sweeps: int = 20  # over the rows, in a round
     over_relaxation: float = 1.2
     max_step: float = 0.6  # of a dual, in a round
+    steady_rounds: int = 10  # at that step in one direction, after which it grows each round,
+    step_growth: float = 1.3
+    max_growths: int = 10
     converged_step: float = 0.1  # a mean step that counts as none,
     converged_gain: float = 0.5  # and a new tour's gain that does
+    # It goes on while over `unserved_share` of the demand is in rows that get under `served_share`.
+    served_share: float = 0.5
+    unserved_share: float = 0.003
     # By reduced cost: a tour is added below the first, has no value in a round above the second,
     # and is dropped above the third.
     add_below: float = 3.0

@@ -3,13 +3,15 @@
 import datetime as dt
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from landbridge._ledger.accounts import Account
 from landbridge._ledger.delays import OrderHold
 from landbridge._ledger.lots import ON_HOLD, Lot
+from landbridge._ledger.state import Ledger
 from landbridge._ledger.trains import Timetable
 from landbridge._messages.notices import Notice
+from landbridge.models.day import DepartureId
 from landbridge.models.messages import Message
 
 
@@ -27,6 +29,22 @@ def take_off_trains(
             account.enter(date, "unloaded", reversed(meant), containers)
             message = Message("order.on_hold", order=account.id, containers=containers, train=train)
             yield Notice("order_changed", message, account.id, *train)
+
+
+def keep_off_closed_trains(
+    ledger: Ledger,
+    replaced: Mapping[str, Account],
+    closed: Collection[DepartureId],
+    date: dt.date,
+) -> None:
+    """What an earlier run of the date took off a train cannot be aboard once that has closed."""
+    for id, old in replaced.items():
+        account = ledger.accounts[id]
+        for each, was in zip(account.containers, old.containers, strict=False):
+            since = was.history[len(each.history) :]
+            is_off = since and (since[0].date, since[0].event) == (date, "unloaded")
+            if is_off and each.train in closed and each.train == since[0].train:
+                account.enter(date, "unloaded", [each])
 
 
 def hold_suffix(lot_id: str) -> str:

@@ -17,7 +17,12 @@ from landbridge._ledger.delays import Delays
 from landbridge._ledger.demand import DemandReconciler, rows_of, without_old_cancellations
 from landbridge._ledger.empty_boxes import order_empty_boxes, with_boxes
 from landbridge._ledger.future_orders import known_exports
-from landbridge._ledger.holds import hold_suffix, take_off_trains, with_holds
+from landbridge._ledger.holds import (
+    hold_suffix,
+    keep_off_closed_trains,
+    take_off_trains,
+    with_holds,
+)
 from landbridge._ledger.labels import boxes_of
 from landbridge._ledger.late_trains import take_off_late_trains
 from landbridge._ledger.lots import (
@@ -97,6 +102,7 @@ def reconcile(
     kept = demand.keep_moves(ledger)
     demand.drop_missing(ledger)
     notices += review_trains(ledger, timetable, date, state.insist)
+    keep_off_closed_trains(ledger, replaced, state.replaced_trains.keys() - open_trains, date)
     notices += take_back_arrivals(ledger, timetable, open_trains)
     enter_arrivals(ledger, timetable, but=open_trains)
     notices += begun.enter_interim(ledger, timetable, date)

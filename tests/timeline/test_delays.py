@@ -142,6 +142,16 @@ def test_a_hold_reaches_an_earlier_dates_booking_until_the_train_closes(depot, s
     assert reasons(run) == [("A@HUB", 3, "on_hold")] * (aboard == 1)
 
 
+@pytest.mark.long
+def test_containers_that_a_hold_took_off_stay_off_after_the_train_has_left(depot):
+    depot.train("T1", days="Tue")
+    depot.plan_fast(0, "horizon_days=2")
+    depot.delays({"order_id": "A", "containers": 3, "until": at(1, "19:00")})
+    for start in ("09:00", "18:30", "20:00"):
+        depot.plan_fast(1, start=start)
+        assert depot.manifests() == [("T1", 1, "A", 1)]
+
+
 @pytest.mark.parametrize(
     ("row", "words"),
     [

@@ -90,10 +90,12 @@ class RegularisedBound:
 
     def _lp(self, start: Duals) -> RegularisedLp:
         self._tried.add(self._key())
-        if not self.fleet_binds:
-            return with_open_loads(self.goal, start)
-        best, network = self._state.incumbent, self.goal.network
+        best = self._state.incumbent if self.fleet_binds else self.goal
+        network = self.goal.network
         waiting = int(network.left(best.rides) * network.lot @ _has_a_way(self.goal))
+        if not (waiting or self.fleet_binds):
+            return with_open_loads(self.goal, start)
+        # Which of them wait stays open: lanes that the LP leaves out would get useless duals.
         return with_open_loads(self.goal, start, network.penalty, waiting)
 
     def warm_up(self) -> None:

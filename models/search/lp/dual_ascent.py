@@ -46,6 +46,7 @@ class DualAscent:
         self._network, self._state, self._lp = network, state, lp
         self._pricer, self._duals = LanePricer(network, state, repeats=True), lp.start
         self.room, self.spare, self.temperature = room, network.roads.fleet, temperature
+        self._streak = np.zeros(len(lp.start))  # by row: rounds at the longest step, up or down
         self.tours: list[Tour] = []
         self._known: set[Tour] = set()
         self._slots, self._count = len(room), len(room) + len(self.spare)
@@ -57,7 +58,7 @@ class DualAscent:
         other = copy.copy(self)  # arrays are replaced, never changed
         other.tours, other._known = self.tours.copy(), self._known.copy()
         if lp is not None:
-            other._lp, other._duals = lp, lp.start
+            other._lp, other._duals, other._streak = lp, lp.start, np.zeros(len(lp.start))
         return other
 
     def remainder(self, goal: MasterSolution, fixed_tours: Counter[Tour]) -> Self:
@@ -163,18 +164,29 @@ class DualAscent:
         self._keep(self.reduced_costs() < ASCENT.drop_above * self.temperature)
 
     def _ascend(self) -> float:
-        """Returns how far the slots' duals moved on average, in units of the temperature."""
+        """Returns how far the slots' duals moved on average, in units of the temperature.
+
+        That average leaves out rows that nothing serves yet, so it is infinite while they are many.
+        """
         lp, reduced = self._lp, self.reduced_costs()
         tours = self._matrix[active := reduced < ASCENT.inactive_above * self.temperature]
         tours.resize((tours.shape[0], len(self._duals)))
         rows = sparse.vstack([tours, lp.columns], format="csr").tocsc()
         values = self._values(np.append(reduced[active], lp.cost - lp.columns @ self._duals))
         to_limits = (lp.limits - self._duals) / self.temperature
-        limits = to_limits.clip(-ASCENT.max_step, ASCENT.max_step)
+        # A dual that keeps going one way at full speed has far to go, so its steps grow.
+        growth = (np.abs(self._streak) - ASCENT.steady_rounds).clip(0, ASCENT.max_growths)
+        max_step = ASCENT.max_step * ASCENT.step_growth**growth
+        limits = to_limits.clip(-max_step, max_step)
         first, column = rows.indptr.astype(np.int64), rows.indices.astype(np.int64)
         moves = _coordinate_ascent(first, column, rows.data, values, lp.demand, limits)
         self._duals = (self._duals + self.temperature * moves).clip(*lp.limits)
+        way = np.sign(moves) * (np.abs(moves) > max_step - 1e-9)
+        self._streak = np.where(way == np.sign(self._streak), self._streak + way, way)
         self._state.add_work(ASCENT.sweeps * rows.nnz // WORK.nonzeros_per_sweep_work)
+        is_unserved = (lp.limits[1] > 0) & (values @ rows < ASCENT.served_share * lp.demand)
+        if lp.demand[is_unserved & (lp.demand >= 1)].sum() > ASCENT.unserved_share * lp.deliveries:
+            return np.inf
         served = self.tour_values() @ self._matrix[:, : self._slots] + 1e-9
         return float(np.abs(moves[: self._slots]) @ served / served.sum())
 
@@ -235,7 +247,8 @@ def _coordinate_ascent(
     moves = np.zeros(len(demand))
     for _ in range(ASCENT.sweeps):
         for row in range(len(demand)):
-            supply, use, slope, use_slope = 1e-300, demand[row] + 1e-300, 1e-300, 0.0
+            supply, use = max(-demand[row], 0.0) + 1e-300, max(demand[row], 0.0) + 1e-300
+            slope, use_slope = 1e-300, 0.0
             for k in range(first[row], first[row + 1]):
                 amount = entry[k] * values[column[k]]
                 if amount > 0:

@@ -1,8 +1,8 @@
 """The entropy-regularised master LP without its tours: the rows, and the columns for loads.
 
 The first rows are the slots, the fleets, and a count of all tractors. Where loads are open there
-follow the orders, the trains, and a count of the unserved containers. Columns are in containers, so
-that each entry is one or minus one.
+follow the orders, the trains, the empty boxes that containers wait for, and a count of the unserved
+containers. Columns are in containers, so that each entry is one or minus one.
 """
 
 from typing import Any, NamedTuple
@@ -59,16 +59,27 @@ def with_open_loads(
     )
 
     first_order = len(roads.demand)
-    first_train, rows = first_order + orders, first_order + orders + trains + 1
+    first_train, supplies = first_order + orders, len(network.box_orders)
+    first_supply, rows = first_train + trains, first_train + trains + supplies + 1
     order, train = options.order[free], options.train[free]
     aboard = np.where(train == NONE, NONE, first_train + train)
-    rides = _columns(rows, (first_order + order, 1), (options.last_slot[free], -1), (aboard, 1))
+    boxes = np.sign(options.boxes_used)
+    supply = np.where(boxes[free] == 0, NONE, first_supply + options.box_row[free])
+    rides = _columns(
+        rows,
+        (first_order + order, 1),
+        (options.last_slot[free], -1),
+        (aboard, 1),
+        (supply, boxes[free]),
+    )
     left = _columns(rows, (first_order + waits, 1), (np.full(len(waits), rows - 1), 1))
     left_cost = np.empty(0) if may_wait is None else may_wait[waits]
     early = roads.columns.copy()
     early.resize((early.shape[0], rows))
 
     room = network.room - tally(options.train[fixed], containers, trains)
+    used = tally(options.box_row[fixed], containers * boxes[fixed], supplies)
+    on_hand = network.boxes_on_hand - used + ASCENT.perturbation
     limits = np.full((2, rows - first_order), [[-np.inf], [np.inf]])
     limits[1, orders:-1] = 0
     limits[:, -1] = (0, 0) if waiting is None else (-np.inf, np.inf)
@@ -82,17 +93,17 @@ def with_open_loads(
     return RegularisedLp(
         columns=sparse.vstack([early, rides, left], format="csr"),
         cost=np.concatenate([roads.cost, options.cost[free], left_cost]),
-        demand=np.concatenate([roads.demand, moving * choosing, room, [waiting or 0]]),
+        demand=np.concatenate([roads.demand, moving * choosing, room, on_hand, [waiting or 0]]),
         limits=np.hstack([roads.limits, limits]),
-        start=np.concatenate([roads.start, cheapest, np.zeros(trains), [relief]]),
+        start=np.concatenate([roads.start, cheapest, np.zeros(trains + supplies), [relief]]),
         deliveries=float(network.demand(goal.rides).sum()),
     )
 
 
-def _columns(rows: int, *entries: tuple[Ints, int]) -> Any:
+def _columns(rows: int, *entries: tuple[Ints, Ints | int]) -> Any:
     """Columns with an entry of the given sign in each of the given rows that is not NONE."""
     count = len(entries[0][0])
     row = np.concatenate([where for where, _ in entries])
-    sign = np.repeat([float(sign) for _, sign in entries], count)
+    sign = np.concatenate([np.broadcast_to(sign, count) for _, sign in entries]).astype(float)
     column, present = np.tile(np.arange(count), len(entries)), row != NONE
     return sparse.csr_array((sign[present], (column[present], row[present])), shape=(count, rows))

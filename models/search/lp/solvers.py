@@ -39,6 +39,8 @@ class Lp:
     """A linear program that is changed a little and solved again, many times."""
 
     def __init__(self, program: Program, state: SearchState) -> None:
+        if np.isnan(program.cost).any():  # the simplex method would never end, nor stop when told
+            raise SolverTrouble("a cost is not a number")
         self._highs = load(program, _WARM)
         self._state = state
         self._strategy = _DUAL
