@@ -1,6 +1,6 @@
 """`make bench`: the solver's benchmarks, one after another. Run it on an otherwise idle machine."""
 
-from benchmarks import roads, scale, shapes
+from benchmarks import roads, scale, shapes, street_turns
 
 if __name__ == "__main__":
     scale.main()
@@ -8,3 +8,5 @@ if __name__ == "__main__":
     shapes.main()
     print()
     roads.main()
+    print()
+    street_turns.main()

@@ -99,3 +99,12 @@ def test_an_unknown_family_is_refused_with_the_known_ones(cli, tmp_path, family)
     outcome = cli("generate", tmp_path / "new", family)
     assert (outcome.status, "b1 to b5" in outcome.err) == (2, True)
     assert not (tmp_path / "new").exists()
+
+
+def test_a_shuttle_day_is_valid_and_has_every_way_and_every_kind_of_empty_box(tmp_path):
+    generate(tmp_path, "shuttle", 1)
+    day = landbridge.read_day(tmp_path, PLAN_DATE)
+    orders = day.orders.values()
+    assert {day.stations[order.origin].kind for order in orders} == {"road", "hub", "terminal"}
+    assert {order.live for order in orders if order.empty_from} == {True, False}
+    assert any(order.is_empty_box for order in orders)

@@ -37,10 +37,9 @@ class Workspace:
 
     def write(self, directory: Path, title: str, date: str) -> None:
         directory.mkdir(parents=True, exist_ok=True)
-        for table in ("stations", "timetable", "demand", "distances"):
-            _write_csv(directory / f"{table}.csv", getattr(self, table))
-        if self.fleet:
-            _write_csv(directory / "fleet.csv", self.fleet)
+        for table in ("stations", "timetable", "demand", "distances", "fleet"):
+            if rows := getattr(self, table):
+                _write_csv(directory / f"{table}.csv", rows)
         (directory / "settings.toml").write_text(self.settings, encoding="utf-8")
         readme = _README.format(title=title, date=date)
         (directory / "README.md").write_text(readme, encoding="utf-8")
