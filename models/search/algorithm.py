@@ -86,11 +86,15 @@ def _by_lane(problem: MasterProblem, state: SearchState, worker: LocalSearchWork
         return
     regularised.warm_up()
     rounding = RoundingHeuristic(regularised, state)
+    lns = LargeNeighbourhoodSearch(problem, state, regularised.fleet_binds)
     # Even within the gap: the LP is paid for, and the worker's trains are still the first plan's.
     state.begin("Loading trains and routing tractors")
     rounding.round_all(HEURISTICS.first_fix_share)
     for iteration, effort in _iterations(state):
-        if iteration:
+        if iteration % 2 and strategy.suits_simplex_parts(state.incumbent):
+            # The simplex method is quick on a part of such a day, and can change its loads too.
+            lns.improve(state.columns, cycles=1)
+        elif iteration:
             rounding.round_all(HEURISTICS.fix_share)
             for _ in range(HEURISTICS.parts_per_effort * effort):
                 rounding.round_part(HEURISTICS.fix_share)
