@@ -28,7 +28,7 @@ TARGETS = {
     "fleetwide": (0.02, 60),
     "shuttle": (0.02, 60),
 }
-SEEDS = {"fleetwide": 5, "shuttle": 5, "tight": 10, "tenfold": 2}
+SEEDS = {"fleetwide": 5, "tight": 10, "tenfold": 2}
 DAYS = [f"{shape}-{301 + n}" for shape in TARGETS for n in range(SEEDS.get(shape, 3))]
 
 

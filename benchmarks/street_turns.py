@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import landbridge
 from benchmarks import days
-from benchmarks.scale import SEEDS, TARGETS
+from benchmarks.scale import TARGETS
 
-DAYS = [f"shuttle-{301 + n}" for n in range(SEEDS["shuttle"])]
+DAYS = [f"shuttle-{seed}" for seed in range(311, 315)]
 
 
 def main(names: list[str] = DAYS) -> None:

@@ -40,7 +40,7 @@ FUNCTIONS = Steps(
 def plan(request: Request, steps: Steps = FUNCTIONS) -> list[Run]:
     with open_batch(request) as batch:
         plan_dates(steps, batch)
-    return [*batch.unchanged, *batch.stored]
+    return [*batch.unchanged, *batch.stored, *batch.tried]
 
 
 def read_day(request: Request) -> BuiltDay:

@@ -136,19 +136,27 @@ def plan(
     out: Sequence[str] = (),
     late: Mapping[str, dt.time | str] | None = None,
     if_changed: bool = False,
+    dry_run: bool = False,
 ) -> Result:
     """Plan a date and store it as its current plan, as `landbridge plan --direct` does.
 
     `from_time`, such as "11:00" or "now", keeps what had begun by then. The tractors in `out` get
     no more work. `late` says when others are free again, as in `{"own-001": "13:30"}`. With
     `if_changed`, a current plan from the same inputs and settings is returned, and nothing stored.
+    With `dry_run`, the new plan is returned and not stored.
     """
     start = None if from_time is None else _time(from_time)
     free = {tractor: _time(time) for tractor, time in (late or {}).items()}
     tractors = [out] if isinstance(out, str) else out
     options = (_overrides(settings), strict, _later(later), wait_seconds, insist, start, tractors)
     request = Request(
-        Path(workspace), _date(date), None, *options, late=free, if_changed=if_changed
+        Path(workspace),
+        _date(date),
+        None,
+        *options,
+        late=free,
+        if_changed=if_changed,
+        dry_run=dry_run,
     )
     runs = direct.plan(request)
     for run in runs:

@@ -275,8 +275,10 @@ class Day:
 
     def train_km(self, departure: Departure) -> float:
         """To its farthest stop."""
-        pairs = ((departure.hub, stop.terminal) for stop in departure.stops)
-        return max(self.rail_distances.get(pair, self.km(*pair)) for pair in pairs)
+        return max(self.rail_km(departure.hub, stop.terminal) for stop in departure.stops)
+
+    def rail_km(self, start: str, stop: str) -> float:
+        return self.rail_distances.get((start, stop), self.km(start, stop))
 
     def stop_of(self, load: Load) -> TrainStop:
         """A load that names none gets off at its destination, or as near to it as it can."""

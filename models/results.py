@@ -101,6 +101,7 @@ TRAIN_LOADS = ResultTable(
     ("arrives_at", _TIME, "Local time at which the train is there; NULL in formats 1 and 2."),
     ("tonnes", _REAL, "Their weight; NULL in runs of formats 1 and 2."),
     ("numbers", pl.List(_COUNT), "Their running numbers, as in routes.container; else NULL."),
+    ("rail_km", _REAL, "How far each goes by feeder and by this train; NULL in formats 1 and 2."),
 )
 TRAINS = ResultTable(
     "trains", "a departure in a plan's horizon, run or not", ("train_id", "train_date"),

@@ -1,7 +1,7 @@
 """A plan replayed under random handling times and capacities.
 
-Each fuzzy (a, b, c) is drawn from the triangular distribution with those corners, independently
-for every operation and every train. That is an assumption: credibility is not probability.
+Each fuzzy (a, b, c) is drawn independently for every operation and every train: from the triangular
+distribution with those corners, or as Q(u) for a uniform u. Either is an assumption.
 Nobody intervenes: a tractor keeps to its route, start and breaks, and waits at a closed station,
 and a train leaves on time. A container that misses its `pickup_by` counts as late.
 """
@@ -9,7 +9,7 @@ and a train leaves on time. A container that misses its `pickup_by` counts as la
 import math
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,7 @@ from landbridge.models.fuzzy import Triangle
 from landbridge.models.plan import Plan, Route, merged
 
 Draws = NDArray[np.float64]
+Distribution = Literal["triangular", "credibility"]
 
 # Memory grows with this times the plan's containers, and not with the number of draws.
 _DRAWS_AT_ONCE = 2_500
@@ -72,12 +73,14 @@ class Risks:
     shifts: dict[str, ShiftRisk]
 
 
-def simulate(day: Day, plan: Plan, draws: int, seed: int) -> Risks:
+def simulate(
+    day: Day, plan: Plan, draws: int, seed: int, distribution: Distribution = "triangular"
+) -> Risks:
     """The risks of a plan that the checker has passed. The same seed gives the same figures."""
     rng, tally = np.random.default_rng(seed), _Tally(day)
     stated = {route: itinerary(day, route) for route in plan.routes}
     for first in range(0, draws, _DRAWS_AT_ONCE):
-        tally.add(_Replay(day, plan, stated, rng, min(_DRAWS_AT_ONCE, draws - first)))
+        tally.add(_Replay(day, plan, stated, rng, min(_DRAWS_AT_ONCE, draws - first), distribution))
     return tally.risks()
 
 
@@ -91,8 +94,9 @@ class _Replay:
         stated: dict[Route, Itinerary],
         rng: np.random.Generator,
         draws: int,
+        distribution: Distribution,
     ) -> None:
-        self._day, self._rng, self.draws = day, rng, draws
+        self._day, self._rng, self.draws, self._distribution = day, rng, draws, distribution
         self._clock = Clock(day, self._draw, np.maximum, np.zeros(draws))
         self.slack: dict[Move, Draws] = {}
         self.missed: dict[Move, NDArray[np.bool_]] = {}  # its pickup
@@ -104,14 +108,18 @@ class _Replay:
             if day.stations[order.origin].kind != "road":
                 move = Move(order.id, train.id, None, None, load.containers)
                 self.slack[move] = self._clock.slack_without_tractor(order, train)
+        # Q(u) is rounded down, as in the plan. A triangular draw would then never be its maximum.
+        rounding = 1e-6 if distribution == "credibility" else 0.5
         self.capacity = {
-            train: np.floor(self._draw(day.departures[train].capacity) + 1e-6)
+            train: np.floor(self._draw(day.departures[train].capacity) + rounding)
             for train in dict.fromkeys(load.departure for load in plan.loads)
         }
 
     def _draw(self, value: Triangle) -> Draws:
         if value.low == value.high:
             return np.full(self.draws, float(value.low))
+        if self._distribution == "credibility":
+            return np.interp(self._rng.random(self.draws), (0, 0.5, 1), value)
         return self._rng.triangular(*value, self.draws)
 
     def _drive(self, route: Route, stated: Itinerary) -> Draws:

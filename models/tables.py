@@ -169,19 +169,23 @@ def _loads(day: Day, plan: Plan, verdict: Verdict) -> Iterator[Record]:
     for load, cost in zip(plan.loads, verdict.bill.loads, strict=True):
         costs[load.order_id, load.departure] += cost
     for load in merged(plan.loads):
-        stop = day.stop_of(load)
-        arrives = day.departures[load.departure].departs + stop.transit_hours
+        train, stop = day.departures[load.departure], day.stop_of(load)
+        arrives, origin = train.departs + stop.transit_hours, day.orders[load.order_id].origin
+        access = day.stations[origin].kind
+        km = day.rail_km(train.hub, stop.terminal)
+        km += day.km(origin, train.hub) if access == "rail" else 0
         yield {
             "train_id": load.departure.train_id,
             "train_date": load.departure.date,
             "order_id": load.order_id,
             "containers": load.containers,
-            "access": day.stations[day.orders[load.order_id].origin].kind,
+            "access": access,
             "cost": costs[load.order_id, load.departure],
             "terminal": stop.terminal,
             "arrives_at": day.local_time(arrives) if math.isfinite(arrives) else None,
             "tonnes": day.tonnes_of(load),
             "numbers": list(load.numbers) or None,
+            "rail_km": km if math.isfinite(km) else None,
         }
 
 

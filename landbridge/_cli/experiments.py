@@ -1,7 +1,7 @@
 """The commands that show what settings buy: `sweep`, `backtest` and `simulate`."""
 
 import datetime as dt
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -183,6 +183,10 @@ def simulate(
     ] = None,
     draws: Draws = DRAWS,
     seed: Seed = 0,
+    distribution: Annotated[
+        Literal["triangular", "credibility"],
+        typer.Option(help="With credibility, a level of 0.9 holds in nine draws of ten."),
+    ] = "triangular",
 ) -> None:
     """Replay a stored plan under random delays and capacities.
 
@@ -196,5 +200,5 @@ def simulate(
         from landbridge._cli.risks import print_simulation
         from landbridge._research.simulate import simulate_run
 
-        simulation = simulate_run(workspace, date or run, draws, seed)
-    print_simulation(simulation, draws)
+        simulation = simulate_run(workspace, date or run, draws, seed, distribution)
+    print_simulation(simulation, draws, distribution)

@@ -24,7 +24,8 @@ from landbridge._cli.options import (
     send_plan_events,
 )
 from landbridge._cli.terminal import live_progress, warn
-from landbridge._pipeline.outcomes import Outcome, Stored, Unchanged, observing
+from landbridge._messages.problems import InputError, Problem
+from landbridge._pipeline.outcomes import Outcome, Stored, Tried, Unchanged, observing
 from landbridge._pipeline.request import Request, late_tractors, require_workspace
 from landbridge._process.waiting import WAIT_SECONDS
 
@@ -78,6 +79,10 @@ def plan(
             help="Store nothing if the current plan was made from the same inputs and settings.",
         ),
     ] = False,
+    dry_run: Annotated[
+        bool,
+        typer.Option("--dry-run", help="Print the plan and what would change, and store nothing."),
+    ] = False,
 ) -> None:
     """Plan a day and store the plan.
 
@@ -87,8 +92,13 @@ def plan(
     """
     options = (overrides or (), strict, later, wait, insist, start, out or ())
     free = late_tractors(late or ())
-    request = Request(workspace, date, until, *options, late=free, if_changed=if_changed)
-    _plan(request, direct, as_json)
+    if dry_run and until:
+        remedy = "Give one date, or use `backtest` for a period"
+        raise InputError([Problem("--dry-run", "is given with --until", remedy)])
+    request = Request(
+        workspace, date, until, *options, late=free, if_changed=if_changed, dry_run=dry_run
+    )
+    _plan(request, direct or dry_run, as_json)
 
 
 def demo(
@@ -176,7 +186,9 @@ def _plan(request: Request, direct: bool, as_json: bool) -> None:
                 _report(request.workspace, outcome.run, as_json)
             elif isinstance(outcome, Unchanged):
                 _report_unchanged(outcome.run, as_json)
-    if not as_json:
+            elif isinstance(outcome, Tried):
+                _report_tried(request.workspace, outcome.run, as_json)
+    if not (as_json or request.dry_run):
         folder = shlex.quote(str(request.workspace))
         print(f"The results are in {request.workspace / 'landbridge.duckdb'}. For example:")
         print(f'  landbridge sql {folder} "SELECT * FROM train_loads"')
@@ -203,6 +215,23 @@ def _report_unchanged(run: "Run", as_json: bool) -> None:
         print(
             f"The inputs and settings have not changed, so run {run_id} stays the plan of {date}."
         )
+
+
+def _report_tried(workspace: Path, run: "Run", as_json: bool) -> None:
+    from landbridge._cli.summary import print_summary, print_warnings
+    from landbridge._warehouse import path_in, reading
+
+    print_warnings(run.built)
+    if as_json:
+        _print_json(run)
+        return
+    date, cost = run.built.day.date, run.kpis["total_cost"]
+    print_summary(run, f"Dry run for {date:%A} {date}: nothing is stored")
+    if path_in(workspace).exists():
+        with reading(workspace) as db:
+            query = "SELECT total_cost FROM kpis WHERE plan_date = ?"
+            for (now,) in db.execute(query, [date]).fetchall():
+                print(f"Total cost: {now:,.0f} as stored, {cost:,.0f} now ({cost - now:+,.0f}).")
 
 
 def _print_json(run: "Run") -> None:

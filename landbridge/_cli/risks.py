@@ -7,12 +7,16 @@ from landbridge._cli.rows import PRINTERS
 from landbridge._research.experiments.experiment import StoredExperiment
 from landbridge._research.experiments.sweep import frontier
 from landbridge._research.simulate import Simulation
-from landbridge.models.simulation import Risks
+from landbridge.models.simulation import Distribution, Risks
 
 _MOST_ROWS = 10
 _ASSUMPTION = (
     "Handling times and capacities are drawn from independent triangular distributions.\n"
     "That is an assumption: credibility is not probability."
+)
+_BY_CREDIBILITY = (
+    "Each handling time and capacity is drawn independently, as Q(u) for a uniform u.\n"
+    "That assumes that a credibility is also a probability."
 )
 
 
@@ -29,7 +33,7 @@ def print_sweep(swept: StoredExperiment) -> None:
     print(_ASSUMPTION)
 
 
-def print_simulation(simulation: Simulation, draws: int) -> None:
+def print_simulation(simulation: Simulation, draws: int, distribution: Distribution) -> None:
     day, totals = simulation.run.built.day, simulation.risks.totals
     levels = day.parameters.confidence
     print(
@@ -48,7 +52,7 @@ def print_simulation(simulation: Simulation, draws: int) -> None:
     for label, figure in figures.items():
         print(f"{label:<33}{figure}")
     _print_worst(simulation.risks)
-    print(f"\n{_ASSUMPTION}")
+    print(f"\n{_ASSUMPTION if distribution == 'triangular' else _BY_CREDIBILITY}")
     print(
         "Every chance is in simulated_moves, simulated_trains and simulated_shifts, "
         f"with simulation_id {simulation.simulation_id}."

@@ -148,6 +148,7 @@ class Terms(NamedTuple):
     empty_to: str | None = None
     live: bool | None = None
     box_pool: str | None = None
+    customer: str | None = None
     size: int | None = None  # in feet, where it has a pool and its boxes are alike
     # Only for empty boxes, which have no row: their order, and when they can move.
     box_of: str | None = None

@@ -85,7 +85,9 @@ def reconcile(
     notices = list(renames.rename_notices(ledger.renames, names))
     renames.rename_in(ledger, names)
     replaced, latest = (renames.renamed(each, names) for each in (state.replaced, state.latest))
-    rows = renames.under_former_ids(rows, {*ledger.accounts, *replaced, *latest}, names)
+    ids = renames.former_ids(rows, {*ledger.accounts, *replaced, *latest}, names)
+    rows = {ids[id]: row for id, row in rows.items()}
+    box_rows = {ids[id]: own for id, own in boxes_of(inputs.demand).items()}
     actuals = inputs.actuals.with_columns(pl.col("at").replace(names))
     known = renames.renamed(state.ledger.accounts, names)
 
@@ -96,7 +98,7 @@ def reconcile(
     present = replace(state, replaced=replaced, latest=latest)
     open_trains = timetable.open_trains(ledger, date)
     demand = DemandReconciler(
-        rows, set_aside, present, date, open_trains, zone, remaining, boxes_of(inputs.demand)
+        rows, set_aside, present, date, open_trains, zone, remaining, box_rows
     )
     demand.open_accounts(ledger)
     kept = demand.keep_moves(ledger)

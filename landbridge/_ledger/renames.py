@@ -88,9 +88,9 @@ def renamed(accounts: Mapping[str, Account], renames: Mapping[str, str]) -> dict
     return {id: account(old) if renames else old for id, old in accounts.items()}
 
 
-def under_former_ids(
+def former_ids(
     rows: Mapping[str, Terms], known: set[str], renames: Mapping[str, str]
-) -> dict[str, Terms]:
+) -> dict[str, str]:
     """An id that is made from its stations would change with them: it keeps the one it had."""
     names = defaultdict(list)
     for old, new in renames.items():
@@ -104,4 +104,4 @@ def under_former_ids(
         ids = ("-".join(pair) + id.removeprefix(stem) for pair in ends)
         return next((other for other in ids if other in known and other not in rows), id)
 
-    return {former(id, row) if renames else id: row for id, row in rows.items()}
+    return {id: former(id, row) if renames else id for id, row in rows.items()}

@@ -20,7 +20,7 @@ from landbridge._pipeline.dates import BatchDates
 from landbridge._pipeline.delays import delay_notices, newly_late
 from landbridge._pipeline.history import chain_to, ledger_state
 from landbridge._pipeline.moment import RunMoment
-from landbridge._pipeline.outcomes import Stored, Unchanged, announce
+from landbridge._pipeline.outcomes import Stored, Tried, Unchanged, announce
 from landbridge._pipeline.plan_files import outdated_plan_files, plan_files, write_plan_files
 from landbridge._pipeline.promises import min_load_notices, promise_notices
 from landbridge._pipeline.replan import refuse_unknown_tractors
@@ -46,6 +46,7 @@ class Batch(Context):
         self.writer = writer
         self.stored: list[Run] = []
         self.unchanged: list[Run] = []  # the plans that --if-changed leaves in place
+        self.tried: list[Run] = []  # the plan of --dry-run
         self.unfinished: list[runs.RunKey] = []  # begun, and not yet stored
         # Checked, and waiting for later dates to be planned again; each with its ledger's changes.
         self._held: list[tuple[Run, Ledger]] = []
@@ -55,16 +56,18 @@ class Batch(Context):
 
         # With --if-changed, nothing is written before the inputs are known.
         self._is_open = not request.if_changed or bool(request.out or request.late)
+        self._is_open &= not request.dry_run
         with writer.transaction() if self._is_open else writer.read() as db:
             self._dates = dates = BatchDates(db, request, settings)
             self.late, self.current = dates.late, dates.current
-            self.dates_left = [*dates.own, *dates.again]
+            self.dates_left = dates.own[:1] if request.dry_run else [*dates.own, *dates.again]
             self._as_read = runs.current_keys(db)
             folders = report_folders(self.workspace)
             self._dismissed = self._refuse_lost_plans(db, folders)
             self._lost = lost_plans.lost_changes(folders, db)
             # What the warehouse has lost stays as it is, until a plan is stored.
-            if outdated := outdated_plan_files(folders, self._as_read) - self._lost.keys():
+            outdated = outdated_plan_files(folders, self._as_read) - self._lost.keys()
+            if outdated and not request.dry_run:
                 write_plan_files(self.workspace, plan_files(db, outdated))
             if self._is_open:
                 self._open(db)
@@ -116,6 +119,8 @@ class Batch(Context):
     def stage(self, tables: Sequence[PulledTable]) -> None:
         self._pulled_hash = pulled_hash(tables)
         self._files_read = {path for table in tables for path, _ in table.files}
+        if self.request.dry_run:
+            return
         if not self._is_open:
             self._leave_unchanged_dates()
         if not self.dates_left:
@@ -236,8 +241,12 @@ class Batch(Context):
         )
         # What the look-ahead held is part of the day that was checked, and is stored with it.
         built = dataclasses.replace(built, day=result.day, notices=by_urgency(notices))
-        run_id, plan_uid = self.unfinished[-1]
         result = self._with_changes(built, result)
+        if self.request.dry_run:
+            self.tried.append(Run(built, result))
+            announce(Tried(self.tried[-1]))
+            return []
+        run_id, plan_uid = self.unfinished[-1]
         result = dataclasses.replace(result, run_id=run_id, plan_uid=plan_uid)
         self._held.append((Run(built, result), entries))
         done = self._done_with(built.day.date)
@@ -306,13 +315,16 @@ def open_batch(request: Request) -> Iterator[Batch]:
         try:
             settings = load_settings(request.workspace, request.overrides)
         except InputError as error:
-            _record_bad_settings(writer, request, error)
+            if not request.dry_run:
+                _record_bad_settings(writer, request, error)
             raise
         batch = Batch(writer, request, settings)
         try:
             batch.refuse_to_contradict()
             yield batch
         except BaseException as error:
+            if request.dry_run:
+                raise
             # If this cannot be written either, the next run closes the record.
             with suppress(WarehouseError), writer.transaction() as db:
                 failed = isinstance(error, Exception)

@@ -31,7 +31,14 @@ class Unchanged:
     run: "Run"
 
 
-Outcome = Stored | Skipped | Unchanged
+@dataclass(frozen=True)
+class Tried:
+    """With --dry-run, this plan is checked and not stored."""
+
+    run: "Run"
+
+
+Outcome = Stored | Skipped | Unchanged | Tried
 Observer = Callable[[Outcome], None]
 
 _observers: ContextVar[tuple[Observer, ...]] = ContextVar("observers", default=())

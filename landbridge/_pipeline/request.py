@@ -40,6 +40,7 @@ class Request:
     late: Mapping[str, str] = field(default_factory=dict)  # the time at which each is free again
     due: dt.datetime | None = None  # when a scheduled run was to start
     if_changed: bool = False  # a date keeps a plan that was made from the same inputs
+    dry_run: bool = False  # the first date is planned, and nothing is stored
     watching: bool = False  # `serve` has seen the inputs change
     restoring: bool = False  # the first date gets an earlier run back, and no new one
     flow_run_id: str | None = None

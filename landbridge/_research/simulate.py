@@ -12,7 +12,7 @@ from landbridge._pipeline.stored import StoredRun, load_run
 from landbridge._warehouse import writing
 from landbridge._warehouse.runs import now
 from landbridge.models.day import DepartureId
-from landbridge.models.simulation import Risks, simulate
+from landbridge.models.simulation import Distribution, Risks, simulate
 from landbridge.sql.engine import append
 
 
@@ -23,15 +23,25 @@ class Simulation:
     risks: Risks
 
 
-def simulate_run(workspace: Path, which: int | dt.date | None, draws: int, seed: int) -> Simulation:
+def simulate_run(
+    workspace: Path,
+    which: int | dt.date | None,
+    draws: int,
+    seed: int,
+    distribution: Distribution = "triangular",
+) -> Simulation:
     tell(Stage("Reading the plan"))
     run = load_run(workspace, which)
     tell(Stage(f"Replaying it {draws:,} times"))
-    risks = simulate(run.built.day, run.solution.plan, draws, seed)
+    risks = simulate(run.built.day, run.solution.plan, draws, seed, distribution)
 
     tell(Stage("Storing the simulation"))
     header = {"run_id": run.run_id, "plan_date": run.built.day.date, "draws": draws, "seed": seed}
-    header |= {"simulated_at": now(run.built.settings), **risks.totals._asdict()}
+    header |= {
+        "distribution": distribution,
+        "simulated_at": now(run.built.settings),
+        **risks.totals._asdict(),
+    }
     with writing(workspace, "storing a simulation") as writer, writer.transaction() as db:
         [(number,)] = db.execute(
             "SELECT coalesce(max(simulation_id), 0) + 1 FROM main.simulations"

@@ -39,6 +39,11 @@ _EXAMPLES = """
 # [input.columns.demand]
 # "Shipment Ref" = "order_id"
 
+# Your own factors for the view shipments, in grams of CO2. These two are only examples:
+# [emissions]
+# road_g_per_tonne_km = 80
+# rail_g_per_tonne_km = 20
+
 # The [input] settings again, for some files only:
 # [input.files."demand/berlin*"]
 # decimal = ","

@@ -7,14 +7,14 @@ import tomllib
 from collections.abc import Iterator, Sequence
 from typing import Any, get_args
 
-from pydantic import BaseModel, ValidationError, field_validator
+from pydantic import BaseModel, Field, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
 from landbridge._messages.problems import InputError, Problem
 from landbridge._settings.input import InputOptions
 from landbridge._settings.schedule import Schedule
 from landbridge._settings.sources import Sources
-from landbridge.models.parameters import Parameters, Tractors
+from landbridge.models.parameters import Parameters, Section, Tractors
 
 SETTINGS_FILE = "settings.toml"
 _OVERRIDE = "--set"
@@ -22,9 +22,21 @@ _OVERRIDE = "--set"
 _Key = tuple[str, ...]
 
 
+class Emissions(Section):
+    """No factor suits every operator, so none has a default."""
+
+    road_g_per_tonne_km: float | None = Field(
+        default=None, ge=0, description="Grams of CO2, for `shipments.co2_kg`"
+    )
+    rail_g_per_tonne_km: float | None = Field(
+        default=None, ge=0, description="The same for feeders and trains"
+    )
+
+
 class Settings(Parameters):
     """Everything that `settings.toml` may hold."""
 
+    emissions: Emissions = Emissions()
     schedule: Schedule = Schedule()
     input: InputOptions = InputOptions()
     sources: Sources = Sources()

@@ -295,6 +295,8 @@ DEMAND = Table("demand", "an order", ("orders", "需求", "订单", "Aufträge",
     Column("box_pool", "id", "Live orders of one pool and size may share a box by a street turn",
            "pool, container pool, box owner, container owner, 箱属, 箱主, 箱池, Containerpool",
            blank="none"),
+    Column("customer", "text", "Whose order it is, for the view `shipments`",
+           "client, customer name, 客户, 客户名称, 委托方, Kunde, Auftraggeber", blank="not known"),
     *_FLAGS,
 ), key=("order_id",), empty=WhenEmpty("there are no orders"), bad_row="is set aside",
    derived=(_IN_BOXES, _BOX_ROWS))

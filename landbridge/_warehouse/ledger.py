@@ -96,6 +96,7 @@ def _account_row(account: Account, zone: ZoneInfo) -> tuple[object, ...]:
         *terms[:2],
         *due,
         terms.box_of,
+        terms.customer,
     )
 
 

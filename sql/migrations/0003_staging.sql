@@ -268,3 +268,9 @@ ALTER TABLE history.kpis ADD COLUMN onward_cost DOUBLE DEFAULT 0;
 ALTER TABLE history.kpis ADD COLUMN empty_boxes BIGINT DEFAULT 0;
 ALTER TABLE history.kpis ADD COLUMN street_turns BIGINT DEFAULT 0;
 ALTER TABLE history.kpis ADD COLUMN street_turn_km DOUBLE DEFAULT 0;
+
+-- Customers, emissions, and how a simulation draws.
+ALTER TABLE internal.demand ADD COLUMN customer VARCHAR;
+ALTER TABLE internal.accounts ADD COLUMN customer VARCHAR;
+ALTER TABLE history.train_loads ADD COLUMN rail_km DOUBLE;
+ALTER TABLE main.simulations ADD COLUMN distribution VARCHAR DEFAULT 'triangular';

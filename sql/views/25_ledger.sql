@@ -103,7 +103,7 @@ SELECT order_id, ordered, gone, booked, ordered - gone - booked - withdrawn AS w
 FROM counts
 ORDER BY order_id;
 
-CREATE OR REPLACE VIEW main.shipments AS
+CREATE OR REPLACE VIEW internal.shipments AS
 WITH assumed AS (
     SELECT coalesce(arg_max(settings ->> '$.trains.assumed_tonnes', plan_date)::DOUBLE, 20) AS tonnes
     FROM main.runs
@@ -112,7 +112,7 @@ WITH assumed AS (
 
 ordered AS (
     SELECT
-        run_id, order_id, origin, destination, due_at, first_due_at,
+        run_id, order_id, customer, origin, destination, due_at, first_due_at,
         unnest(range(1, containers + unsure + 1)) AS container
     FROM internal.accounts SEMI JOIN internal.current_accounts USING (run_id, order_id)
 ),
@@ -128,6 +128,7 @@ SELECT
     order_id,
     container,
     container_no,
+    customer,
     origin,
     destination,
     coalesce(known_tonnes, 0) + coalesce(unweighed, 1) * assumed.tonnes AS tonnes,
@@ -155,7 +156,7 @@ SELECT
     arrives_at,
     sum(tonnes) AS tonnes,
     string_agg(container_no, ', ' ORDER BY container) AS container_no
-FROM internal.current_moves AS aboard JOIN main.shipments USING (order_id, container)
+FROM internal.current_moves AS aboard JOIN internal.shipments USING (order_id, container)
 WHERE hub IS NOT NULL
 GROUP BY ALL
 ORDER BY aboard.train_date, aboard.train_id, order_id;

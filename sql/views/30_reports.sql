@@ -151,7 +151,7 @@ shares AS (
         run_id, loads.plan_date, order_id,
         0,
         loads.cost,
-        coalesce(trains.cost * loads.containers / trains.containers, 0)
+        coalesce(trains.cost * loads.containers / nullif(trains.containers, 0), 0)
     FROM main.train_loads AS loads
     LEFT JOIN internal.standing_trains AS trains USING (run_id, train_id, train_date)
 )
@@ -160,13 +160,15 @@ SELECT
     run_id,
     plan_date,
     order_id,
-    coalesce(any_value(containers), 0) AS containers,
+    coalesce(any_value(standing_moves.containers), 0) AS containers,
     sum(road_cost) AS road_cost,
     sum(access_cost) AS access_cost,
     sum(train_cost) AS train_cost,
-    sum(road_cost + access_cost + train_cost) AS cost
+    sum(road_cost + access_cost + train_cost) AS cost,
+    coalesce(any_value(demand_id), order_id) AS demand_id
 FROM shares
 LEFT JOIN internal.standing_moves USING (plan_date, order_id)
+LEFT JOIN (SELECT run_id, order_id, demand_id FROM main.orders) USING (run_id, order_id)
 GROUP BY run_id, plan_date, order_id
 ORDER BY plan_date, order_id;
 

@@ -92,10 +92,11 @@ def test_rows_that_cannot_be_used_say_so_and_lose_nothing(depot):
     for words in (
         "row 2 (Z on",
         "row 4 (A on 2027-01-05) is not yet",
-        "of kind rail to one of kind road",
+        "Still at YARD: 1, as order R@YARD",
     ):
         assert words in said(tuesday)
     assert depot.ledger() == {"A": (4, 0, 0, 0), "R": (1, 0, 1, 0)}
+    assert depot.rows("SELECT order_id, reason FROM unplanned") == [("R@YARD", "no_train")]
     depot.actuals((0, "A", 1), (0, "A", 2))
     with pytest.raises(InputError, match=r"disagrees with actuals\.csv, row 3"):
         depot.plan(1, strict=True)

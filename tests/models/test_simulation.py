@@ -84,7 +84,7 @@ def test_a_train_overflows_as_its_capacity_says_and_earlier_bookings_go_first():
     departure = train(capacity=(24, 34, 44), booked=4)
     day = make_day({"H F": 60}, [Order("a", "F", "T", 26)], [departure])
     risks = replay(day, Plan(loads=(Load("a", departure.id, 26),)))
-    below = [(n - 24) ** 2 / 200 for n in range(25, 31)]  # P(capacity < n)
+    below = [(n - 0.5 - 24) ** 2 / 200 for n in range(25, 31)]  # P(capacity < n)
     risk, [move] = risks.trains[departure.id], risks.moves.values()
     assert (risk.containers, risk.chance_overflow) == (30, chance(below[-1]))
     assert risk.expected_bumped == pytest.approx(sum(below), abs=0.025)
@@ -96,7 +96,7 @@ def test_containers_that_are_late_take_no_room():
     orders = [Order("a", "F", "T", 3), Order("b", "H", "T", 3)]
     day = make_day({"H F": 60}, orders, [departure], handling_hours={"transfer": [0, 1, 2]})
     risks = replay(day, Plan(loads=tuple(Load(o.id, departure.id, 3) for o in orders)))
-    assert risks.trains[departure.id].chance_overflow == chance(0.5)
+    assert risks.trains[departure.id].chance_overflow == chance(0.5 * (2.5 / 3) ** 2)
 
 
 def planned_at(level, seed):
@@ -143,3 +143,16 @@ def test_a_missed_pickup_is_late():
     day = make_day({"H R": 60}, orders, handling_hours=CRISP | {"load": [0, 1, 3]})
     plan = Plan((Route("t", "H", (Leg("H", "R", "a"), Leg("R", "H", "b"))),))
     assert [risk.chance_late for risk in replay(day, plan).moves.values()] == [0, chance(0.375)]
+
+
+@pytest.mark.parametrize(
+    ("capacity", "containers", "distribution", "chance"),
+    [((50, 55, 55), 55, "triangular", 0.81), ((41, 50, 55), 48, "credibility", 7 / 18)],
+)
+def test_a_drawn_capacity_is_rounded_as_its_distribution_needs(
+    capacity, containers, distribution, chance
+):
+    day = make_day({"H T": 1000}, [Order("A", "H", "T", containers)], [train(capacity=capacity)])
+    [id] = day.departures
+    risks = simulate(day, Plan((), (Load("A", id, containers),)), 20_000, 0, distribution)
+    assert risks.trains[id].chance_overflow == pytest.approx(chance, abs=0.015)

@@ -46,6 +46,16 @@ FAULTS = {
         ) USING (order_id)
         WHERE (listed, listed_gone) <> (ordered, gone)
     """,
+    "the shipments' costs are not the days'": """
+        FROM (SELECT coalesce(sum(cost), 0) AS shared FROM shipments),
+            (SELECT coalesce(sum(total_cost), 0) AS spent FROM daily_kpis),
+            (
+                SELECT coalesce(sum(cost), 0) AS unused
+                FROM trains ANTI JOIN manifests USING (train_id, train_date)
+            ),
+            (SELECT coalesce(sum(cancelled_train_cost), 0) AS cancelled FROM daily_kpis)
+        WHERE abs(shared - (spent + cancelled - unused)) > 0.01
+    """,
     "a number is on two containers": """
         SELECT container_no FROM shipments WHERE container_no NOTNULL
         GROUP BY ALL HAVING count(*) > 1
@@ -63,13 +73,9 @@ FAULTS = {
             AND ride.next_move = 'onward' AND delivery.train_id ISNULL
             AND delivery.done_at < manifests.arrives_at
     """,
-    "more empty boxes go back than containers came": """
-        FROM order_ledger JOIN (
-            SELECT replace(order_id, '/return', '') AS order_id, count(*) AS returned
-            FROM container_history WHERE is_last AND event = 'planned' AND order_id LIKE '%/return'
-            GROUP BY ALL
-        ) USING (order_id)
-        WHERE returned > ordered
+    "an order has more empty boxes than containers": """
+        FROM orders JOIN order_ledger ON order_ledger.order_id = demand_id
+        WHERE cargo = 'empty_box' AND containers > ordered
     """,
     "a plan makes a train too heavy": "FROM trains WHERE containers > 0 AND tonnes > max_tonnes",
     "a committed train is paid on another date": """

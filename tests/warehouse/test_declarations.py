@@ -24,11 +24,11 @@ def test_the_migrations_make_the_declared_columns(tmp_path):
 
 
 @pytest.fixture
-def customer(monkeypatch):
+def broker(monkeypatch):
     """What a developer would write: the declaration, and one line of the migration."""
-    column = Column("customer", "text", "Who ordered it", "Kunde", blank="not known")
+    column = Column("broker", "text", "Who ordered it", "Makler", blank="not known")
     tables = {table: table.columns for table in (STATIONS, TIMETABLE, DEMAND)}
-    lines = "".join(f"ALTER TABLE internal.{t.name} ADD COLUMN customer VARCHAR;" for t in tables)
+    lines = "".join(f"ALTER TABLE internal.{t.name} ADD COLUMN broker VARCHAR;" for t in tables)
     monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, lines])
 
     def declare(*added):
@@ -42,18 +42,18 @@ def customer(monkeypatch):
     declare()
 
 
-def test_a_carried_column_takes_its_declaration_and_one_line_of_the_migration(depot, customer):
-    depot.order("A", 14, splittable="yes", Kunde="Li & Söhne")
-    depot.train("T1", customer="Rail Co")
+def test_a_carried_column_takes_its_declaration_and_one_line_of_the_migration(depot, broker):
+    depot.order("A", 14, splittable="yes", Makler="Li & Söhne")
+    depot.train("T1", broker="Rail Co")
     assert depot.plan().built.notices == ()
     depot.plan(1)
     assert len(confirm_current_plans(depot.path)) == 2
-    assert depot.rows("SELECT customer FROM staging.demand") == [("Li & Söhne",)]
-    assert depot.rows("SELECT customer FROM inputs.demand") == [("Li & Söhne",)] * 2
-    assert depot.rows("SELECT customer FROM inputs.timetable") == [("Rail Co",)] * 2
-    comments = "SELECT DISTINCT comment FROM duckdb_columns() WHERE column_name = 'customer'"
+    assert depot.rows("SELECT broker FROM staging.demand") == [("Li & Söhne",)]
+    assert depot.rows("SELECT broker FROM inputs.demand") == [("Li & Söhne",)] * 2
+    assert depot.rows("SELECT broker FROM inputs.timetable") == [("Rail Co",)] * 2
+    comments = "SELECT DISTINCT comment FROM duckdb_columns() WHERE column_name = 'broker'"
     assert depot.rows(comments) == [("Who ordered it; NULL is not known.",)]
-    assert "| `customer` | text | Who ordered it; blank" in with_current_tables(page("inputs"))
+    assert "| `broker` | text | Who ordered it; blank" in with_current_tables(page("inputs"))
 
 
 def test_a_result_table_is_filled_by_name_and_keeps_its_key():

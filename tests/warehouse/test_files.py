@@ -129,6 +129,8 @@ def test_the_database_is_free_while_the_solver_runs(depot):
 @pytest.mark.long
 def test_two_runs_at_once_take_turns(depot):
     depot.order("A", 15, splittable="yes")
+    with writing(depot.path, "a test") as writer, writer.transaction():
+        pass  # else each rival's `plan_fast` would put an empty warehouse there, outside the lock
     rivals = [start(plan_fast, depot.request(n, later="replan")) for n in (1, 0)]
     for process in rivals:
         process.join()

@@ -15,7 +15,8 @@ from landbridge.models.parameters import MAX_BOX_TONNES
 
 _Row = dict[str, Any]
 _OF_A_BOX = ("containers", "size", "container_no", "tonnes", "status")
-_TERMS = [column.name for column in DEMAND.stored if column.name not in _OF_A_BOX]
+# The customer is often written only in an order's first row.
+_TERMS = [column.name for column in DEMAND.stored if column.name not in (*_OF_A_BOX, "customer")]
 
 
 def one_row_an_order(orders: pl.DataFrame, sheet: Sheet) -> pl.DataFrame:
