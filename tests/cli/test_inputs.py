@@ -28,7 +28,7 @@ def test_init_writes_a_valid_workspace_with_every_setting_explained(tmp_path):
         costs={"tractor_day": 600, "overflow": 10_000},
     )
     text = (tmp_path / "new" / "settings.toml").read_text(encoding="utf-8")
-    assert set(tomllib.loads(text)) == set(Settings.model_fields) - {"sources"}
+    assert set(tomllib.loads(text)) == set(Settings.model_fields) - {"sources", "emissions"}
     assert "find their train full.\noverflow = " in text
     assert all("  # " in line for line in text.splitlines() if line[:1].isalpha())
 

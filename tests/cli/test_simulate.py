@@ -21,7 +21,7 @@ def test_the_risks_are_printed_and_stored_and_their_totals_reconcile(cli, risky)
     [(run, left, late)] = risky.rows(
         "SELECT run_id, expected_left_behind, expected_late_by_road FROM simulations"
     )
-    assert (run, left, late) == (1, pytest.approx(1.925, abs=0.1), pytest.approx(0.5, abs=0.02))
+    assert (run, left, late) == (1, pytest.approx(1.6625, abs=0.1), pytest.approx(0.5, abs=0.02))
     for query in (
         "SELECT sum(containers * chance_left_behind) FROM simulated_moves",
         "SELECT sum(expected_late + expected_bumped) FROM simulated_trains",

@@ -294,7 +294,7 @@ def test_files_and_sheets_with_trimmings_on_their_names(tmp_path, clean):
 
 
 def test_all_that_is_passed_over_is_named_until_it_is_dismissed(tmp_path, cli):
-    demand = rows("demand", Kunde=["a", "b"], Bemerkung=["storniert"], Eingang=["2027-01-02"])
+    demand = rows("demand", Makler=["a", "b"], Bemerkung=["storniert"], Eingang=["2027-01-02"])
     files = {
         "old.csv": rows("demand"),
         "stations.xlsx": as_xlsx(stations=rows("stations"), Notes=[["Ring Li"]], Blank=[]),
@@ -304,7 +304,7 @@ def test_all_that_is_passed_over_is_named_until_it_is_dismissed(tmp_path, cli):
     said = warned(write(tmp_path, files, demand=demand))
     for words in (
         "Bemerkung: is ignored, but looks like status: it holds a status",
-        '"Kunde" (text), "Eingang" (dates)',
+        '"Makler" (text), "Eingang" (dates)',
         "old.csv: is not read, but has the columns of demand",
         "stations.xlsx[Notes]: is not read",
         "archive: is a folder of tables",
@@ -352,11 +352,11 @@ def test_one_fault_in_many_rows_is_one_message_and_the_summary_counts_them(depot
 
 @pytest.mark.long
 def test_a_warning_reaches_a_new_python_and_reports_show_the_boxes(depot, cli):
-    (depot.path / "demand.csv").write_text(f"{ORDER},qty,Kunde\nA,TOWN,WEST,3x20GP,Li\n")
+    (depot.path / "demand.csv").write_text(f"{ORDER},qty,Makler\nA,TOWN,WEST,3x20GP,Li\n")
     program = "import sys, landbridge; landbridge.plan(sys.argv[1], '2027-01-04')"
     done = subprocess.run(
         [sys.executable, "-c", program, depot.path], capture_output=True, text=True
     )
-    assert 'InputWarning: demand.csv, row 1: this column is ignored: "Kunde"' in done.stderr
+    assert 'InputWarning: demand.csv, row 1: this column is ignored: "Makler"' in done.stderr
     assert "3 × 20 ft in all" in cli("explain", depot.path, "A", "--date", "2027-01-04").out
     assert "3 × 20 ft" in next(depot.path.glob("reports/*/*.html")).read_text("utf-8")
