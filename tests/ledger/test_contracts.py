@@ -70,3 +70,14 @@ def test_of_two_trains_that_cost_the_same_the_earlier_is_taken(depot):
         depot.train(id, departs=departs, price=9000)
     depot.plan_fast(0, "horizon_days=2")
     assert depot.manifests() == [("T2", 0, "A", 4)]
+
+
+@pytest.mark.long
+def test_a_new_plan_for_yesterday_cannot_empty_a_train_that_has_left(depot, monkeypatch):
+    depot.train("T1", days="Tue", departs="09:00")
+    depot.plan_fast(0, "horizon_days=2")
+    monkeypatch.setenv("LANDBRIDGE_NOW", "2027-01-05T11:00")
+    depot.plan_fast(1, start="now")
+    with pytest.raises(InputError, match="T1 of 2027-01-05, which has left with a load"):
+        depot.plan_fast(0, "horizon_days=1", later="replan")
+    assert depot.manifests() == [("T1", 1, "A", 4)]

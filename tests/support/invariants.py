@@ -37,7 +37,13 @@ FAULTS = {
         FROM order_ledger LEFT JOIN (
             SELECT order_id, sum(containers) AS aboard FROM manifests GROUP BY ALL
         ) USING (order_id)
-        WHERE order_id LIKE 'export%' AND coalesce(aboard, 0) <> gone + booked
+        LEFT JOIN (
+            -- The actuals may say that more went than were planned, and name no train.
+            SELECT order_id, count(*) AS on_no_train FROM container_history
+            WHERE is_last AND event = 'went' AND train_id ISNULL GROUP BY ALL
+        ) USING (order_id)
+        WHERE order_id LIKE 'export%'
+            AND coalesce(aboard, 0) + coalesce(on_no_train, 0) <> gone + booked
     """,
     "the shipments are not the ledger's": """
         FROM order_ledger JOIN (
