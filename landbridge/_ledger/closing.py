@@ -28,10 +28,9 @@ class Unbalanced(Exception):
 def close(reconciled: Reconciliation, day: Day, tables: ResultTables) -> Ledger:
     """The changes that a run makes to the ledger."""
     ledger = reconciled.ledger.copy()
-    demand_id = {lot.order_id: lot.demand_id for lot in reconciled.lots}
     lots = {lot.order_id: lot for lot in reconciled.lots}
     for lot, moves in _moves(day, tables, lots).items():
-        account, is_onward = ledger.accounts[demand_id[lot]], bool(lots[lot].came_by)
+        account, is_onward = ledger.accounts[lots[lot].demand_id], bool(lots[lot].came_by)
         there = account.waiting_at(day.orders[lot].origin, day.date)
         waiting = {c.number: c for c in sorted(there, key=lambda c: c.has_arrived != is_onward)}
         for entry, number in moves:
@@ -46,10 +45,10 @@ def close(reconciled: Reconciliation, day: Day, tables: ResultTables) -> Ledger:
                 paid_on=day.date, committed=day.departures[id].committed
             )
     for lot, *train in tables.held.select("order_id", "train_id", "train_date").iter_rows():
-        ledger.accounts[demand_id[lot]].held_for = DepartureId(*train)
+        ledger.accounts[lots[lot].demand_id].held_for = DepartureId(*train)
     ledger.tractors = past_midnight(shift_ends(tables.routes), day.date)
     # What had set out is moved whatever the demand now says.
-    begun = {demand_id[lot] for lot in day.underway.set_out} if day.underway else set()
+    begun = {lots[lot].demand_id for lot in day.underway.set_out} if day.underway else set()
     if faults := list(_faults(reconciled.before, ledger, day.date, tables, begun)):
         raise Unbalanced(f"The ledger does not add up: {'; '.join(faults[:10])}.")
     return ledger.since(reconciled.before)
