@@ -12,6 +12,7 @@ from pathlib import Path
 
 import polars as pl
 
+from landbridge import query
 from landbridge._pipeline.pruning import prune
 from landbridge._pipeline.request import Request
 from landbridge._research.generate import PLAN_DATE, generate
@@ -70,6 +71,9 @@ def main() -> None:
         plan_one_day(workspace := Path(folder, "year"))
         with writing(workspace, "a benchmark") as writer, writer.transaction() as db:
             copy_to_a_year(db)
+        began = time.perf_counter()
+        containers = query(workspace, "FROM shipments").height
+        print(f"shipments: {containers:,} rows in {time.perf_counter() - began:.2f} s.")
         os.environ["LANDBRIDGE_NOW"] = str(PLAN_DATE + dt.timedelta(DAYS))
         began = time.perf_counter()
         done = prune(workspace, KEEP_DAYS, wait_seconds=0)

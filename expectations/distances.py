@@ -49,7 +49,7 @@ def suite(subject: Subject) -> Suite:
     open_km = pl.when(km.is_infinite()).then(directs.fill_null(0)).otherwise(km)
     frame = frame.with_columns(great_circle_km=directs, km=open_km).with_columns(
         conflicts_with=rival("km"),
-        hours_conflict_with=rival("hours"),
+        hours_conflict_with=pl.coalesce(map(rival, ("hours", "hours_min", "hours_max"))),
         odd_speed=pl.when(~is_trunk, km > _SLACK_KM, hours >= 0, ~plausible).then(True),
         trunk_hours=pl.when(is_trunk).then(hours),
         in_metres=pl.when(direct >= 1, km > _METRES_RATIO * direct).then(True),

@@ -10,7 +10,9 @@ from typing import Any
 
 import polars as pl
 
-from landbridge.expectations.rules import Rule, Suite
+from landbridge._inputs.inputs import SuiteFile
+from landbridge.expectations.own import OwnResult, expectations_in, unreadable
+from landbridge.expectations.rules import Rule, Suite, columns_of
 
 # It reads this on import, and would otherwise report each use to its makers.
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
@@ -48,6 +50,51 @@ def failing_rows(suites: Sequence[Suite], data_docs: Path | None) -> list[list[l
         if data_docs:
             context.build_data_docs()
     return failures
+
+
+def run_own(suite: SuiteFile, frame: pl.DataFrame) -> list[OwnResult]:
+    """Raises `InputError` if one of its expectations cannot be evaluated."""
+    listed = expectations_in(suite)
+    with _ONE_CONTEXT:
+        asset = _context(None).data_sources.add_pandas("inputs").add_dataframe_asset("table")
+        whole = asset.add_batch_definition_whole_dataframe("table")
+        batch = whole.get_batch({"dataframe": frame.to_pandas()})
+        return [_own_result(suite.file, n, each, batch, frame) for n, each in enumerate(listed, 1)]
+
+
+def _own_result(
+    file: str, number: int, given: dict[str, Any], batch: Any, frame: pl.DataFrame
+) -> OwnResult:
+    name = f"expectation {number} ({given.get('type')})"
+    try:
+        [expectation] = gx.ExpectationSuite(name="own", expectations=[given]).expectations
+        expectation.result_format = _RESULT_FORMAT
+        arguments = given.get("kwargs") or {}
+        outcome = batch.validate(expectation, result_format=_RESULT_FORMAT)
+    except Exception as error:  # the library has no common class for a bad expectation
+        raise unreadable(file, f"{name}: {' '.join(str(error).split())[:300]}") from None
+    if fault := _fault(outcome.exception_info):
+        if missing := [column for column in columns_of(arguments) if column not in frame.columns]:
+            remedy = f"The columns are {', '.join(frame.columns)}"
+            raise unreadable(file, f"{name} is about {missing[0]!r}, which is no column", remedy)
+        raise unreadable(file, f"{name}: {fault}")
+    found = outcome.result
+    return OwnResult(
+        expectation=given["type"],
+        arguments=arguments,
+        severity=expectation.severity.value,
+        description=given.get("description"),
+        success=bool(outcome.success),
+        rows=found.get("unexpected_index_list") or [] if "unexpected_count" in found else None,
+        observed=found.get("observed_value"),
+    )
+
+
+def _fault(info: dict[str, Any]) -> str | None:
+    """The library gives one record, or one for each metric."""
+    records = [info] if "raised_exception" in info else info.values()
+    raised = (each["exception_message"] for each in records if each["raised_exception"])
+    return next(raised, None)
 
 
 def _context(data_docs: Path | None) -> Any:
@@ -112,7 +159,7 @@ def _expectation(rule: Rule, number: int) -> Any:
     return getattr(gx.expectations, rule.expectation)(
         **arguments,
         description=rule.description,
-        severity="warning" if rule.warning else "critical",
+        severity=rule.severity,
         meta={"rule": number},
     )
 

@@ -2,9 +2,10 @@
 
 import datetime as dt
 import hashlib
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -33,6 +34,19 @@ class Subject:
     plan_date: dt.date
 
 
+class Check(NamedTuple):
+    """An expectation that was evaluated: a row of the table `validations`."""
+
+    table_name: str
+    expectation: str
+    column_name: str | None
+    success: bool
+    unexpected_count: int | None
+    severity: str
+    description: str
+    suite_file: str | None = None  # None if it is built in
+
+
 @dataclass(frozen=True)
 class Rule:
     expectation: str  # the name of a class in `great_expectations.expectations`
@@ -44,10 +58,23 @@ class Rule:
     warning: bool = False
 
     @property
+    def type(self) -> str:
+        """As a suite's JSON names it."""
+        return re.sub("(?<=.)(?=[A-Z])", "_", self.expectation).lower()
+
+    @property
+    def severity(self) -> str:
+        return "warning" if self.warning else "critical"
+
+    @property
     def fields(self) -> list[str]:
         """The columns that its expectation reads."""
-        single = (self.arguments.get(key) for key in ("column", "column_A", "column_B"))
-        return [*filter(None, single), *self.arguments.get("column_list", ())]
+        return columns_of(self.arguments)
+
+
+def columns_of(arguments: Mapping[str, Any]) -> list[str]:
+    single = (arguments.get(key) for key in ("column", "column_A", "column_B"))
+    return [*filter(None, single), *(arguments.get("column_list") or ())]
 
 
 @dataclass(frozen=True)
@@ -152,7 +179,7 @@ def declared(
             partial = pl.when(blanks.is_between(1, 2)).then(blanks)
             frame = frame.with_columns(partial.alias(f"{column.name}_missing"))
             rules += _fuzzy_rules(column)
-        else:
+        if column.is_likely or not column.fills:
             rules += _column_rules(column, stations, (remedies or {}).get(column.name))
     if not checks_own_key:
         frame = frame.with_columns(twin=rows_sharing(*table.key))

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,8 @@ from landbridge._messages.problems import InputError, Problem
 from landbridge._settings import SETTINGS_FILE, Settings
 from landbridge._tables.columns import BY_ROW, TABLES, TableName
 from landbridge.expectations import actuals, delays, demand, distances, fleet, stations, timetable
-from landbridge.expectations.rules import Row, Rule, Subject, Suite, never
+from landbridge.expectations.own import plain_values
+from landbridge.expectations.rules import Check, Row, Rule, Subject, Suite, never
 from landbridge.models.collector import collector_paused
 
 SUITES: dict[TableName, Callable[[Subject], Suite]] = {
@@ -44,12 +45,22 @@ class Validation:
     rejected_order_ids: frozenset[str]
     warnings: tuple[Problem, ...]
     suites: list[dict[str, Any]]
+    checks: tuple[Check, ...] = ()
+
+
+class InvalidInputs(InputError):
+    """Expectations were evaluated, and their failures stop the run."""
+
+    def __init__(self, problems: Iterable[Problem], checks: Iterable[Check] = ()) -> None:
+        super().__init__(problems)
+        self.checks = tuple(checks)
 
 
 @dataclass
 class _Outcome:
     suite: Suite
-    failed: int = 0
+    checks: list[Check] = field(default_factory=list)
+    stops: list[Problem] = field(default_factory=list)  # errors for which no row is set aside
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     bad_rows: set[int] = field(default_factory=set)
@@ -61,8 +72,8 @@ class _Outcome:
         return {
             "table": self.suite.table.name,
             "rows": len(self.suite.frame),
-            "expectations": len(self.suite.rules),
-            "failed": self.failed,
+            "expectations": len(self.checks),
+            "failed": sum(not check.success for check in self.checks),
             "rejected_rows": len(self.bad_rows),
         }
 
@@ -83,8 +94,7 @@ def validate(
     """
     from landbridge.expectations.engine import failing_rows
 
-    subject = Subject(inputs, StationIndex(inputs.stations), settings, plan_date)
-    suites = [_with_types(SUITES[name](subject), inputs) for name in TABLES]
+    suites = _built_in(inputs, settings, plan_date)
     outcomes = {
         suite.table.name: _outcome(suite, failures, inputs, ZoneInfo(settings.timezone))
         for suite, failures in zip(suites, failing_rows(suites, data_docs), strict=True)
@@ -93,7 +103,9 @@ def validate(
     rejected: list[Problem] = []
     clean = inputs
     for name, outcome in outcomes.items():
+        _add_own_suites(outcome, inputs, settings.timezone)
         (rejected if name in BY_ROW else errors).extend(outcome.errors)
+        errors += outcome.stops
         if name in BY_ROW:
             clean = clean.with_table(name, outcome.good_rows(inputs[name]))
 
@@ -101,8 +113,9 @@ def validate(
     coverage = distances.Coverage(replace(clean, timetable=trains), settings, plan_date)
     told = {(problem.file, problem.row) for problem in errors}
     errors += [problem for problem in coverage.errors() if (problem.file, problem.row) not in told]
+    checks = tuple(check for outcome in outcomes.values() for check in outcome.checks)
     if errors := errors + (rejected if strict else []):
-        raise InputError(errors)
+        raise InvalidInputs(errors, checks)
 
     warnings = [warning for outcome in outcomes.values() for warning in outcome.warnings]
     return Validation(
@@ -115,7 +128,54 @@ def validate(
             for name, outcome in outcomes.items()
             if inputs[name].height or TABLES[name].required or name == "distances"
         ],
+        checks=checks,
     )
+
+
+def _built_in(inputs: Inputs, settings: Settings, plan_date: dt.date) -> list[Suite]:
+    subject = Subject(inputs, StationIndex(inputs.stations), settings, plan_date)
+    return [_with_types(SUITES[name](subject), inputs) for name in TABLES]
+
+
+def example_suites(inputs: Inputs, settings: Settings, plan_date: dt.date) -> dict[str, Any]:
+    """By table, as JSON: the built-in expectations that need only the table's own columns."""
+    return {
+        suite.table.name: {
+            "name": suite.table.name,
+            "expectations": [
+                {
+                    "type": rule.type,
+                    "kwargs": rule.arguments,
+                    "severity": rule.severity,
+                    "description": rule.description,
+                }
+                for rule in suite.rules
+                if set(rule.fields) <= set(suite.table.schema)
+            ],
+        }
+        for suite in _built_in(inputs, settings, plan_date)
+    }
+
+
+def _add_own_suites(outcome: _Outcome, inputs: Inputs, timezone: str) -> None:
+    """A critical failure sets rows of the demand aside. Any other critical one stops the run."""
+    from landbridge.expectations.engine import run_own
+
+    table = outcome.suite.table
+    for suite in inputs.suites.get(table.name, ()):
+        frame = plain_values(table, inputs, timezone)
+        for result in run_own(suite, frame):
+            outcome.checks.append(result.check(table, suite.file))
+            if result.success:
+                continue
+            problems = result.problems(frame, table, suite.file)
+            if result.severity != "critical":
+                outcome.warnings += _first_few(problems[:_WARNINGS_A_RULE], len(problems))
+            elif table.name == "demand" and result.rows:
+                outcome.errors += problems
+                outcome.bad_rows.update(result.rows)
+            else:
+                outcome.stops += problems
 
 
 def _of_breaks(settings: Settings) -> list[Problem]:
@@ -143,7 +203,8 @@ def _outcome(suite: Suite, failures: list[list[int]], inputs: Inputs, zone: Zone
         told[problem.file, problem.row].add(problem.column)
 
     for rule, positions in zip(suite.rules, failures, strict=True):
-        outcome.failed += bool(positions)
+        if suite.has_values_for(rule):
+            outcome.checks.append(_check(suite, rule, len(positions)))
         if rule.warning:
             outcome.warnings += _warnings(suite, rule, positions, zone)
             continue
@@ -158,10 +219,21 @@ def _outcome(suite: Suite, failures: list[list[int]], inputs: Inputs, zone: Zone
     return outcome
 
 
+def _check(suite: Suite, rule: Rule, unexpected: int) -> Check:
+    names = {column.field: column.name for column in suite.table.stored}
+    column = names.get(rule.column) if isinstance(rule.column, str) else None
+    outcome = (not unexpected, unexpected, rule.severity, rule.description)
+    return Check(suite.table.name, rule.type, column, *outcome)
+
+
 def _warnings(suite: Suite, rule: Rule, positions: list[int], zone: ZoneInfo) -> list[Problem]:
     first = positions[:_WARNINGS_A_RULE]
     problems = [_problem(suite, rule, suite.frame.row(i, named=True), zone) for i in first]
-    if more := len(positions) - len(first):
+    return _first_few(problems, len(positions))
+
+
+def _first_few(problems: list[Problem], of_all: int) -> list[Problem]:
+    if more := of_all - len(problems):
         problems[-1] = replace(problems[-1], cause=f"{problems[-1].cause} (and {more} more rows)")
     return problems
 

@@ -22,6 +22,7 @@ def backtest_weeks(
     overrides: list[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    scenarios: list[str] | None = None,
 ) -> int:
     """Plan the same weeks under each of several policies. No current plan changes.
 
@@ -33,12 +34,13 @@ def backtest_weeks(
         overrides: Settings to override in every policy, each as in solver.gap=0.01.
         jobs: Worker processes on this machine. If blank, one for each core.
         scheduler: A Dask scheduler's address, to plan the days on its cluster instead.
+        scenarios: Other tables or settings to compare with, each as NAME=FOLDER.
 
     Returns:
         The `backtest_id`, under which the totals are in `backtest_policies`.
     """
     folder = Path(workspace).expanduser()
-    request = BacktestRequest(folder, date, until, vary or (), overrides or ())
+    request = BacktestRequest(folder, date, until, vary or (), overrides or (), scenarios or ())
     mask_typed_secrets(request)
     with listening(RunLog()), experiments.workers(jobs, scheduler) as workers:
         return experiments.open_backtest(request, direct.solve).run(workers)

@@ -16,19 +16,24 @@ from landbridge._messages.problems import InputError, Problem, in_brief
 from landbridge._pipeline import stored
 from landbridge._pipeline.request import Request
 from landbridge._process.waiting import WAIT_SECONDS
+from landbridge._research.experiments.grid import DRAWS
+from landbridge._research.simulate import Simulation, as_frames, simulate_run
+from landbridge._research.story import tell_story
 from landbridge._runs import BuiltDay, Result
 from landbridge._settings import Settings, with_overrides
 from landbridge._settings.schedule import Later
 from landbridge._warehouse.queries import as_frame, querying
 from landbridge.flows import direct
 from landbridge.models import check as checker
+from landbridge.models import simulation
 from landbridge.models.check import Verdict
 from landbridge.models.day import Day
 from landbridge.models.plan import Progress
 from landbridge.models.results import ROUTES, TRAIN_LOADS
+from landbridge.models.simulation import Distribution
 from landbridge.models.tables import plan_from_tables
 
-__all__ = ["Day", "InputError", "Progress", "Result", "Verdict", "WarehouseError"]
+__all__ = ["Day", "InputError", "Progress", "Result", "Simulation", "Verdict", "WarehouseError"]
 
 Folder = str | os.PathLike[str]
 Changes = Mapping[str, object]
@@ -176,7 +181,42 @@ def restore(
 
 def load_run(workspace: Folder, run: int | dt.date | str | None = None) -> Result:
     """A stored plan with its day: by run_id, a date's current one, or else the latest date's."""
-    return stored.load_run(Path(workspace), run if isinstance(run, int) else _date(run)).result
+    return stored.load_run(Path(workspace), _run(run)).result
+
+
+def simulate(
+    plan: Folder | Result,
+    run: int | dt.date | str | None = None,
+    *,
+    draws: int = DRAWS,
+    seed: int = 0,
+    distribution: Distribution = "triangular",
+) -> Simulation:
+    """Replay a plan under random times and capacities, as `landbridge simulate` does.
+
+    Given a workspace, it takes the `run` that `load_run` would, and stores the figures. Given a
+    `Result`, it stores nothing.
+    """
+    _choice("distribution", distribution, get_args(Distribution))
+    if draws < 1 or seed < 0:
+        remedy = "Give at least 1 draw, and a seed of 0 or more"
+        raise InputError([Problem("simulate", "has draws or a seed out of range", remedy)])
+    if isinstance(plan, Result):
+        decisions = plan_from_tables(plan.routes, plan.train_loads)
+        return as_frames(simulation.simulate(plan.day, decisions, draws, seed, distribution))
+    done = simulate_run(Path(plan), _run(run), draws, seed, distribution)
+    return as_frames(done.risks, done.simulation_id)
+
+
+def explain(
+    workspace: Folder, id: str, run: int | dt.date | str | None = None, *, estimate: bool = False
+) -> str:
+    """What `landbridge explain` prints for an order or a container, in the `run` of `load_run`.
+
+    With `estimate`, a change that would move an unplanned order is not verified by solving again.
+    """
+    plan = stored.load_run(Path(workspace), _run(run))
+    return "\n\n".join(map(str, tell_story(Path(workspace), plan, id, estimate)))
 
 
 def query(
@@ -191,11 +231,20 @@ def _time(time: dt.time | str) -> str:
     return f"{time:%H:%M}" if isinstance(time, dt.time) else time
 
 
+def _run(run: int | dt.date | str | None) -> int | dt.date | None:
+    return run if isinstance(run, int) else _date(run)
+
+
 def _later(later: Later) -> Later:
-    if later not in get_args(Later):
-        remedy = 'Give "refuse", "replan" or "discard"'
-        raise InputError([Problem("later", "is not a choice", remedy, value=str(later))])
+    _choice("later", later, get_args(Later))
     return later
+
+
+def _choice(name: str, given: str, choices: Sequence[str]) -> None:
+    if given not in choices:
+        *others, last = map(json.dumps, choices)
+        remedy = f"Give {', '.join(others)} or {last}"
+        raise InputError([Problem(name, "is not a choice", remedy, value=str(given))])
 
 
 def _date(date: dt.date | str | None) -> dt.date | None:

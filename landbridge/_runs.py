@@ -43,27 +43,37 @@ class BuiltDay:
         return own | {lot.order_id: own[lot.demand_id] for lot in lots}
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Result:
     """A plan that has passed the checker, as the result tables."""
 
     day: Day
-    routes: pl.DataFrame = field(repr=False)
-    train_loads: pl.DataFrame = field(repr=False)
-    trains: pl.DataFrame = field(repr=False)
-    unplanned: pl.DataFrame = field(repr=False)
-    kpis: pl.DataFrame = field(repr=False)
-    breaks: pl.DataFrame = field(repr=False, default_factory=BREAKS.schema.to_frame)
-    held: pl.DataFrame = field(repr=False, default_factory=HELD.schema.to_frame)
-    coming_trains: pl.DataFrame = field(repr=False, default_factory=COMING_TRAINS.schema.to_frame)
+    routes: pl.DataFrame
+    train_loads: pl.DataFrame
+    trains: pl.DataFrame
+    unplanned: pl.DataFrame
+    kpis: pl.DataFrame
+    breaks: pl.DataFrame = field(default_factory=BREAKS.schema.to_frame)
+    held: pl.DataFrame = field(default_factory=HELD.schema.to_frame)
+    coming_trains: pl.DataFrame = field(default_factory=COMING_TRAINS.schema.to_frame)
     # What differs from the plan that it replaced, by driver and train.
-    changes: pl.DataFrame = field(repr=False, default_factory=CHANGES.schema.to_frame)
+    changes: pl.DataFrame = field(default_factory=CHANGES.schema.to_frame)
     run_id: int | None = None  # None unless it is stored
     plan_uid: str | None = None  # likewise. Unlike a run_id, it is never used again
 
     @property
     def tables(self) -> ResultTables:
         return ResultTables(*(getattr(self, table.name) for table in fields(ResultTables)))
+
+    def __repr__(self) -> str:
+        kpis, currency = self.kpis.row(0, named=True), self.day.parameters.currency
+        figures = words.figures(
+            kpis, currency, words.quality(kpis, currency, list(_scope(self.day)))
+        )
+        stored = "not stored" if self.run_id is None else f"run {self.run_id}"
+        width = max(map(len, figures))
+        lines = (f"  {label:<{width}}  {text}" for label, text in figures.items())
+        return "\n".join([f"Result for {self.day.date} ({stored})", *lines])
 
 
 @collector_paused()

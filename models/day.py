@@ -33,6 +33,7 @@ from landbridge.models.entities import (
     TrainStop,
     UnsupportedDay,
 )
+from landbridge.models.fuzzy import Triangle
 from landbridge.models.parameters import Parameters, clock_hours
 from landbridge.models.plan import Haul, Leg, Load, Route
 from landbridge.models.underway import OrderEdit, Underway
@@ -101,7 +102,7 @@ class Day:
     not_before: float = 0.0  # no tractor, feeder or transfer starts earlier
     fleet_rows: tuple[FleetRow, ...] | None = field(default=None, repr=False)  # None: no such table
     # The driving hours that the distances list, by origin and destination.
-    listed_hours: Mapping[tuple[str, str], float] = field(default_factory=dict, repr=False)
+    listed_hours: Mapping[tuple[str, str], Triangle] = field(default_factory=dict, repr=False)
     ahead: Outlook | None = field(default=None, repr=False)  # None where a day is planned alone
     # What had begun by `not_before`, where the day is planned again from then.
     underway: Underway | None = field(default=None, repr=False)
@@ -216,10 +217,23 @@ class Day:
                 found[order.box_supply.order_id].append(order)
         return dict(found)
 
-    def driving_hours(self, leg: Leg) -> float:
+    def driving_time(self, leg: Leg) -> Triangle:
         tractors, ends = self.parameters.tractors, (leg.origin, leg.destination)
         kmh = tractors.loaded_kmh if leg.is_loaded else tractors.empty_kmh
-        return self.listed_hours.get(ends, self.km(*ends) / kmh)
+        return self.listed_hours.get(ends) or tractors.driving_factor.times(self.km(*ends) / kmh)
+
+    def driving_hours(self, leg: Leg) -> float:
+        """As the rules count it: Q(λ)."""
+        return self.driving_time(leg).quantile(self.parameters.confidence.time)
+
+    def time_to_hub(self, origin: str, hub: str) -> Triangle:
+        """Of a container's road or feeder leg; 0 for one that starts at a hub or a terminal."""
+        if (kind := self.stations[origin].kind) == "road":
+            return self.driving_time(Leg(origin, hub, order_id="any"))
+        if kind != "rail":
+            return Triangle(0.0, 0.0, 0.0)
+        hours = self.km(origin, hub) / self.parameters.trains.feeder_kmh
+        return self.listed_hours.get((origin, hub)) or Triangle(hours, hours, hours)
 
     def delivers(self, leg: Leg, order: Order | None = None) -> bool:
         """Whether a leg takes a container to its destination, and not to a train."""

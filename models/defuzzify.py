@@ -1,13 +1,14 @@
 """From a fuzzy day to a crisp instance: section V of the paper.
 
-Handling times and train capacities are triangles (a, b, c). By the credibility measure (55), the
-chance constraint Cr{ξ ≤ x} ≥ p is the same as x ≥ Q(p), where Q is `Triangle.quantile` (56, 57).
-So each triangle becomes one number, in one of three ways:
+Handling, driving and transit times, and train capacities, are triangles (a, b, c). By the
+credibility measure (55), the chance constraint Cr{ξ ≤ x} ≥ p is the same as x ≥ Q(p), where Q is
+`Triangle.quantile` (56, 57). So each triangle becomes one number, in one of three ways:
 
     in a train's load   ⌊Q(1 − μ)⌋             (58), (59)   `room`
-    in a deadline       Q(λ)                   (60), (61)   `handling_hours`
+    in a deadline       Q(λ)                   (60), (61)   `crisp_hours`
     in a cost           E = (a + 2b + c) / 4   (62), (63)   `handling_cost`, `train_price`
 
+A train's transit time is Q(λ) already in the `Day`, because the ledger records its arrival.
 The rest of this module only copies crisp numbers. Nothing after it sees a triangle, λ or μ.
 """
 
@@ -65,8 +66,8 @@ def overflow(day: Day, departure: Departure, places: int, loaded: int = 0) -> tu
     return tuple(price * (1 - fits(k)) for k in range(first, first + places)) if price else ()
 
 
-def handling_hours(day: Day, hours: Triangle) -> float:
-    """(60), (61): Cr{arrival ≤ deadline} ≥ λ holds if it does with each handling time at Q(λ).
+def crisp_hours(day: Day, hours: Triangle) -> float:
+    """(60), (61): Cr{arrival ≤ deadline} ≥ λ holds if it does with each time at Q(λ).
 
     That is exact. An arrival is made of these times by sums and maxima, which are increasing, so
     its λ-quantile is the same expression in their λ-quantiles.
@@ -130,12 +131,13 @@ def road_network(day: Day) -> RoadNetwork:
         if s.is_on_road
     }
     break_after = float(tractors.break_after_hours) if tractors.takes_breaks else math.inf
+    factor = crisp_hours(day, tractors.driving_factor)
     return RoadNetwork(
         nodes=nodes,
         km=day.distances,
-        loaded_kmh=tractors.loaded_kmh,
-        empty_kmh=tractors.empty_kmh,
-        listed_hours=day.listed_hours,
+        loaded_kmh=tractors.loaded_kmh / factor,
+        empty_kmh=tractors.empty_kmh / factor,
+        listed_hours={ends: crisp_hours(day, hours) for ends, hours in day.listed_hours.items()},
         loaded_leg_cost=costs.loaded_leg,
         empty_leg_cost=costs.empty_leg,
         breaks=BreakRule(break_after, tractors.break_minutes / 60, tractors.handling_is_rest),
@@ -169,7 +171,7 @@ def box_of(day: Day, order: Order, *, is_supply: bool) -> Box | None:
         return None
     hours = day.stations[depot].load if is_supply else day.stations[depot].unload
     pool = f"{order.size} {order.box_pool}" if order.box_pool and order.size else ""
-    return Box(depot, handling_hours(day, hours), pool)
+    return Box(depot, crisp_hours(day, hours), pool)
 
 
 def box_deadlines(day: Day) -> dict[str, float]:
@@ -177,7 +179,7 @@ def box_deadlines(day: Day) -> dict[str, float]:
 
     def last_start(order: Order) -> float:
         at = day.stations[order.origin]
-        return order.ready - handling_hours(day, at.stuffing) - handling_hours(day, at.unload)
+        return order.ready - crisp_hours(day, at.stuffing) - crisp_hours(day, at.unload)
 
     return {
         id: min(map(last_start, orders))
@@ -203,7 +205,7 @@ def train_runs(day: Day, departures: Iterable[Departure]) -> Iterator[TrainRun]:
             }
             yield TrainRun(
                 *(each.id, each.hub, stops, each.departs),
-                at_hub_by=each.closes - handling_hours(day, day.stations[each.hub].transfer),
+                at_hub_by=each.closes - crisp_hours(day, day.stations[each.hub].transfer),
                 room=(free := room(day, each)),
                 min_load=day.min_load(each),
                 cost=cost,
@@ -303,8 +305,8 @@ class OrderDefuzzifier:
             return Exit(order.due)
         hub, delivery = day.stations[stop], self._delivery(order)
         unloads = _last_open(day.stations[order.destination], delivery.latest)
-        loads = unloads - self._roads.leg_hours(legs[0]) - handling_hours(day, hub.load)
-        arrives = _last_open(hub, loads) - handling_hours(day, hub.transfer)
+        loads = unloads - self._roads.leg_hours(legs[0]) - crisp_hours(day, hub.load)
+        arrives = _last_open(hub, loads) - crisp_hours(day, hub.transfer)
         cost = sum(self._roads.leg_cost(leg, _tariff(day.default_fleet)) for leg in legs)
         return Exit(arrives if unloads + 1e-9 >= order.deliver_from else -math.inf, cost)
 
@@ -325,12 +327,12 @@ class OrderDefuzzifier:
 
     def _pickup(self, order: Order) -> Stop:
         at, box = self._day.stations[order.origin], box_of(self._day, order, is_supply=True)
-        hours = handling_hours(self._day, at.stuffing if box else at.load)
+        hours = crisp_hours(self._day, at.stuffing if box else at.load)
         return Stop(at.id, hours, order.ready, order.pickup_by, box)
 
     def _delivery(self, order: Order) -> Stop:
         at, box = self._day.stations[order.destination], box_of(self._day, order, is_supply=False)
-        hours = handling_hours(self._day, at.stripping if box else at.unload)
+        hours = crisp_hours(self._day, at.stripping if box else at.unload)
         return Stop(at.id, hours, order.deliver_from, order.due - hours, box)
 
     def _accesses(
@@ -342,15 +344,14 @@ class OrderDefuzzifier:
         handling: float,
     ) -> dict[str | None, Access]:
         day, origin = self._day, pickup.node
-        parameters, kind = day.parameters, day.stations[origin].kind
-        kmh = parameters.trains.feeder_kmh if kind == "rail" else parameters.tractors.loaded_kmh
+        kind = day.stations[origin].kind
         accesses = dict[str | None, Access]()
         for hub in hubs:
             km = 0.0 if hub == origin else day.km(origin, hub)
-            if math.isinf(hours := day.listed_hours.get((origin, hub), km / kmh)):
+            if math.isinf(hours := crisp_hours(day, day.time_to_hub(origin, hub))):
                 continue
             cost = access_cost(day, origin, hub, km) + handling
-            unloading = Stop(hub, handling_hours(day, day.stations[hub].unload))
+            unloading = Stop(hub, crisp_hours(day, day.stations[hub].unload))
             job = Job((pickup, unloading), needs, tonnes=tonnes) if kind == "road" else None
             accesses[hub] = Access(job, max(pickup.earliest, day.not_before) + hours, cost, hours)
         return accesses

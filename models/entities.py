@@ -147,6 +147,8 @@ class Departure:
     max_tonnes: float | None = None  # None is no limit
     booked_tonnes: float = 0.0
     reserved_tonnes: float = 0.0
+    # The stops whose transit time is a triangle. Their `transit_hours` are its Q(λ).
+    fuzzy_transits: tuple[tuple[str, Triangle], ...] = ()
 
     @property
     def certain(self) -> bool:
@@ -187,7 +189,8 @@ class Departure:
             stop._replace(transit_hours=max(0.0, stop.transit_hours + shift))
             for stop in self.earlier_stops
         )
-        return replace(self, transit_hours=arrives - self.departs, earlier_stops=tuple(earlier))
+        known = replace(self, earlier_stops=tuple(earlier), fuzzy_transits=())
+        return replace(known, transit_hours=arrives - self.departs)
 
     def spare_tonnes(self, loaded: float = 0.0) -> float:
         """What it can still take once the day has `loaded` so much. Negative if it is too heavy."""

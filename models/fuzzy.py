@@ -10,6 +10,12 @@ class Triangle(NamedTuple):
     likely: float
     high: float
 
+    @classmethod
+    def through(cls, lower: float, median: float, upper: float, p: float) -> "Triangle":
+        """With these as Q(1 − p), Q(0.5) and Q(p), for p > 0.5. It does not start below 0."""
+        low, high = (median + (each - median) / (2 * p - 1) for each in (lower, upper))
+        return cls(max(0.0, low), median, high)
+
     @property
     def expected(self) -> float:
         """E = (a + 2b + c) / 4 (paper: 62)."""
@@ -17,9 +23,14 @@ class Triangle(NamedTuple):
 
     def quantile(self, p: float) -> float:
         """Q(p): the least x with Cr{ξ ≤ x} ≥ p (paper: 56, 57, corrected)."""
+        if self.low == self.high:  # also where it is infinite
+            return self.low
         if p <= 0.5:
             return self.low + 2 * p * (self.likely - self.low)
         return self.likely + (2 * p - 1) * (self.high - self.likely)
+
+    def times(self, factor: float) -> "Triangle":
+        return Triangle(self.low * factor, self.likely * factor, self.high * factor)
 
     def credibility_at_least(self, x: float) -> float:
         """Cr{ξ ≥ x} (paper: 55)."""

@@ -89,6 +89,9 @@ class Tractors(Section):
     )
     loaded_kmh: Speed = Field(default=60, description="Speed with a container")
     empty_kmh: Speed = Field(default=80, description="Speed without one")
+    driving_factor: Fuzzy = Field(
+        default=Triangle(1, 1, 1), description="Multiplies each driving time that is not listed"
+    )
     break_after_hours: float = Field(
         default=0, ge=0, le=1000, description="Most driving without a break; 0 is no breaks"
     )
@@ -105,6 +108,8 @@ class Tractors(Section):
     def _shift_has_length(self) -> Self:
         if clock_hours(self.shift_start) >= clock_hours(self.shift_end):
             raise ValueError("shift_start must be before shift_end, on the same day")
+        if not 0.1 <= self.driving_factor.low <= self.driving_factor.high <= 10:
+            raise ValueError("driving_factor must be from 0.1 to 10")
         if 0 < self.break_after_hours < 0.1:
             raise ValueError("break_after_hours must be at least 0.1, or 0 for no breaks")
         return self

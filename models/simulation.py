@@ -1,4 +1,4 @@
-"""A plan replayed under random handling times and capacities.
+"""A plan replayed under random times and capacities.
 
 Each fuzzy (a, b, c) is drawn independently for every operation and every train: from the triangular
 distribution with those corners, or as Q(u) for a uniform u. Either is an assumption.
@@ -41,6 +41,7 @@ class MoveRisk(NamedTuple):
     slack_hours: float | None  # the mean time in hand; None where there is no deadline
     chance_late: float
     chance_left_behind: float  # late for its train, or bumped off it
+    chance_overdue: float  # that its train brings it after its order is due
 
 
 class TrainRisk(NamedTuple):
@@ -63,6 +64,7 @@ class Totals(NamedTuple):
     expected_bumped: float
     expected_late_by_road: float
     expected_shifts_overrun: float
+    expected_overdue: float
 
 
 @dataclass(frozen=True)
@@ -103,8 +105,12 @@ class _Replay:
         self.shift_slack = {
             route.tractor_id: self._drive(route, stated[route]) for route in plan.routes
         }
+        self.overdue: dict[tuple[str, DepartureId | None], NDArray[np.bool_]] = {}
         for load in merged(plan.loads):
             order, train = day.orders[load.order_id], day.departures[load.departure]
+            if order.due < math.inf:
+                slack = self._clock.arrival_slack(order, train, day.stop_of(load).terminal)
+                self.overdue[order.id, train.id] = slack < -TOLERANCE_HOURS
             if day.stations[order.origin].kind != "road":
                 move = Move(order.id, train.id, None, None, load.containers)
                 self.slack[move] = self._clock.slack_without_tractor(order, train)
@@ -137,7 +143,7 @@ class _Tally:
 
     def __init__(self, day: Day) -> None:
         self._day, self._draws = day, 0
-        self._moves: dict[Move, Draws] = defaultdict(lambda: np.zeros(3))
+        self._moves: dict[Move, Draws] = defaultdict(lambda: np.zeros(4))
         self._trains: dict[DepartureId, Draws] = defaultdict(lambda: np.zeros(4))
         self._shifts: dict[str, Draws] = defaultdict(lambda: np.zeros(2))
         self._trouble, self._left_squared = 0, 0.0
@@ -147,8 +153,9 @@ class _Tally:
         bound_for: dict[DepartureId, dict[Move, NDArray[np.bool_]]] = defaultdict(dict)
         for move, slack in replay.slack.items():
             late = (slack < -TOLERANCE_HOURS) | replay.missed.get(move, False)
-            trouble |= late
-            self._moves[move][:2] += slack.sum(), late.sum()
+            overdue = replay.overdue.get(move[:2], np.False_)
+            trouble |= late | overdue
+            self._moves[move] += slack.sum(), late.sum(), 0, overdue.sum()
             if move.departure:
                 bound_for[move.departure][move] = late
         for train, moves in bound_for.items():
@@ -202,5 +209,6 @@ class _Tally:
             bumped,
             math.fsum(risk.chance_late for move, risk in moves.items() if not move.departure),
             math.fsum(risk.chance_overrun for risk in shifts.values()),
+            math.fsum(risk.chance_overdue * move.containers for move, risk in moves.items()),
         )
         return Risks(totals, moves, trains, shifts)

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from landbridge.models.entities import DepartureId, Fleet, Station
+from landbridge.models.fuzzy import Triangle
 from landbridge.models.plan import Itinerary, Leg, Load, Route, merged
 
 # A leg's times by the checker's clock: planned, and at the least, likely and most handling.
@@ -66,7 +67,7 @@ class FormerRoad(NamedTuple):
     origin: str
     destination: str
     km: float
-    hours: float | None  # if the distances list them
+    hours: Triangle | None  # if the distances list them
 
 
 class OrderEdit(NamedTuple):

@@ -1,6 +1,7 @@
 """DuckDB connections that download nothing and write files that older clients can open."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
@@ -18,7 +19,10 @@ def in_memory() -> Connection:
             "temp_directory": "",
         }
     )
-    db.execute("SET enable_progress_bar = false; SET python_enable_replacements = false")
+    db.execute("SET python_enable_replacements = false")
+    # In Jupyter without ipywidgets, DuckDB refuses this setting. It then has no bar to show.
+    with suppress(duckdb.InvalidInputException):
+        db.execute("SET enable_progress_bar = false")
     return db
 
 

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from landbridge._cli import (
+    calibration,
     experiments,
     inputs,
     planning,
@@ -44,6 +45,7 @@ for command in (
     planning.restore,
     warehouse.sql,
     serving.serve,
+    calibration.calibrate,
     experiments.simulate,
     experiments.sweep,
     experiments.backtest,

@@ -22,12 +22,13 @@ if TYPE_CHECKING:
 # Each column's heading, its name in `backtest_policies`, and its format.
 _COLUMNS = (
     ("total cost", "total_cost", ",.0f"),
+    ("moved", "containers_planned", ","),
+    ("stranded", "containers_stranded", ","),
     ("trains", "trains", ","),
     ("full", "load_factor", ".0%"),
     ("mean wait", "mean_wait_days", ".2f"),
     ("longest", "longest_wait_days", ","),
     ("late", "containers_late", ","),
-    ("stranded", "containers_stranded", ","),
     ("export cost", "export_cost", ",.0f"),
     ("bound", "hindsight_bound", ",.0f"),
     ("over", "over", ".1%"),
@@ -95,17 +96,24 @@ def backtest(
             "lookahead.max_wait_days=0:4:1. Repeatable.",
         ),
     ] = None,
+    scenario: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=FOLDER",
+            help="Also plan with the tables and settings that FOLDER has. Repeatable.",
+        ),
+    ] = None,
     overrides: Overrides = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     direct: Direct = False,
 ) -> None:
-    """Plan the same weeks under several settings, and compare the totals.
+    """Plan the same weeks under several settings or scenarios.
 
     Each day sees only the orders booked by then, and each plan is checked; no current plan
     changes. After an interruption, the same command goes on from the last day planned.
     """
-    request = BacktestRequest(workspace, date, until, vary or (), overrides or ())
+    request = BacktestRequest(workspace, date, until, vary or (), overrides or (), scenario or ())
     tested = _run(request, jobs, scheduler, direct)
 
     from landbridge._research.experiments.charts import draw_backtest
@@ -170,6 +178,13 @@ def _print_backtest(tested: "StoredExperiment") -> None:
     for line in lines:
         print(printable("  ".join(map(str.rjust, line, widths))))
     print(f"\nCosts are in {printable(tested.currency)}. {_KEY}")
+    fewest = min(policy["containers_stranded"] for policy in tested.solved)
+    for policy in tested.solved:
+        if more := policy["containers_stranded"] - fewest:
+            print(
+                f"{printable(', '.join(policy['varied'].values()))} leaves {more:,} more unmoved "
+                "than the best, so its cost is for less work."
+            )
 
 
 def simulate(

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterator
+import json
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +12,7 @@ import typer
 
 from landbridge._cli.options import Overrides, PlanDate, Strict, Workspace, secret_block
 from landbridge._cli.terminal import printable
+from landbridge._messages.paths import replace_file
 from landbridge._messages.problems import InputError, Problem, in_brief
 from landbridge._pipeline.request import today
 from landbridge._process.ownership import hand_over_reports
@@ -51,6 +53,12 @@ def validate(
             help="Dismiss, in settings.toml, each column, sheet and file that is passed over.",
         ),
     ] = False,
+    write_suites: Annotated[
+        bool,
+        typer.Option(
+            "--write-suites", help="Write the built-in suites to reports/suites, as examples."
+        ),
+    ] = False,
 ) -> None:
     """Check the inputs and show how they were understood. Writes no plan."""
     from landbridge import expectations
@@ -75,6 +83,8 @@ def validate(
         typer.echo(printable(line))
 
     inputs = with_latest_counts(workspace, inputs)
+    if write_suites:
+        _write_suites(workspace, expectations.example_suites(inputs, settings, date))
     site = _folder(workspace / _DATA_DOCS) if data_docs else None
     try:
         validation = expectations.validate(inputs, settings, date, strict, data_docs=site)
@@ -94,6 +104,15 @@ def validate(
             )
         )
     typer.echo(f"The inputs can be planned for {date}.")
+
+
+def _write_suites(workspace: Path, suites: Mapping[str, object]) -> None:
+    folder = _folder(workspace / "reports" / "suites")
+    for table, suite in suites.items():
+        text = json.dumps(suite, ensure_ascii=False, indent=2)
+        replace_file(folder / f"{table}.json", f"{text}\n".encode())
+    hand_over_reports(workspace)
+    typer.echo(f"Wrote the suites to {folder}. To use one, copy it to the folder expectations.")
 
 
 def _folder(path: Path) -> Path:

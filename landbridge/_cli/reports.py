@@ -8,8 +8,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from landbridge._cli.options import LaterPlans, PlanDate, Workspace, secret_block, send_plan_events
-from landbridge._cli.terminal import live_progress, printable, warn
+from landbridge._cli.options import (
+    LaterPlans,
+    PlanDate,
+    Workspace,
+    date_option,
+    secret_block,
+    send_plan_events,
+)
+from landbridge._cli.terminal import console, live_progress, print_grid, printable, warn
 from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.request import require_workspace, today
 
@@ -22,15 +29,28 @@ if TYPE_CHECKING:
 INVALID = 2
 
 
-def report(workspace: Workspace, date: PlanDate = None) -> None:
-    """Write a planned day's page and workbook again.
+def report(
+    workspace: Workspace,
+    date: PlanDate = None,
+    until: Annotated[
+        dt.date | None, date_option("Report on the period from --date to this date.")
+    ] = None,
+) -> None:
+    """Write the page and the workbook of a planned day, or of a period.
 
-    They go to WORKSPACE/reports/DATE/. A workbook that has been edited is kept under a new name.
+    They go to WORKSPACE/reports/. A day's workbook that has been edited is kept under a new name.
     """
     with live_progress():
+        from landbridge._inputs import load_settings
+        from landbridge._report.period import write_period_report
         from landbridge._report.writing import write_report
 
-        written = write_report(workspace, _current_run(workspace, date))
+        if until:
+            settings = load_settings(workspace)
+            first = date or today(settings)
+            written = write_period_report(workspace, first, until, settings.currency)
+        else:
+            written = write_report(workspace, _current_run(workspace, date))
     for file in written:
         print(printable(str(file)))
 
@@ -49,9 +69,13 @@ def explain(
     cost, and why it is on no other train. For an unplanned order, finds the smallest change that
     would move it, and solves the changed day to verify that. Stores nothing.
     """
-    from landbridge._cli.story import tell_story
+    from landbridge._research.story import tell_story
 
-    tell_story(workspace, _current_run(workspace, date), order, estimate)
+    with live_progress():
+        told = list(tell_story(workspace, _current_run(workspace, date), order, estimate))
+    for title, rows in told:
+        console().print(printable(title), style="bold")
+        print_grid(console(), rows)
 
 
 def check(

@@ -21,7 +21,7 @@ def generate(
         str,
         typer.Argument(
             metavar="FAMILY",
-            help="One of the paper's: a1, b1 to b5, c1 to c5, d1 to d5. Or a network: region, "
+            help="One of the paper's: a1, b1 to b5, and so on to e5. Or a network: region, "
             "roads, nation, metro, tight, tenfold; with drivers' hours, working and country. Or "
             "two weeks of one: thin, busy. Or a haulier: doors, manydoors, carrier. Or random, for "
             "a shape that the seed draws. Or a number of orders.",

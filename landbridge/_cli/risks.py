@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
-from landbridge._cli.rows import PRINTERS
+from landbridge._cli.rows import print_rows
 from landbridge._research.experiments.experiment import StoredExperiment
 from landbridge._research.experiments.sweep import frontier
-from landbridge._research.simulate import Simulation
+from landbridge._research.simulate import StoredSimulation
 from landbridge.models.simulation import Distribution, Risks
 
 _MOST_ROWS = 10
 _ASSUMPTION = (
-    "Handling times and capacities are drawn from independent triangular distributions.\n"
+    "Times and capacities are drawn from independent triangular distributions.\n"
     "That is an assumption: credibility is not probability."
 )
 _BY_CREDIBILITY = (
-    "Each handling time and capacity is drawn independently, as Q(u) for a uniform u.\n"
+    "Each time and capacity is drawn independently, as Q(u) for a uniform u.\n"
     "That assumes that a credibility is also a probability."
 )
 
@@ -28,12 +28,12 @@ def print_sweep(swept: StoredExperiment) -> None:
         [*point["varied"].values(), *(point[name] for name in columns), marks.get(point["point"])]
         for point in swept.solved
     ]
-    PRINTERS["table"]([*swept.keys, *columns, ""], rows)
+    print_rows([*swept.keys, *columns, ""], rows)
     print("* No other point is as good in both total cost and containers not moved.")
     print(_ASSUMPTION)
 
 
-def print_simulation(simulation: Simulation, draws: int, distribution: Distribution) -> None:
+def print_simulation(simulation: StoredSimulation, draws: int, distribution: Distribution) -> None:
     day, totals = simulation.run.built.day, simulation.risks.totals
     levels = day.parameters.confidence
     print(
@@ -47,6 +47,7 @@ def print_simulation(simulation: Simulation, draws: int, distribution: Distribut
         "  late for their train": f"{totals.expected_late_for_train:.2f}",
         "  bumped off a full train": f"{totals.expected_bumped:.2f}",
         "Road containers late": f"{totals.expected_late_by_road:.2f}",
+        "Train containers overdue": f"{totals.expected_overdue:.2f}",
         "Shifts overrun": f"{totals.expected_shifts_overrun:.2f}",
     }
     for label, figure in figures.items():
@@ -82,4 +83,4 @@ def _worst(title: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) ->
     """The rows whose last figure, a chance, is greatest."""
     if at_risk := sorted((row for row in rows if row[-1]), key=lambda row: -row[-1]):
         print(f"\n{title}")
-        PRINTERS["table"](columns, at_risk[:_MOST_ROWS])
+        print_rows(columns, at_risk[:_MOST_ROWS])

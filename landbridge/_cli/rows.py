@@ -2,33 +2,34 @@
 
 import csv
 import datetime as dt
+import io
 import json
 import math
-import sys
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 from rich.cells import cell_len
 
-from landbridge._cli.terminal import printable
+from landbridge._cli.terminal import printable, write_out
 from landbridge._messages.words import count
 
 Rows = Sequence[Sequence[object]]
 
 
-def _table(columns: Sequence[str], rows: Rows) -> None:
+def _table(columns: Sequence[str], rows: Rows) -> str:
     """Whole values, never cut to fit the screen."""
     lines = [[_shown(value) for value in row] for row in (columns, *rows)]
     widths = [max(map(cell_len, cells)) for cells in zip(*lines, strict=True)]
     numeric = [any(_is_number(row[i]) for row in rows) for i in range(len(columns))]
     lines.insert(1, ["-" * width for width in widths])
+    text = ""
     for line in lines:
         cells = []
         for cell, width, to_the_right in zip(line, widths, numeric, strict=True):
             gap = " " * (width - cell_len(cell))
             cells.append(gap + cell if to_the_right else cell + gap)
-        print("  ".join(cells).rstrip())
-    print(f"({count(len(rows), 'row')})")
+        text += "  ".join(cells).rstrip() + "\n"
+    return f"{text}({count(len(rows), 'row')})\n"
 
 
 def _is_number(value: object) -> bool:
@@ -43,9 +44,10 @@ def _shown(value: object) -> str:
     return "" if value is None else printable(str(value))
 
 
-def _csv(columns: Sequence[str], rows: Rows) -> None:
-    writer = csv.writer(sys.stdout, lineterminator="\n")
+def _csv(columns: Sequence[str], rows: Rows) -> str:
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
     writer.writerows(map(_not_a_formula, row) for row in (columns, *rows))
+    return text.getvalue()
 
 
 def _not_a_formula(value: object) -> object:
@@ -55,14 +57,14 @@ def _not_a_formula(value: object) -> object:
     return value
 
 
-def _json(columns: Sequence[str], rows: Rows) -> None:
+def _json(columns: Sequence[str], rows: Rows) -> str:
     keys: list[str] = []
     for column in columns:  # a join can repeat a name, and JSON would keep only the last
         while column in keys:
             column += "_"
         keys.append(column)
     records = [dict(zip(keys, map(_plain, row), strict=True)) for row in rows]
-    print(json.dumps(records, ensure_ascii=False))
+    return json.dumps(records, ensure_ascii=False) + "\n"
 
 
 def _plain(value: object) -> object:
@@ -82,8 +84,16 @@ def _plain(value: object) -> object:
     return str(value)
 
 
-PRINTERS: dict[str, Callable[[Sequence[str], Rows], None]] = {
+FORMATS: dict[str, Callable[[Sequence[str], Rows], str]] = {
     "table": _table,
     "csv": _csv,
     "json": _json,
 }
+
+
+def as_text(form: str, columns: Sequence[str], rows: Rows) -> str:
+    return FORMATS[form](columns, rows)
+
+
+def print_rows(columns: Sequence[str], rows: Rows, form: str = "table") -> None:
+    write_out(as_text(form, columns, rows), for_programs=form != "table")

@@ -7,11 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
-from rich.console import Console
-from rich.padding import Padding
-from rich.table import Table
 
-from landbridge._cli.terminal import console, printable, warn
+from landbridge._cli.terminal import console, print_grid, printable, warn
 from landbridge._messages.problems import in_brief, rows_of
 from landbridge._messages.words import count
 from landbridge._report.calls import whom_to_tell
@@ -130,21 +127,3 @@ def print_warnings(built: BuiltDay) -> None:
             warn(f"{label}: {message}")
         if len(messages) > most:
             warn(f"... and {len(messages) - most:,} more, in the table {table}.")
-
-
-def print_grid(
-    screen: Console, rows: Sequence[Sequence[str]], limit: int | None = None, table: str = ""
-) -> None:
-    grid = Table.grid(padding=(0, 2))
-    columns = [column for column in zip(*rows[:limit], strict=True) if any(column)]
-    for _ in columns:
-        grid.add_column(overflow="fold")
-    for row in zip(*columns, strict=True):
-        grid.add_row(*map(printable, row))
-    with screen.capture() as capture:
-        screen.print(Padding.indent(grid, 2))
-    for line in capture.get().splitlines():
-        print(line.rstrip())
-    if limit and len(rows) > limit:
-        print(f"  ... and {len(rows) - limit:,} more, in the table {table}.")
-    print()

@@ -1,7 +1,8 @@
 """Writing to a terminal. Results go to standard output; progress and warnings to standard error."""
 
 import re
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -26,8 +27,39 @@ def console(*, stderr: bool = False) -> "Console":
     return screen
 
 
+def write_out(data: str | bytes, *, for_programs: bool = True) -> None:
+    """What a program reads is UTF-8, whatever the console's own encoding is."""
+    if isinstance(data, str) and not for_programs:
+        sys.stdout.write(data)
+        return
+    sys.stdout.flush()
+    sys.stdout.buffer.write(data.encode(errors="replace") if isinstance(data, str) else data)
+    sys.stdout.buffer.flush()
+
+
 def warn(message: str) -> None:
     console(stderr=True).print(printable(message), style="yellow")
+
+
+def print_grid(
+    screen: "Console", rows: Sequence[Sequence[str]], limit: int | None = None, table: str = ""
+) -> None:
+    from rich.padding import Padding
+    from rich.table import Table
+
+    grid = Table.grid(padding=(0, 2))
+    columns = [column for column in zip(*rows[:limit], strict=True) if any(column)]
+    for _ in columns:
+        grid.add_column(overflow="fold")
+    for row in zip(*columns, strict=True):
+        grid.add_row(*map(printable, row))
+    with screen.capture() as capture:
+        screen.print(Padding.indent(grid, 2))
+    for line in capture.get().splitlines():
+        print(line.rstrip())
+    if limit and len(rows) > limit:
+        print(f"  ... and {len(rows) - limit:,} more, in the table {table}.")
+    print()
 
 
 @contextmanager

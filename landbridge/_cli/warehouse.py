@@ -1,11 +1,15 @@
 """The commands that work on the warehouse alone."""
 
+import sys
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from landbridge._cli.options import Wait, Workspace
-from landbridge._cli.terminal import live_progress
+from landbridge._cli.terminal import live_progress, write_out
+from landbridge._messages.paths import replace_file
+from landbridge._messages.problems import InputError, Problem
 from landbridge._messages.words import count
 from landbridge._pipeline.request import require_workspace
 from landbridge._process.waiting import WAIT_SECONDS
@@ -14,21 +18,36 @@ from landbridge._process.waiting import WAIT_SECONDS
 def sql(
     workspace: Workspace,
     query: Annotated[str, typer.Argument(metavar="QUERY", help='Such as "SELECT * FROM kpis".')],
-    output: Annotated[
-        Literal["table", "csv", "json"], typer.Option("--format", help="How to print the rows.")
+    form: Annotated[
+        Literal["table", "csv", "json", "parquet"],
+        typer.Option("--format", help="The form of the rows. FILE's suffix can say it too."),
     ] = "table",
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write them to a file.")
+    ] = None,
 ) -> None:
     """Query the results, read-only.
 
     The current plans are in routes, train_loads, trains, unplanned and kpis; "SHOW TABLES" lists
     the rest. A query cannot change the warehouse, nor read or write any other file.
     """
-    from landbridge._cli.rows import PRINTERS
-    from landbridge._warehouse.queries import querying
+    from landbridge._cli.rows import FORMATS, as_text
+    from landbridge._warehouse.queries import as_parquet, querying
 
-    with querying(workspace, query) as found:
-        columns, rows = found.columns, found.fetchall()
-    PRINTERS[output](columns, rows)
+    suffix = output.suffix[1:].lower() if output else ""
+    chosen = suffix if form == "table" and suffix in (*FORMATS, "parquet") else form
+    if suffix == "duckdb" or (chosen == "parquet" and not output and sys.stdout.isatty()):
+        remedy = "Name a file for the rows, as in --output rows.parquet"
+        raise InputError([Problem("--output", "cannot be a warehouse or the screen", remedy)])
+    with querying(workspace, query) as rows:
+        if chosen == "parquet":
+            data: str | bytes = as_parquet(rows)
+        else:
+            data = as_text(chosen, rows.columns, rows.fetchall())
+    if output:
+        replace_file(output, data.encode() if isinstance(data, str) else data)
+    else:
+        write_out(data, for_programs=chosen != "table")
 
 
 def store(workspace: Workspace, wait: Wait = WAIT_SECONDS) -> None:

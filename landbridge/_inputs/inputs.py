@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import polars as pl
 
@@ -36,6 +36,13 @@ class Unread:
     could_be: tuple[str, ...] = ()
 
 
+class SuiteFile(NamedTuple):
+    """A Great Expectations suite of the workspace's own, not yet parsed."""
+
+    file: str
+    text: str
+
+
 @dataclass(frozen=True, eq=False)
 class PulledTable:
     """One table, typed but not yet validated, with all that was found in reading it."""
@@ -48,6 +55,7 @@ class PulledTable:
     readings: Sequence[Reading]
     unread: Sequence[Unread]
     files: Collection[tuple[Path, str | None]]  # that were read, each with its sheet
+    suites: Sequence[SuiteFile] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +75,7 @@ class Inputs:
     warnings: tuple[Problem, ...] = ()
     readings: tuple[Reading, ...] = ()
     unread: tuple[Unread, ...] = ()  # the warnings say these too
+    suites: Mapping[TableName, Sequence[SuiteFile]] = field(default_factory=dict)
 
     def whole(self) -> Self:
         """These inputs, if every file could be read. Otherwise raises `InputError`."""

@@ -11,7 +11,8 @@ import polars as pl
 from landbridge._inputs.files.formats import frame_grid, read_grids, table_called
 from landbridge._inputs.files.headers import Header, Headers
 from landbridge._inputs.files.layout import Body, find_body
-from landbridge._inputs.files.locate import InputFolder
+from landbridge._inputs.files.locate import InputFolder, read_file
+from landbridge._inputs.files.text import decode
 from landbridge._inputs.findings import Findings
 from landbridge._inputs.grid import Grid
 from landbridge._inputs.habits import guards, make_cells_plain, make_frame_plain
@@ -19,15 +20,16 @@ from landbridge._inputs.habits.matching import match_columns, without_unit
 from landbridge._inputs.habits.merged import count_once
 from landbridge._inputs.habits.places import as_pairs, settle_pairs
 from landbridge._inputs.habits.sheet import Sheet
-from landbridge._inputs.inputs import Inputs, PulledTable, Reading, Unread
+from landbridge._inputs.inputs import Inputs, PulledTable, Reading, SuiteFile, Unread
 from landbridge._inputs.order_ids import with_order_ids
 from landbridge._inputs.unread import distinct, unread_files, warnings_of
 from landbridge._inputs.values.convert import file_columns, read_columns, typed_frame
 from landbridge._inputs.values.stations import StationIndex
 from landbridge._messages.problems import InputError, Problem
 from landbridge._settings import Settings
+from landbridge._settings.sources import Sources
 from landbridge._tables import limits
-from landbridge._tables.columns import BY_ROW, DISTANCES, STATIONS, TABLES, TableName
+from landbridge._tables.columns import BY_ROW, DISTANCES, STATIONS, TABLES, WITH_LOG, TableName
 from landbridge.models.collector import collector_paused
 
 # Each part of a table is loaded by its own call, so that one bad file does not hide the next.
@@ -64,6 +66,10 @@ def pull_table(
         return grids
 
     def parts() -> _Parts:
+        for path in folder.suites(table):
+            file = folder.name(path)
+            reader.suites.append(SuiteFile(file, decode(folder.read(path), file).text))
+            reader.files.add((path, None))
         more = [partial(load, path) for path in folder.supplements(table)]
         if (source := getattr(settings.sources, name)) is None:
             return [*(partial(load, path) for path in folder.files(table)), *more]
@@ -120,6 +126,7 @@ def combine(
         unreadable=dict.fromkeys(TABLES, ()) | {table.name: table.unreadable for table in tables},
         warnings=(*warnings_of(unread), *(each for table in tables for each in table.warnings)),
         unread=tuple(distinct(unread)),
+        suites={table.name: table.suites for table in tables},
         readings=tuple(reading for table in tables for reading in table.readings),
     )
 
@@ -137,6 +144,44 @@ def read_inputs(
     folder = InputFolder(workspace, settings.input)
     tables = each_table(partial(pull_table, folder, settings, secret=secret), only or TABLES)
     return combine(tables, settings, None if only else folder).whole()
+
+
+def read_scenario(
+    workspace: Path, scenario: Path, settings: Settings, secret: Callable[[str], str] | None = None
+) -> Inputs:
+    """The tables that the folder `scenario` has, and the workspace's others."""
+    base, own = (InputFolder(path, settings.input) for path in (workspace, scenario))
+    from_files = settings.model_copy(update={"sources": Sources()})
+
+    def pull(name: TableName, stations: PulledTable | None) -> PulledTable:
+        if own.has(TABLES[name]):
+            return pull_table(own, from_files, name, stations)
+        return pull_table(base, settings, name, stations, secret)
+
+    tables = each_table(pull)
+    # A file with a wrong name would leave the scenario the same as the workspace.
+    read = {file for table in tables for file in table.files}
+    if unread := list(unread_files(own, read, [_headers(name, settings) for name in TABLES])):
+        raise InputError(warnings_of(unread))
+    return combine(tables, settings).whole()
+
+
+def read_log(
+    file: Path, workspace: Path, settings: Settings, secret: Callable[[str], str] | None = None
+) -> PulledTable:
+    """A log of handling times at a workspace's stations. Raises `InputError` if it is none."""
+    stations = pull_table(
+        InputFolder(workspace, settings.input), settings, "stations", None, secret
+    )
+    reader = _TableReader("log", settings, stations)
+    encoding = settings.input.for_file(file.name).encoding
+
+    def load() -> list[Grid]:
+        return read_grids(read_file(file, str(file)), file.name, reader.headers, encoding)
+
+    if (log := reader.read(lambda: [load])).errors:
+        raise InputError(log.errors)
+    return log
 
 
 def inputs_from_frames(
@@ -176,7 +221,7 @@ def _headers(name: TableName, settings: Settings) -> Headers:
 @lru_cache(maxsize=32)
 def _indexed(name: TableName, own: tuple[tuple[str, str], ...], currency: str) -> Headers:
     """Indexing a table's known headers takes longer than reading a small file."""
-    return Headers(TABLES[name], dict(own), currency)
+    return Headers(WITH_LOG[name], dict(own), currency)
 
 
 class _TableReader:
@@ -184,6 +229,7 @@ class _TableReader:
         self.headers, self._settings = _headers(name, settings), settings
         self.warnings: list[Problem] = []
         self.files: set[tuple[Path, str | None]] = set()
+        self.suites: list[SuiteFile] = []
         self._unread: list[Unread] = []
         self._errors: list[Problem] = []
         self._unreadable: list[Problem] = []
@@ -203,7 +249,7 @@ class _TableReader:
             rows = settle_pairs(rows)
         self.warnings += warnings
         found = (self._errors, self._unreadable, self.warnings, self._readings, self._unread)
-        return PulledTable(table.name, rows, *found, self.files)
+        return PulledTable(table.name, rows, *found, self.files, self.suites)
 
     def _report_no_rows(self) -> None:
         table = self.headers.table

@@ -17,8 +17,23 @@ from landbridge._settings import SETTINGS_FILE, Settings, validated
 _MAX_BYTES = 1_000_000
 
 
-def load_settings(workspace: Path, overrides: Sequence[str] = ()) -> Settings:
-    """The workspace's settings, with `key=value` overrides on top."""
+def load_settings(
+    workspace: Path, overrides: Sequence[str] = (), scenario: Path | None = None
+) -> Settings:
+    """The workspace's settings, with those of a `scenario` and `key=value` overrides on top."""
+    values = _values_in(workspace)
+    return validated(_merged(values, _values_in(scenario)) if scenario else values, overrides)
+
+
+def _merged(values: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    return values | {
+        key: _merged(old, new) if isinstance(old, dict) and isinstance(new, dict) else new
+        for key, new in changes.items()
+        for old in [values.get(key)]
+    }
+
+
+def _values_in(workspace: Path) -> dict[str, Any]:
     require_utf8(workspace)
     if not workspace.is_dir():
         remedy = "Check the path, or make a workspace with `landbridge init`"
@@ -26,7 +41,7 @@ def load_settings(workspace: Path, overrides: Sequence[str] = ()) -> Settings:
     found = sorted(path for path in workspace.iterdir() if path.name.lower() == SETTINGS_FILE)
     if len(found) > 1:
         raise InputError([Problem(found[0].name, f"{found[1].name} is there too", "Keep one")])
-    return validated(_read(found[0]) if found else {}, overrides)
+    return _read(found[0]) if found else {}
 
 
 def dismiss(workspace: Path, unread: Sequence[Unread]) -> Path:

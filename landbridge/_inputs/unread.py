@@ -8,7 +8,7 @@ from pathlib import Path
 
 from landbridge._inputs.files.formats import open_book, read_grids
 from landbridge._inputs.files.headers import Headers
-from landbridge._inputs.files.locate import OTHER_TABLES, SUFFIXES, WORKBOOKS, InputFolder
+from landbridge._inputs.files.locate import OTHER_TABLES, SUFFIXES, SUITES, WORKBOOKS, InputFolder
 from landbridge._inputs.grid import Grid
 from landbridge._inputs.inputs import Unread
 from landbridge._messages.problems import InputError, Problem
@@ -32,7 +32,7 @@ def unread_files(
         for path in folder.entries(where):
             name, suffix = folder.name(path), path.suffix.lower()
             if path.is_dir():
-                if any(file.parent == path for file in files):
+                if name != SUITES and any(file.parent == path for file in files):
                     yield from in_folder(path)
                 elif name != "reports" and _holds_tables(path):
                     yield Unread(None, name, holds="folder")

@@ -125,5 +125,5 @@ def _after(day: Day, delivered: list[Container], station: str, work: str) -> dt.
     times = [done for each in delivered if (done := each.history[-1].done_at)]
     if not times or station not in day.stations:
         return None
-    hours = planned_clock(day).handling(getattr(day.stations[station], work))
+    hours = planned_clock(day).duration(getattr(day.stations[station], work))
     return day.utc(day.hours(max(times).replace(fold=1)) + hours)

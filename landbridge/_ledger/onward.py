@@ -19,7 +19,7 @@ def ready_at(day: Day, train: TrainRecord | None, stop: str) -> float:
     if train is None or train.status == "doubted" or not (arrives := train.arrival_at(stop)):
         return math.inf
     transfer = (
-        planned_clock(day).handling(day.stations[stop].transfer) if stop in day.stations else 0
+        planned_clock(day).duration(day.stations[stop].transfer) if stop in day.stations else 0
     )
     # Where the clocks go back and the time has two readings, the later is the safe one.
     return day.hours(arrives.replace(fold=1)) + transfer

@@ -288,6 +288,7 @@ class Batch(Context):
         for run, changes in self._held:
             runs.complete(db, run, changes, self._pulled_hash)
             causes[run.result.run_id] = "edited" if run.kpis["ending"] == "edited" else "planned"
+        runs.store_checks(db, self.unfinished, self.checks)
         lost_plans.dismiss(db, self._dismissed)
         # Other systems go by the last event that they had, also if the warehouse has lost it.
         lost, self._lost = self._lost, {}
@@ -330,6 +331,7 @@ def open_batch(request: Request) -> Iterator[Batch]:
                 failed = isinstance(error, Exception)
                 status: runs.Failure = "failed" if failed else "interrupted"
                 runs.fail(db, batch.unfinished, status, in_words(error), settings)
+                runs.store_checks(db, batch.unfinished, batch.checks)
             raise
 
 

@@ -114,7 +114,8 @@ class DayBuilder:
         rules = settings.distances.model_dump(exclude={"max_onward_km"})
         km = select(db, sql.text("day/distances.sql"), rules)
         distances = np.array(km["km"]).reshape(len(inputs.stations), len(inputs.stations))
-        hours = {row[:2]: row[2] for row in db.execute(sql.text("day/hours.sql")).fetchall()}
+        listed = db.execute(sql.text("day/hours.sql")).fetchall()
+        hours = {row[:2]: Triangle(*row[2:]) for row in listed}
         self._bare = Day(date, parameters, {}, {}, {}, distances, listed_hours=hours)
         self._to_hubs = db.execute(sql.text("day/trains_to_hubs.sql")).fetchall()
         self._network = cache(self._stations_and_fleets)
@@ -312,10 +313,13 @@ def _departures(
     }
     for row in _rows(db, "day/departures.sql", defaults):
         hub, arrives = row["hub"], row.pop("arrives_at")
-        stops = (
-            TrainStop(end, day.km(hub, end) / trains.trunk_kmh if hours is None else hours, price)
-            for end, hours, price in (stop.values() for stop in row.pop("stops"))
-        )
+        listed = [tuple(stop.values()) for stop in row.pop("stops")]
+        transits = {
+            end: Triangle(*hours or [day.km(hub, end) / trains.trunk_kmh] * 3)
+            for end, hours, _ in listed
+        }
+        level = day.parameters.confidence.time
+        stops = (TrainStop(end, transits[end].quantile(level), price) for end, _, price in listed)
         *earlier, final = sorted(stops, key=lambda stop: stop.transit_hours)
         train = Departure(
             id=DepartureId(row.pop("train_id"), row.pop("train_date")),
@@ -323,6 +327,7 @@ def _departures(
             capacity=Triangle(*row.pop("capacity")),
             offers=_words(row.pop("offers")),
             earlier_stops=tuple(earlier),
+            fuzzy_transits=tuple((end, t) for end, t in transits.items() if t.low < t.high),
             **final._asdict(),
             **row,
         )

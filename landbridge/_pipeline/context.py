@@ -12,6 +12,7 @@ from landbridge._pipeline.moment import MIDNIGHT, RunMoment
 from landbridge._pipeline.request import Request, require_workspace, today
 from landbridge._runs import BuiltDay
 from landbridge._settings import Settings
+from landbridge.expectations import Check
 
 
 class Context:
@@ -20,6 +21,7 @@ class Context:
     def __init__(self, request: Request, settings: Settings) -> None:
         self.request, self.workspace, self.settings = request, request.workspace, settings
         self.late: dict[str, dt.datetime] = {}  # when each tractor of --late is free again
+        self.checks: dict[dt.date, Sequence[Check]] = {}  # of each date that has been validated
 
     @cached_property
     def folder(self) -> InputFolder:

@@ -45,7 +45,15 @@ def stage(context: Context, /, *tables: PulledTable) -> Inputs:
 def validate(context: Context, inputs: Inputs, date: dt.date) -> Validation:
     """Run each table's Great Expectations suite, and set bad rows aside."""
     tell(Stage(f"Validating the inputs for {date}"))
-    return expectations.validate(inputs.whole(), context.settings, date, context.request.strict)
+    try:
+        valid = expectations.validate(
+            inputs.whole(), context.settings, date, context.request.strict
+        )
+    except expectations.InvalidInputs as error:
+        context.checks[date] = error.checks
+        raise
+    context.checks[date] = valid.checks
+    return valid
 
 
 def open_ledger(context: Context, inputs: Inputs, date: dt.date) -> LedgerState:

@@ -42,7 +42,7 @@ def render_page(run: Run, workspace_name: str, earlier_days: pl.DataFrame) -> st
     tightest = connections(day, plan)
     data = page_data(run, plan, tightest, earlier_days)
     unplanned = result.unplanned.sort("penalty", descending=True, maintain_order=True)
-    template = _templates().get_template("page.html")
+    template = templates().get_template("page.html")
     return template.render(
         workspace=workspace_name,
         day=day,
@@ -79,7 +79,7 @@ def _asset(name: str) -> str:
 
 
 @cache
-def _templates() -> jinja2.Environment:
+def templates() -> jinja2.Environment:
     templates = jinja2.Environment(
         loader=jinja2.FunctionLoader(lambda name: _asset(f"web/{name}")),
         autoescape=True,

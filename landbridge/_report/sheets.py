@@ -31,6 +31,10 @@ class SheetColumn(NamedTuple):
     wrap: bool = False
     note: str = ""  # shown while one of its cells is selected
 
+    @property
+    def is_amount(self) -> bool:
+        return self.number_format[0] in "#0"
+
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
     """Write a string that stays one, whatever it looks like."""
@@ -139,7 +143,7 @@ def _as_cell(values: pl.Series) -> pl.Series:
 
 
 def _alignment(column: SheetColumn) -> dict[str, object]:
-    is_amount = column.number_format[0] in "#0"
+    is_amount = column.is_amount
     return {"align": "right" if is_amount else "left", "indent": int(is_amount or column.wrap)}
 
 

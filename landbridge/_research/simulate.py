@@ -1,9 +1,10 @@
 """Simulating a stored plan, and storing its risks."""
 
 import datetime as dt
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -11,13 +12,31 @@ from landbridge._messages.progress import Stage, tell
 from landbridge._pipeline.stored import StoredRun, load_run
 from landbridge._warehouse import writing
 from landbridge._warehouse.runs import now
-from landbridge.models.day import DepartureId
-from landbridge.models.simulation import Distribution, Risks, simulate
+from landbridge.models.simulation import (
+    Distribution,
+    MoveRisk,
+    Risks,
+    ShiftRisk,
+    Totals,
+    TrainRisk,
+    simulate,
+)
 from landbridge.sql.engine import append
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Simulation:
+    """A plan's risks, with the columns of `simulations` and of the three `simulated_` tables."""
+
+    totals: pl.DataFrame
+    moves: pl.DataFrame = field(repr=False)
+    trains: pl.DataFrame = field(repr=False)
+    shifts: pl.DataFrame = field(repr=False)
+    simulation_id: int | None = None  # None unless it is stored
+
+
+@dataclass(frozen=True)
+class StoredSimulation:
     simulation_id: int
     run: StoredRun
     risks: Risks
@@ -29,43 +48,43 @@ def simulate_run(
     draws: int,
     seed: int,
     distribution: Distribution = "triangular",
-) -> Simulation:
+) -> StoredSimulation:
     tell(Stage("Reading the plan"))
     run = load_run(workspace, which)
     tell(Stage(f"Replaying it {draws:,} times"))
     risks = simulate(run.built.day, run.solution.plan, draws, seed, distribution)
 
     tell(Stage("Storing the simulation"))
-    header = {"run_id": run.run_id, "plan_date": run.built.day.date, "draws": draws, "seed": seed}
-    header |= {
-        "distribution": distribution,
-        "simulated_at": now(run.built.settings),
-        **risks.totals._asdict(),
-    }
+    drawn = {"run_id": run.run_id, "plan_date": run.built.day.date, "draws": draws, "seed": seed}
+    drawn |= {"distribution": distribution, "simulated_at": now(run.built.settings)}
+    frames = as_frames(risks)
     with writing(workspace, "storing a simulation") as writer, writer.transaction() as db:
         [(number,)] = db.execute(
             "SELECT coalesce(max(simulation_id), 0) + 1 FROM main.simulations"
         ).fetchall()
-        for table, rows in (("simulations", [header]), *_details(risks)):
-            if rows:
-                frame = pl.DataFrame(rows, infer_schema_length=None)
-                append(db, f"main.{table}", frame, simulation_id=number)
-    return Simulation(number, run, risks)
+        append(db, "main.simulations", frames.totals, simulation_id=number, **drawn)
+        for name in ("moves", "trains", "shifts"):
+            append(db, f"main.simulated_{name}", getattr(frames, name), simulation_id=number)
+    return StoredSimulation(number, run, risks)
 
 
-def _details(risks: Risks) -> Iterator[tuple[str, list[dict[str, object]]]]:
+def as_frames(risks: Risks, simulation_id: int | None = None) -> Simulation:
+    train = {"train_id": pl.String, "train_date": pl.Date}
+    leg = {"tractor_id": pl.String, "leg": pl.Int64, "containers": pl.Int64}
     moves = [
-        {"order_id": order, "tractor_id": tractor, "leg": leg, "containers": containers}
-        | _train(departure)
-        | risk._asdict()
-        for (order, departure, tractor, leg, containers), risk in risks.moves.items()
+        (order, *(departure or (None, None)), *by, *risk)
+        for (order, departure, *by), risk in risks.moves.items()
     ]
-    yield "simulated_moves", moves
-    yield "simulated_trains", [_train(id) | risk._asdict() for id, risk in risks.trains.items()]
-    shifts = [{"tractor_id": id, **risk._asdict()} for id, risk in risks.shifts.items()]
-    yield "simulated_shifts", shifts
+    trains = [(*id, *risk) for id, risk in risks.trains.items()]
+    shifts = [(id, *risk) for id, risk in risks.shifts.items()]
+    return Simulation(
+        _frame([risks.totals], {}, Totals._fields),
+        _frame(moves, {"order_id": pl.String, **train, **leg}, MoveRisk._fields),
+        _frame(trains, {**train, "containers": pl.Int64}, TrainRisk._fields[1:]),
+        _frame(shifts, {"tractor_id": pl.String}, ShiftRisk._fields),
+        simulation_id,
+    )
 
 
-def _train(departure: DepartureId | None) -> dict[str, object]:
-    train_id, date = departure or (None, None)
-    return {"train_id": train_id, "train_date": date}
+def _frame(rows: Sequence[object], keys: Mapping[str, Any], figures: Sequence[str]) -> pl.DataFrame:
+    return pl.DataFrame(rows, {**keys, **dict.fromkeys(figures, pl.Float64)}, orient="row")

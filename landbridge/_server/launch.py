@@ -14,7 +14,7 @@ from landbridge._messages.errors import EXPECTED
 from landbridge._messages.progress import Alert, Stage, tell
 from landbridge._pipeline.overrides import refuse_typed_secrets
 from landbridge._process.proxies import bypass_proxy
-from landbridge._research.experiments.grid import ExperimentRequest, SweepRequest
+from landbridge._research.experiments.grid import BacktestRequest, ExperimentRequest, SweepRequest
 
 if TYPE_CHECKING:
     from landbridge._pipeline.request import Request
@@ -57,6 +57,8 @@ def experiment(request: ExperimentRequest, jobs: int | None, scheduler: str | No
             "vary": list(request.vary),
             "overrides": list(request.overrides),
         }
+        if isinstance(request, BacktestRequest):
+            given["scenarios"] = [f"{name}={path}" for name, path in request.folders().items()]
         flow = sweep_day if isinstance(request, SweepRequest) else backtest_weeks
         id: int = flow(**given, jobs=jobs, scheduler=scheduler)
         return id

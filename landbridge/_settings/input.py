@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, field_validator
 
-from landbridge._tables.columns import TABLES, TableName
+from landbridge._tables.columns import WITH_LOG, TableName
 from landbridge.models.parameters import Section
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -60,7 +60,7 @@ class InputOptions(Formats):
         cls, columns: dict[TableName, dict[str, str]]
     ) -> dict[TableName, dict[str, str]]:
         for table, mapping in columns.items():
-            known = [column.name for column in TABLES[table].columns]
+            known = [column.name for column in WITH_LOG[table].columns]
             for header, name in mapping.items():
                 if name and name not in known:
                     raise ValueError(

@@ -42,4 +42,8 @@ ANALYSES = (
     Analysis(
         "λ", "time confidence", "confidence.time", "0:1:0.1", _family("d"), "cost-by-lambda.png"
     ),
+    Analysis(
+        *("λ", "time confidence, where cut-offs bind", "confidence.time", "0:1:0.1"),
+        *(_family("e"), "cost-by-lambda-binding.png"),
+    ),
 )

@@ -18,6 +18,9 @@ _TABLE_5 = {
     "b5": (0.10291476, 0),
 }
 
+_LEFT_AND_LATE = "{containers_unplanned}; {expected_late_for_train:.1f}"
+_LEVELS = (0, 0.3, 0.5, 0.7, 0.9, 1)
+
 _TEXT = """\
 # The paper's study, on synthetic days of seed {seed}
 
@@ -52,13 +55,34 @@ Cost above that at N = 6. The paper's columns are for its own, unpublished insta
 {by_time}
 
 ![Cost against λ](cost-by-lambda.png)
+
+## Time confidence, where cut-offs bind
+
+On these days, each export by road is ready just in time for the last train from its own hub.
+
+{by_binding}
+
+Containers that the plan leaves unplanned, and those that are expected to miss their train:
+
+{late}
+
+![Cost against λ, where cut-offs bind](cost-by-lambda-binding.png)
 """
 
 
-def findings(seed: int, example: Run, trains: Curves, capacity: Curves, time: Curves) -> str:
-    curves = [points for each in (trains, capacity, time) for points in each.points.values()]
+def findings(
+    seed: int, example: Run, trains: Curves, capacity: Curves, time: Curves, binding: Curves
+) -> str:
+    curves = [
+        points for each in (trains, capacity, time, binding) for points in each.points.values()
+    ]
     endings = [example.kpis["ending"], *(point["ending"] for points in curves for point in points)]
-    rises = [*_rises(capacity), *_rises(time), *(-rise for rise in _rises(trains))]
+    rises = [
+        *_rises(capacity),
+        *_rises(time),
+        *_rises(binding),
+        *(-rise for rise in _rises(trains)),
+    ]
     return _TEXT.format(
         seed=seed,
         proven=endings.count("optimal"),
@@ -70,6 +94,8 @@ def findings(seed: int, example: Run, trains: Curves, capacity: Curves, time: Cu
         reversed=REVERSED,
         by_capacity=_by_confidence(capacity),
         by_time=_by_confidence(time),
+        by_binding=_by_confidence(binding),
+        late=_late(binding),
     )
 
 
@@ -113,6 +139,19 @@ def _by_confidence(curves: Curves) -> str:
         )
     heads = ["Day", f"CNY at {symbol} = 0", f"All moves up to {symbol} =", "Dearer there by"]
     return _table([*heads, "Largest step of 0.1", "Flat steps"], rows)
+
+
+def _late(curves: Curves) -> str:
+    shown = {
+        name: [point for point in points if curves.value(point) in _LEVELS]
+        for name, points in curves.points.items()
+    }
+    levels = (f"λ = {curves.value(point):g}" for point in next(iter(shown.values())))
+    rows = (
+        [name, *(_LEFT_AND_LATE.format(**point) for point in points)]
+        for name, points in shown.items()
+    )
+    return _table(["Day", *levels], rows)
 
 
 def _table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -48,7 +48,9 @@ def _fuzzy(crisp: Column) -> tuple[Column, ...]:
             name=f"{crisp.name}_{end}",
             meaning=f"{adjective} {crisp.meaning}",
             guesses="",
-            usual=crisp.usual if end == "likely" else None,
+            is_likely=False,
+            blank=f"`{crisp.name}`" if crisp.is_likely else crisp.blank,
+            usual=crisp.usual if end == "likely" and not crisp.is_likely else None,
             synonyms=", ".join(
                 f"{header} {word}, {word} {header}"
                 for header in crisp.headers
@@ -57,11 +59,8 @@ def _fuzzy(crisp: Column) -> tuple[Column, ...]:
         )
         for end, (adjective, spellings) in words.items()
     ]
-    meaning = f"The {crisp.meaning}"
-    return (
-        *ends,
-        replace(crisp, meaning=meaning, usual=None, fills=tuple(end.name for end in ends)),
-    )
+    single = replace(crisp, meaning=f"The {crisp.meaning}", fills=tuple(end.name for end in ends))
+    return *ends, single if crisp.is_likely else replace(single, usual=None)
 
 
 def _hours(name: str, meaning: str, synonyms: str, most: float = 10_000, **more: Any) -> Column:
@@ -183,10 +182,10 @@ TIMETABLE = Table("timetable", "a train, or a stop of one", ("时刻表", "班�
     _hours("cutoff_hours", "It closes this long before it departs",
            "cutoff, 截关提前, 截止提前, Ladeschluss", most=1000, dash="0",
            usual=Usual(72, f"{_IN_MINUTES}; if it is a time of day, call the column closes")),
-    _hours("transit_hours", "Time to the terminal",
-           "transit, transit time, 运行时间, 运输时间, 在途时间, Laufzeit",
-           blank="km / `trains.trunk_kmh`",
-           usual=Usual(1200, "If it is a time of arrival, give the hours until then")),
+    *_fuzzy(_hours("transit_hours", "time to the terminal",
+                   "transit, transit time, 运行时间, 运输时间, 在途时间, Laufzeit",
+                   blank="km / `trains.trunk_kmh`", is_likely=True,
+                   usual=Usual(1200, "If it is a time of arrival, give the hours until then"))),
     Column("min_load", "whole number", "The fewest containers it runs with",
            "minimum load, 最低装载量, 最小装载量, Mindestladung",
            unit="containers", bounds=(0, 10_000)),
@@ -307,9 +306,9 @@ DISTANCES = Table("distances", "a pair of stations", ("distance", "距离", "里
     Column("km", "number", "Serves for the way back too, unless that is listed",
            "distance, kilometres, kilometers, 距离, 里程, 公里, Entfernung, Distanz",
            required=True, unit="km", bounds=(0, 40_000)),
-    _hours("hours", "Driving or feeder time",
-           "driving time, drive time, travel time, duration, 行驶时间, 行车时间, 车程, Fahrzeit",
-           most=1000, blank="km over the speed"),
+    *_fuzzy(_hours("hours", "driving or feeder time",
+                   "driving time, drive time, travel time, duration, 行驶时间, 行车时间, 车程, "
+                   "Fahrzeit", most=1000, blank="km over the speed", is_likely=True)),
     _helper("measured_by", "text", "Marks the rows that `landbridge distances` wrote"),
     _helper("unit", "unit", "The unit of that row's distance", "units, uom, 单位, Einheit"),
 ), key=("origin", "destination"), empty=WhenEmpty("every distance is estimated or closed"),
@@ -404,10 +403,27 @@ DELAYS = Table("delays", "one thing that is not available until a time", ("延�
         "arrives"),
    empty=WhenEmpty("no new delay is read", is_usual=True), copies="count once",
    required=False, in_many_files=True, fewest_headers=2)
+
+# What `calibrate` reads. It is no table of a workspace.
+LOG = Table("log", "one recorded activity", ("gate log", "作业记录", "Protokoll"), (
+    Column("station_id", "station", "Where it was",
+           "station, station code, terminal, hub, site, location, 站点, 站点编号, 场站, Standort",
+           required=True),
+    Column("activity", "id", "Such as load, unload, transfer, stuffing or stripping",
+           "operation, task, step, 作业, 作业类型, Tätigkeit, Vorgang", required=True),
+    replace(_hours("hours", "How long it took", "duration, turn time, 时长, 用时, Dauer",
+                   blank="from `start` to `end`"), required=True, stand_ins=("start",)),
+    Column("start", "date or time", "When it began",
+           "started, start time, started at, begin, gate in, 开始时间, 进场时间, Beginn"),
+    Column("end", "date or time", "When it ended",
+           "ended, end time, ended at, finished, gate out, 结束时间, 出场时间, Ende"),
+), key=(), empty=WhenEmpty("there is nothing to fit", stops=True), bad_row="is set aside",
+   fewest_headers=3)
 # fmt: on
 
 TABLES: dict[TableName, Table] = {
     t.name: t for t in (STATIONS, TIMETABLE, DEMAND, DISTANCES, FLEET, ACTUALS, DELAYS)
 }
+WITH_LOG = TABLES | {LOG.name: LOG}
 # A bad row of these is set aside, and the day goes on. Each may be a folder of files.
 BY_ROW = tuple(name for name, table in TABLES.items() if table.bad_row == "is set aside")

@@ -10,7 +10,9 @@ from typing import Literal, NamedTuple
 
 import polars as pl
 
-TableName = Literal["stations", "timetable", "demand", "distances", "fleet", "actuals", "delays"]
+TableName = Literal[
+    "stations", "timetable", "demand", "distances", "fleet", "actuals", "delays", "log"
+]  # fmt: skip
 Type = Literal[
     "id", "station", "text", "kind", "yes/no", "weekdays", "tick", "size", "unit", "point",
     "number", "whole number", "time of day", "date", "dates", "date or time",
@@ -56,6 +58,7 @@ class Column:
     unit: Unit | None = None
     bounds: tuple[float, float] | None = None
     fills: tuple[str, ...] = ()  # the fuzzy columns for which this is one crisp value
+    is_likely: bool = False  # it does not fill those, and is stored with their likely value
     if_fits: str = ""  # headers that stand for it only if the values below them do
     guesses: str = ""  # the same, and the reading is then called a guess
     helper: bool = False  # read only to work other columns out, and only if its values fit
@@ -107,7 +110,7 @@ class Table:
 
     @property
     def stored(self) -> list[Column]:
-        return [column for column in self.columns if not (column.fills or column.helper)]
+        return [c for c in self.columns if c.is_likely or not (c.fills or c.helper)]
 
     @cached_property
     def schema(self) -> pl.Schema:

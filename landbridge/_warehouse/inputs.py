@@ -60,6 +60,7 @@ def pulled_hash(tables: Iterable[PulledTable]) -> str | None:
             return None
         faults = [(problem.column, problem.value) for problem in table.unreadable]
         whole.update(f"{table.rows.drop('file', 'row').write_csv()}{faults}".encode())
+        whole.update("".join(suite.text for suite in table.suites).encode())
     return whole.hexdigest()
 
 

@@ -33,7 +33,8 @@ def prune_runs(db: Connection, before: dt.date, settings: Settings) -> int:
         "WHERE run_id IN (FROM pruned) OR replaces IN (FROM pruned)"
     )
     results = (f"history.{name}" for name in (*runs.RESULT_TABLES, "orders", "notices"))
-    for table in (*results, "history.rejected_rows", *(f"internal.{name}" for name in _LEDGER)):
+    checks = ("history.rejected_rows", "main.validations")
+    for table in (*results, *checks, *(f"internal.{name}" for name in _LEDGER)):
         db.execute(f"DELETE FROM {table} WHERE run_id IN (FROM pruned)")
 
     inputs = [name for name in TABLES if name not in _REMEMBERED]

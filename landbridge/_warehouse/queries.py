@@ -1,5 +1,6 @@
 """Running a user's query, which can read the warehouse and nothing else."""
 
+import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -30,6 +31,11 @@ def querying(
         except duckdb.Error as error:
             cause = " ".join(str(error).partition("\n\nLINE")[0].split()).rstrip(".!?")
             raise InputError([Problem("query", cause, _REMEDY)]) from None
+
+
+def as_parquet(rows: duckdb.DuckDBPyRelation) -> bytes:
+    as_frame(rows).write_parquet(file := io.BytesIO())
+    return file.getvalue()
 
 
 def as_frame(rows: duckdb.DuckDBPyRelation) -> pl.DataFrame:

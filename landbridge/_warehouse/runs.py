@@ -4,7 +4,7 @@ import dataclasses
 import datetime as dt
 import json
 import uuid
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from importlib.metadata import version
 from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
@@ -19,6 +19,7 @@ from landbridge._settings import Settings
 from landbridge._warehouse.inputs import store_inputs
 from landbridge._warehouse.ledger import store_ledger
 from landbridge._warehouse.records import holding_from, holding_text
+from landbridge.expectations import Check
 from landbridge.models.day import Holding, edits_of, holding_of
 from landbridge.models.replan.edits import kept_edits
 from landbridge.models.tables import ResultTables, plan_from_tables
@@ -146,6 +147,19 @@ def fail(
         "WHERE status <> 'completed' AND list_contains(?::VARCHAR[], plan_uid)",
         [status, error, now(settings), [key.plan_uid for key in keys]],
     )
+
+
+def store_checks(
+    db: Connection, keys: Collection[RunKey], checks: Mapping[dt.date, Sequence[Check]]
+) -> None:
+    """Give each of these runs the rows of `validations` for its date."""
+    query = (
+        "SELECT run_id, plan_date FROM internal.runs WHERE list_contains(?::VARCHAR[], plan_uid)"
+    )
+    for run_id, date in db.execute(query, [[key.plan_uid for key in keys]]).fetchall():
+        if rows := checks.get(date):
+            frame = pl.DataFrame(rows, Check._fields, orient="row", infer_schema_length=None)
+            append(db, "main.validations", frame, run_id=run_id, plan_date=date)
 
 
 def complete(db: Connection, run: Run, changes: Ledger, pulled_hash: str | None = None) -> None:

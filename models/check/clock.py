@@ -53,14 +53,14 @@ class Clock(Pace[Time]):
 
 
 def clock_at(day: Day, level: float) -> Clock[float]:
-    """With every handling time at one quantile: 0 is its least, 0.5 its likely and 1 its most."""
+    """With every fuzzy time at one quantile: 0 is its least, 0.5 its likely and 1 its most."""
     planned = level == day.parameters.confidence.time
     case = 0 if planned else {0: 1, 0.5: 2, 1: 3}.get(level, 0)
     return Clock(day, lambda hours: hours.quantile(level), max, 0.0, case)
 
 
 def planned_clock(day: Day) -> Clock[float]:
-    """With handling times as the rules count them: Q(λ)."""
+    """With fuzzy times as the rules count them: Q(λ)."""
     return clock_at(day, day.parameters.confidence.time)
 
 

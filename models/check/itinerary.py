@@ -184,7 +184,7 @@ def _latest_leaving(pace: Pace[float], legs: Sequence[Leg], early: Itinerary, en
 
     def handle(handling: Handling, start: float, slack: float, rested: bool) -> None:
         nonlocal free, worked
-        station, hours = handling.station, pace.handling(handling.hours)
+        station, hours = handling.station, pace.duration(handling.hours)
         if not tractors.handling_is_rest:
             free, worked = min(free, worked), math.inf
         free = max(start, _last_open(station, min(free - hours, start + max(0.0, slack))))

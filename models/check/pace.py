@@ -31,10 +31,10 @@ def standing(time: Time) -> LegTimes[Time]:
 
 @dataclass(frozen=True)
 class Pace(Generic[Time]):
-    """Each fuzzy time takes what `handling` gives, and nothing waits longer than it must."""
+    """Each fuzzy time takes what `duration` gives, and nothing waits longer than it must."""
 
     day: Day
-    handling: Callable[[Triangle], Time]
+    duration: Callable[[Triangle], Time]
     later: Callable[[Time, Time | float], Time]
     midnight: Time
 
@@ -47,16 +47,16 @@ class Pace(Generic[Time]):
             nonlocal now, worked
             start = self.later(now, handling.earliest)
             start = opens(handling.station, self.later(start, worked + rest) if rested else start)
-            now = start + self.handling(handling.hours)
+            now = start + self.duration(handling.hours)
             worked = worked if tractors.handling_is_rest else now
             return start
 
         loading, unloading = handlings(day, leg)
         loads = handle(loading, rests.before_loading) if loading else None
         departs = self.later(now, worked + rest) if rests.before_leaving else now
-        hours = day.driving_hours(leg)
-        now = arrives = departs + hours + rest * len(rests.on_road)
-        worked = arrives if hours else worked
+        driving = day.driving_time(leg)
+        now = arrives = departs + self.duration(driving) + rest * len(rests.on_road)
+        worked = arrives if driving.high else worked
         unloads = handle(unloading, rests.before_unloading) if unloading else arrives
         return LegTimes(departs if loads is None else loads, departs, arrives, unloads, now, worked)
 
@@ -74,29 +74,42 @@ class Pace(Generic[Time]):
 
     def box_needed_by(self, order: Order) -> Time:
         """When an empty box must have been unloaded, to be filled by the order's `ready`."""
-        return order.ready - self.handling(self.day.stations[order.origin].stuffing)
+        return order.ready - self.duration(self.day.stations[order.origin].stuffing)
 
     def slack_without_tractor(self, order: Order, train: Departure) -> Time:
         """The same for containers that come by feeder, or are at the hub."""
-        return self.at_hub_by(train) - reaches_hub(self.day, order, train.hub)
+        slack = self.at_hub_by(train) - reaches_hub(self.day, order, train.hub)
+        return slack - self._delay(self.day.time_to_hub(order.origin, train.hub))
+
+    def arrival_slack(self, order: Order, train: Departure, stop: str) -> Time:
+        """The hours that containers on a train have in hand when their order is due."""
+        transit = dict(train.fuzzy_transits).get(stop)
+        arrives = train.arrives_at(stop) + (self._delay(transit) if transit else self.midnight)
+        return order.due - self.delivered_at(order, stop, arrives)
+
+    def _delay(self, hours: Triangle) -> Time:
+        """How much longer it takes than the plan counts."""
+        if hours.low == hours.high:
+            return self.midnight
+        return self.duration(hours) - hours.quantile(self.day.parameters.confidence.time)
 
     def at_hub_by(self, train: Departure) -> Time:
         """The last moment at which unloading can start at the hub, for a place on the train."""
-        return train.closes - self.handling(self.day.stations[train.hub].transfer)
+        return train.closes - self.duration(self.day.stations[train.hub].transfer)
 
     def deliver_by(self, order: Order) -> Time:
         """The last moment at which unloading a road order's container can start."""
-        return order.due - self.handling(delivery_of(self.day, order).hours)
+        return order.due - self.duration(delivery_of(self.day, order).hours)
 
     def delivered_at(self, order: Order, stop: str, arrives: Time) -> Time:
         """When containers whose train `arrives` at a stop are at the order's destination."""
         if not self.day.leads_onward(stop, order.destination):
             return arrives
         hub, delivery = self.day.stations[stop], delivery_of(self.day, order)
-        loads = opens(hub, arrives + self.handling(hub.transfer), long=True)
-        driving = self.day.driving_hours(Leg(stop, order.destination, order.id))
-        there = self.later(loads + self.handling(hub.load) + driving, order.deliver_from)
-        return opens(delivery.station, there, long=True) + self.handling(delivery.hours)
+        loads = opens(hub, arrives + self.duration(hub.transfer), long=True)
+        driving = self.duration(self.day.driving_time(Leg(stop, order.destination, order.id)))
+        there = self.later(loads + self.duration(hub.load) + driving, order.deliver_from)
+        return opens(delivery.station, there, long=True) + self.duration(delivery.hours)
 
 
 def box_slack(pace: Pace[float], leg: Leg, when: LegTimes[float]) -> float | None:
@@ -128,14 +141,7 @@ def _spans(opening: tuple[Span, ...]) -> tuple[Span, ...]:
 
 def hours_to_hub(day: Day, order: Order, hub: str) -> float:
     """The hours of an export's loaded road or feeder leg."""
-    match day.stations[order.origin].kind:
-        case "road":
-            return day.driving_hours(Leg(order.origin, hub, order.id))
-        case "rail":
-            hours = day.km(order.origin, hub) / day.parameters.trains.feeder_kmh
-            return day.listed_hours.get((order.origin, hub), hours)
-        case _:
-            return 0.0
+    return day.time_to_hub(order.origin, hub).quantile(day.parameters.confidence.time)
 
 
 def way_to_hub(day: Day, order: Order, hub: str) -> Way:

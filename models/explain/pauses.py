@@ -53,7 +53,7 @@ def timed_legs(day: Day, route: Route) -> Iterator[TimedLeg]:
     ):
         pauses = [Pause(r.starts, r.ends, "break", r.station) for r in rests if r.leg == number]
         loading, unloading = handlings(day, leg)
-        loaded = when.loads + (clock.handling(loading.hours) if loading else 0.0)
+        loaded = when.loads + (clock.duration(loading.hours) if loading else 0.0)
         if loading and free is not None:
             pauses += _wait(day, Pause(free, when.loads, "ready", leg.origin), loading.earliest)
         if unloading:

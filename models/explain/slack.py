@@ -19,7 +19,7 @@ class ConnectionSlack(NamedTuple):
     departure: DepartureId | None
     deadline: float
     slack: float  # hours, at confidence λ
-    worst_slack: float  # with every handling time at its longest
+    worst_slack: float  # with every fuzzy time at its longest
 
 
 def connections(day: Day, plan: Plan) -> list[ConnectionSlack]:

@@ -12,8 +12,8 @@ from landbridge.models.defuzzify import (
     access_cost,
     box_deadlines,
     box_of,
+    crisp_hours,
     feeder_handling,
-    handling_hours,
     overflow,
     room,
 )
@@ -154,7 +154,7 @@ def _boxes_on_hand(instance: Instance, day: Day, underway: Underway) -> dict[str
             if leg.order_id and (supply := day.orders[leg.order_id].box_supply):
                 boxes[supply.order_id] -= 1
             elif leg.order_id in deadlines:
-                unload = handling_hours(day, day.stations[leg.destination].unload)
+                unload = crisp_hours(day, day.stations[leg.destination].unload)
                 in_time = LegTimes(*planned).done - unload <= deadlines[leg.order_id] + SLACK_HOURS
                 boxes[leg.order_id] += in_time
     return {id: max(0, count) for id, count in boxes.items()}

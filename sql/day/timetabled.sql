@@ -25,7 +25,15 @@ trains AS (
         bool_or(price_per_container IS NOT NULL) AS by_the_container,
         max(valid_to) AS valid_to,
         list(
-            {'terminal': terminal, 'hours': transit_hours, 'price': coalesce(price_per_container, 0)}
+            {
+                'terminal': terminal,
+                'hours': CASE WHEN transit_hours IS NOT NULL THEN [
+                    coalesce(transit_hours_min, transit_hours),
+                    transit_hours,
+                    coalesce(transit_hours_max, transit_hours)
+                ] END,
+                'price': coalesce(price_per_container, 0)
+            }
             ORDER BY terminal
         ) FILTER (is_served) AS stops
     FROM stops

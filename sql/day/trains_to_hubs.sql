@@ -2,7 +2,7 @@
 SELECT DISTINCT
     hub,
     terminal,
-    max(transit_hours) OVER (PARTITION BY hub, terminal) AS transit_hours,
+    max(coalesce(transit_hours_max, transit_hours)) OVER (PARTITION BY hub, terminal) AS transit_hours,
     starts.kind = 'hub' AND NOT EXISTS (
         FROM distances WHERE (origin, destination) IN ((hub, terminal), (terminal, hub))
     ) AS has_road_detour

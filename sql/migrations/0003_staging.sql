@@ -274,3 +274,30 @@ ALTER TABLE internal.demand ADD COLUMN customer VARCHAR;
 ALTER TABLE internal.accounts ADD COLUMN customer VARCHAR;
 ALTER TABLE history.train_loads ADD COLUMN rail_km DOUBLE;
 ALTER TABLE main.simulations ADD COLUMN distribution VARCHAR DEFAULT 'triangular';
+
+-- Fuzzy driving and transit times.
+ALTER TABLE internal.distances ADD COLUMN hours_min DOUBLE;
+ALTER TABLE internal.distances ADD COLUMN hours_likely DOUBLE;
+ALTER TABLE internal.distances ADD COLUMN hours_max DOUBLE;
+ALTER TABLE internal.timetable ADD COLUMN transit_hours_min DOUBLE;
+ALTER TABLE internal.timetable ADD COLUMN transit_hours_likely DOUBLE;
+ALTER TABLE internal.timetable ADD COLUMN transit_hours_max DOUBLE;
+ALTER TABLE main.simulated_moves ADD COLUMN chance_overdue DOUBLE;
+ALTER TABLE main.simulations ADD COLUMN expected_overdue DOUBLE;
+ALTER TABLE main.sweep_points ADD COLUMN expected_overdue DOUBLE;
+
+-- The outcome of each expectation, and a backtest's scenarios.
+CREATE TABLE main.validations (
+    run_id INTEGER NOT NULL,
+    plan_date DATE NOT NULL,
+    table_name VARCHAR NOT NULL,
+    expectation VARCHAR NOT NULL,
+    column_name VARCHAR,
+    success BOOLEAN NOT NULL,
+    unexpected_count BIGINT,
+    severity VARCHAR NOT NULL,
+    description VARCHAR NOT NULL,
+    suite_file VARCHAR
+);
+
+ALTER TABLE main.backtest_policies ADD COLUMN scenario VARCHAR;

@@ -22,6 +22,27 @@ running AS (
     GROUP BY plan_date
 ),
 
+first_open AS (
+    SELECT plan_date, order_id, containers
+    FROM main.orders
+    WHERE cargo = 'full'
+    QUALIFY plan_date = min(plan_date) OVER (PARTITION BY demand_id)
+),
+
+same_day AS (
+    SELECT
+        plan_date,
+        coalesce(sum(moves.containers), 0) / nullif(sum(first_open.containers), 0) AS same_day_share
+    FROM first_open LEFT JOIN internal.standing_moves AS moves USING (plan_date, order_id)
+    GROUP BY plan_date
+),
+
+driven AS (
+    SELECT plan_date, coalesce(sum(km) FILTER (cargo = 'full'), 0) / nullif(sum(km), 0) AS full_share
+    FROM main.routes
+    GROUP BY plan_date
+),
+
 cancelled AS (
     SELECT plan_date, sum(cost) AS cost
     FROM main.trains ANTI JOIN internal.standing_trains USING (run_id, train_id, train_date)
@@ -57,8 +78,14 @@ SELECT
     gap,
     days.containers_planned - standing AS containers_undone,
     saved AS cancelled_train_cost,
-    containers_held
+    containers_held,
+    standing / nullif(days.containers_planned + containers_unplanned + coalesce(containers_held, 0), 0)
+        AS moved_share,
+    same_day_share,
+    1 - full_share AS unladen_share
 FROM days
+LEFT JOIN same_day USING (plan_date)
+LEFT JOIN driven USING (plan_date)
 ORDER BY plan_date;
 
 CREATE OR REPLACE VIEW main.service_load_factors AS
@@ -194,3 +221,26 @@ FROM main.unplanned
 JOIN aged USING (run_id, order_id)
 GROUP BY run_id, plan_date, age_days, reason
 ORDER BY plan_date, age_days DESC, reason;
+
+CREATE OR REPLACE VIEW main.waiting_orders AS
+WITH latest AS (
+    FROM main.orders WHERE cargo = 'full' AND plan_date = (SELECT max(plan_date) FROM main.kpis)
+),
+
+counts AS (
+    SELECT demand_id AS order_id, sum(unplanned.containers) AS left_over, sum(held.containers) AS kept
+    FROM latest
+    LEFT JOIN main.unplanned USING (run_id, order_id)
+    LEFT JOIN main.held USING (run_id, order_id)
+    GROUP BY demand_id
+)
+
+SELECT
+    order_id,
+    waiting,
+    coalesce(left_over, 0)::BIGINT AS unplanned,
+    coalesce(kept, 0)::BIGINT AS held,
+    waiting - unplanned - held AS not_open
+FROM main.order_ledger LEFT JOIN counts USING (order_id)
+WHERE waiting > 0
+ORDER BY order_id;

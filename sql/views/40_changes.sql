@@ -14,18 +14,34 @@ UNION ALL
 SELECT run_id, plan_date, order_id, 'held', train_id, train_date, containers
 FROM history.held;
 
-CREATE OR REPLACE MACRO main.changes_between(first_run, second_run) AS TABLE
+-- DuckDB looks for a macro's tables in the caller's database, and a view's in its own. So this view
+-- also works in a warehouse that is attached to another database.
+CREATE OR REPLACE VIEW main.run_changes AS
+WITH sides AS (
+    SELECT placements.*, placements.run_id AS run_before, other.run_id AS run_after, true AS is_first
+    FROM history.placements CROSS JOIN main.runs AS other
+    UNION ALL
+    SELECT placements.*, other.run_id, placements.run_id, false
+    FROM history.placements CROSS JOIN main.runs AS other
+)
+
 SELECT
+    run_before,
+    run_after,
     order_id,
     placed,
     train_id,
     train_date,
-    sum(CASE WHEN run_id = first_run THEN containers ELSE 0 END)::BIGINT AS containers_before,
-    sum(CASE WHEN run_id = second_run THEN containers ELSE 0 END)::BIGINT AS containers_after
-FROM history.placements
-WHERE run_id IN (first_run, second_run)
-GROUP BY order_id, placed, train_id, train_date
-HAVING containers_before <> containers_after
+    sum(CASE WHEN is_first THEN containers ELSE 0 END)::BIGINT AS containers_before,
+    sum(CASE WHEN is_first THEN 0 ELSE containers END)::BIGINT AS containers_after
+FROM sides
+GROUP BY run_before, run_after, order_id, placed, train_id, train_date
+HAVING containers_before <> containers_after;
+
+CREATE OR REPLACE MACRO main.changes_between(first_run, second_run) AS TABLE
+SELECT order_id, placed, train_id, train_date, containers_before, containers_after
+FROM main.run_changes
+WHERE run_before = first_run AND run_after = second_run
 ORDER BY order_id, containers_after;
 
 CREATE OR REPLACE VIEW internal.unpruned_changes AS

@@ -64,7 +64,7 @@ def test_hours_appointments_needs_and_pins_reach_the_day(tmp_path):
         "X2",
         "CHENGDU",
     )
-    assert found.listed_hours == {("CHENGDU", "007"): 1.5, ("007", "CHENGDU"): 1.5}
+    assert found.listed_hours == dict.fromkeys([("CHENGDU", "007"), ("007", "CHENGDU")], (1.5,) * 3)
 
 
 def test_bad_hours_and_fleets_stop_the_run(tmp_path):

@@ -2,8 +2,7 @@
 
 import pytest
 
-from landbridge._cli.story import tell_story
-from landbridge._pipeline.stored import load_run
+import landbridge
 from support.workspaces import box, confirm_current_plans
 
 BOXES = {box(1): 28, box(2): 9, box(3): 12}
@@ -32,7 +31,7 @@ def test_the_light_containers_ride_and_the_heavy_one_follows(depot, capsys):
     assert hauled == [(box(2),), (box(3),)]
     depot.plan_fast(1)
     assert in_state(depot, "gone") == set(BOXES)
-    tell_story(depot.path, load_run(depot.path), box(1).lower(), estimate=True)
+    print(landbridge.explain(depot.path, box(1).lower(), estimate=True))
     assert "T1 of 2027-01-05, leaving at 18:00" in capsys.readouterr().out
 
 

@@ -4,8 +4,7 @@ import datetime as dt
 
 import pytest
 
-from landbridge._cli.story import tell_story
-from landbridge._pipeline.stored import load_run
+import landbridge
 from support.invariants import FAULTS
 from support.manual import examples
 from support.workspaces import confirm_current_plans, day
@@ -189,7 +188,7 @@ def test_explain_tells_of_the_train_and_of_the_delivery(shuttle, capsys):
     shuttle.order("A", 1, "ESSEN", "BERGAMO", empty_from="DUISBURG", empty_to="MILAN", **LIVE)
     for offset in (0, 1):
         shuttle.plan_fast(offset)
-    tell_story(shuttle.path, load_run(shuttle.path), "A", estimate=True)
+    print(landbridge.explain(shuttle.path, "A", estimate=True))
     story = " ".join(capsys.readouterr().out.split())
     assert "planned from ESSEN on S1 of 2027-01-04" in story
     assert "at MILAN after the train" in story

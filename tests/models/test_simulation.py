@@ -76,7 +76,7 @@ def test_waiting_for_a_container_absorbs_an_earlier_delay():
     risks = replay(day, Plan((Route("t", "H", legs),)))
     first, second, never_due = risks.moves.values()
     assert (first.chance_late, second.chance_late) == (chance(1 / 8), chance(1 / 8))
-    assert never_due == (None, 0, 0)
+    assert never_due == (None, 0, 0, 0)
     assert risks.totals.expected_late_by_road == first.chance_late + second.chance_late
 
 

@@ -94,7 +94,7 @@ def test_the_command_writes_for_a_date_and_never_over_other_files(cli, tmp_path)
     assert "cannot be written" in cli("generate", tmp_path / "README.md", "a1").err
 
 
-@pytest.mark.parametrize("family", ["e1", "0", "100001", "²"])
+@pytest.mark.parametrize("family", ["f1", "0", "100001", "²"])
 def test_an_unknown_family_is_refused_with_the_known_ones(cli, tmp_path, family):
     outcome = cli("generate", tmp_path / "new", family)
     assert (outcome.status, "b1 to b5" in outcome.err) == (2, True)

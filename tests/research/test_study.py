@@ -16,10 +16,10 @@ SMALL = tuple(
 @pytest.mark.long
 def test_every_point_is_proven_and_every_figure_that_the_text_shows_is_drawn(tmp_path):
     text = run_study(tmp_path, seed=1, jobs=1, analyses=SMALL)
-    assert "Points proven optimal: 10 of 10." in text
-    assert "rises: 0 of 6." in text
+    assert "Points proven optimal: 13 of 13." in text
+    assert "rises: 0 of 8." in text
     pictures = [path.name for path in tmp_path.glob("*.png")]
-    assert len(pictures) == text.count("![") == 4
+    assert len(pictures) == text.count("![") == 5
     assert all(f"({name})" in text for name in pictures)
     assert (tmp_path / "README.md").read_text(encoding="utf-8") == text
 

@@ -227,6 +227,7 @@ def driver_day(seed, containers=5, **solver):
         "break_after_hours": maybe(rng.choice([0.7, 1.5, 2.5, 4]), 0, 0.85),
         "break_minutes": rng.choice([20, 45, 90]),
         "handling_is_rest": rng.random() < 0.5,
+        "driving_factor": Triangle(0.8, 1, 1.3),
     }
     tractors = day.parameters.tractors.model_copy(update=breaks)
     roads = [(a, b) for a in day.stations for b in day.stations if 0 < day.km(a, b) < math.inf]
@@ -240,7 +241,9 @@ def driver_day(seed, containers=5, **solver):
         orders={order.id: order for order in orders},
         fleet_rows=maybe(tuple(map(fleet, range(rng.randint(1, 3)))), None, 0.75),
         listed_hours={
-            way: day.km(*way) / rng.uniform(40, 90) for way in roads if rng.random() < 0.2
+            way: Triangle(0.9, 1, 1.2).times(day.km(*way) / rng.uniform(40, 90))
+            for way in roads
+            if rng.random() < 0.2
         },
     )
 

@@ -17,13 +17,13 @@ from dataclasses import replace
 
 import pytest
 
-from landbridge._cli.story import tell_story
 from landbridge._messages.errors import WarehouseError
 from landbridge._messages.problems import InputError
 from landbridge._pipeline.pruning import prune
 from landbridge._pipeline.request import Request
 from landbridge._pipeline.stored import load_run
 from landbridge._report.writing import write_report
+from landbridge._research.story import tell_story
 from landbridge._warehouse import reading
 from landbridge.flows import direct
 from landbridge.models.check import check, confirm
@@ -69,6 +69,8 @@ class History:
             f"horizon_days={draw.choice([1, 2])}",
             f"costs.tractor_day={draw.choice([0, 500])}",
             f"costs.overflow={draw.choice([0, 3000])}",
+            f"confidence.time={draw.choice([0.5, 0.9])}",
+            "tractors.driving_factor=[0.9, 1, 1.2]",
             "solver.gap=0.02",
             "solver.time_limit_seconds=50",
             *draw.choice([[], ["tractors.break_after_hours=2", "tractors.break_minutes=30"]]),
@@ -81,6 +83,13 @@ class History:
         price = draw.choice([{"price": 10_000}, {"price_per_container": 2000}])
         self.depot.train("T2", departs=draw.choice(["02:00", "22:00"]), **price)
         self.depot.stop("T2", "EAST")
+        self.depot.train(
+            **self.depot.trains["T1"]
+            | {
+                f"transit_hours_{end}": hours
+                for end, hours in (("min", 270), ("likely", 285), ("max", 310))
+            }
+        )
         self.add_second_hub()
         self.change_fleet()
         for _ in range(5):
@@ -135,7 +144,7 @@ class History:
         """Slow, so only some histories end with it."""
         assert all(file.exists() for file in write_report(self.depot.path, run))
         for id in run.built.day.orders:
-            tell_story(self.depot.path, run, id, estimate=True)
+            assert list(tell_story(self.depot.path, run, id, estimate=True))
 
     def do(self, action):
         self.log.append(f"{self.now} {action.__name__}")
@@ -201,9 +210,9 @@ class History:
     def retime_train(self):
         train = self.depot.trains[self.draw.choice(TRAINS)]
         times = {"departs": f"{self.draw.randrange(24):02}:00"}
+        transit = "transit_hours_max" if "transit_hours_max" in train else "transit_hours"
         self.depot.train(
-            **train
-            | self.draw.choice([times, {"transit_hours": train.get("transit_hours", 300) + 9}])
+            **train | self.draw.choice([times, {transit: train.get(transit, 300) + 9}])
         )
 
     def drop_stop(self):

@@ -1,5 +1,7 @@
 """What each container costs and emits, the figures of a period, and a plan that is not stored."""
 
+import duckdb
+import polars as pl
 import pytest
 
 from support.workspaces import day
@@ -42,3 +44,36 @@ def test_a_dry_run_gives_the_changes_and_writes_no_file(depot):
     assert run.result.changes.height
     for file in depot.path.rglob("*"):
         assert file.is_dir() or "lock" in file.name or files[file] == file.read_bytes()
+
+
+def test_the_shares_say_what_is_held_and_what_is_carried_over(depot):
+    depot.order("A", 15, "HUB", splittable="yes")
+    depot.order("B", 10, "HUB", ready=day(1), splittable="yes")
+    depot.order("C", 2, "HUB", ready=day(5))
+    for offset in (0, 1):
+        depot.plan_fast(offset)
+    shares = "SELECT round(moved_share, 2), round(same_day_share, 2) FROM daily_kpis"
+    assert depot.rows(shares) == [(0.67, 0.67), (0.67, 0.5)]
+    assert depot.rows("FROM waiting_orders") == [("B", 5, 5, 0, 0), ("C", 2, 0, 0, 2)]
+
+
+def test_two_runs_can_be_compared_in_a_warehouse_that_is_attached(depot):
+    depot.plan_fast(0)
+    depot.order("A", 5)
+    depot.plan_fast(0)
+    with duckdb.connect() as db:
+        db.execute(f"ATTACH '{depot.warehouse}' AS other (READ_ONLY)")
+        query = (
+            "SELECT * EXCLUDE (run_before, run_after) FROM other.run_changes WHERE run_before = 1"
+        )
+        found = db.execute(query).fetchall()
+        assert found == db.execute("USE other; FROM changes_between(1, 2)").fetchall()
+    assert found == [("A", "train", "T1", day(0), 4, 5)]
+
+
+def test_sql_writes_parquet(depot, cli, tmp_path):
+    depot.plan_fast(0)
+    query, file = "FROM shipments ORDER BY container", tmp_path / "rows.parquet"
+    assert cli("sql", depot.path, query, "--output", file).status == 0
+    assert pl.read_parquet(file).rows() == depot.rows(query)
+    assert cli("sql", depot.path, query, "--output", depot.warehouse).status == 2

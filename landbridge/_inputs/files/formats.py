@@ -16,7 +16,7 @@ from landbridge._inputs.files.xls import Xls
 from landbridge._inputs.grid import Grid, squashed, typed_grid
 from landbridge._messages.problems import InputError, Problem
 from landbridge._tables import limits
-from landbridge._tables.columns import BY_ROW, TABLES, Table
+from landbridge._tables.columns import TABLES, Table
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
@@ -110,7 +110,7 @@ def _parquet(data: bytes, file: str) -> Grid:
 
 def _sheets(book: Book, headers: Headers) -> list[Grid]:
     """The sheets that are named after the table, or else those that have its columns."""
-    table, several = headers.table, headers.table.name in BY_ROW
+    table, several = headers.table, headers.table.bad_row == "is set aside"
     named = [name for name in book.sheet_names if table_called(name) is table]
     alike = [name for name in book.sheet_names if table_called(name, loosely=True) is table]
     grids = [book.grid(name) for name in (alike if several else named or alike) or book.sheet_names]

@@ -19,6 +19,7 @@ SUFFIXES = (".csv", ".tsv", ".parquet", ".gz", *WORKBOOKS)
 OTHER_TABLES = (".xlsb", ".et", ".numbers", ".txt", ".json")
 # What `landbridge distances` writes beside a table that it cannot add to.
 MEASURED_DISTANCES = "distances-osrm.csv"
+SUITES = "expectations"
 _RESAVE = "Save it as .csv, .xlsx or .parquet"
 
 
@@ -44,11 +45,7 @@ class InputFolder:
         return readable(path.relative_to(self.root).as_posix())
 
     def read(self, path: Path) -> bytes:
-        try:
-            limits.enforce(self.name(path), path.stat().st_size, limits.MAX_FILE_BYTES, "bytes")
-            data = path.read_bytes()
-        except OSError as error:
-            raise self._unreadable(path, error) from error
+        data = read_file(path, self.name(path))
         self._checksums[path] = zlib.crc32(data)
         return data
 
@@ -69,7 +66,24 @@ class InputFolder:
         named = [path for path in self.entries(self.root) if self.is_meant_as_table(path)]
         folders = (path for paths in self._candidates.values() for path in paths if path.is_dir())
         files = (path for path in named if path.suffix.lower() in SUFFIXES)
-        return {*files, *(file for folder in folders for file in self._folder(folder))}
+        in_folders = (file for folder in folders for file in self._folder(folder))
+        return {*files, *in_folders, *self._suite_files()}
+
+    def _suite_files(self) -> list[Path]:
+        folder = self.root / SUITES
+        paths = self.entries(folder) if folder.is_dir() else []
+        return [path for path in paths if path.suffix.lower() == ".json"]
+
+    def suites(self, table: Table) -> list[Path]:
+        """The workspace's own suites for a table: `demand.json`, `demand.customs.json`."""
+        tables = {path: table_called(path.name.split(".")[0]) for path in self._suite_files()}
+        if stray := [path for path, meant in tables.items() if meant is None]:
+            remedy = f"Name it after one of {', '.join(TABLES)}, as in demand.json"
+            raise InputError(Problem(self.name(path), "is for no table", remedy) for path in stray)
+        return [path for path, meant in tables.items() if meant is table]
+
+    def has(self, table: Table) -> bool:
+        return bool(self._candidates[table.name] or self._loose[table.name])
 
     def candidates(self, table: Table) -> list[str]:
         return [self.name(path) for path in self._candidates[table.name]]
@@ -152,10 +166,19 @@ class InputFolder:
         try:
             paths = sorted(p for p in folder.iterdir() if not p.name.startswith((".", "~$")))
         except OSError as error:
-            raise self._unreadable(folder, error) from error
+            name = str(folder) if folder == self.root else self.name(folder)
+            raise _unreadable(name, error) from error
         return [path for path in paths if not self.options.ignores(self.name(path))]
 
-    def _unreadable(self, path: Path, error: OSError) -> InputError:
-        name = str(path) if path == self.root else self.name(path)
-        remedy = "Check the path and its permissions, and close any program that holds it"
-        return InputError([Problem(name, f"cannot be read ({error.strerror})", remedy)])
+
+def read_file(path: Path, name: str) -> bytes:
+    try:
+        limits.enforce(name, path.stat().st_size, limits.MAX_FILE_BYTES, "bytes")
+        return path.read_bytes()
+    except OSError as error:
+        raise _unreadable(name, error) from error
+
+
+def _unreadable(name: str, error: OSError) -> InputError:
+    remedy = "Check the path and its permissions, and close any program that holds it"
+    return InputError([Problem(name, f"cannot be read ({error.strerror})", remedy)])

@@ -51,6 +51,7 @@ class Names:
         if table.name == "distances":  # a unit alone says what it measures
             units = UNITS["km"].items()
             self._with_unit |= {unit: Match(table["km"], SYNONYM, by) for unit, by in units}
+        if table.name in ("distances", "log"):
             minutes = Match(table["hours"], SYNONYM, UNITS["hours"]["minutes"])
             self._with_unit |= dict.fromkeys(("minutes", "minuten", "分钟"), minutes)
         self.match = lru_cache(maxsize=4096, typed=True)(self._match)

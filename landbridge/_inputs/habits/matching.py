@@ -13,6 +13,7 @@ from landbridge._inputs.findings import Findings
 from landbridge._inputs.grid import Cell, Grid, squashed
 from landbridge._inputs.habits import profile
 from landbridge._inputs.inputs import Unread
+from landbridge._inputs.units import UNITS
 from landbridge._messages.problems import InputError, Problem
 from landbridge._tables.columns import DEMAND, TIMETABLE, WEEKDAYS, Table
 
@@ -38,6 +39,7 @@ def match_columns(
             candidates[i] = match
     if headers.table is TIMETABLE:
         candidates = _with_ticks(candidates, header.labels)
+    candidates |= _in_minutes(headers.table, candidates, header.labels)
     # Of equal candidates, one with values comes first.
     ranked = sorted(candidates, key=lambda i: (candidates[i].rank, not samples[i]))
     if errors := list(_take(grid, header, body, headers, {i: candidates[i] for i in ranked})):
@@ -77,6 +79,24 @@ def _take(
         elif candidates[rival].rank == match.rank <= SYNONYM and not _repeats(body, i, rival):
             cause = f"this and {header.labels[rival]!r} both stand for {name}"
             yield Problem(grid.file, cause, "Rename one", header.row, label)
+
+
+def _in_minutes(table: Table, candidates: dict[int, Match], labels: list[str]) -> dict[int, Match]:
+    """With no likely or greatest time beside it, "driving time (min)" is a time in minutes."""
+    named = {match.column.name for match in candidates.values()}
+    lone = {
+        column.fills[0]: column
+        for column in table.columns
+        if column.fills and column.unit == "hours" and named.isdisjoint(column.fills[1:])
+    }
+    return {
+        i: Match(lone[match.column.name], SYNONYM, UNITS["hours"]["minutes"])
+        for i, match in candidates.items()
+        if match.column.name in lone
+        and match.rank != MAPPED
+        and (key := squashed(labels[i])).endswith("min")
+        and ("hours" not in key or "(" in labels[i])
+    }
 
 
 def _with_ticks(candidates: dict[int, Match], labels: list[str]) -> dict[int, Match]:
@@ -172,6 +192,7 @@ def without_unit(header: Header, headers: Headers) -> dict[str, str]:
         match.column.name: header.labels[i]
         for i, match in header.matches.items()
         if match.column.unit == "hours"
+        and match.factor == 1
         and match.rank not in (MAPPED, GUESS)
         and (key := squashed(header.labels[i])) in headers.names.known
         and "hours" not in key

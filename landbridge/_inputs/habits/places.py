@@ -17,6 +17,7 @@ from landbridge._inputs.values.numbers import read_point
 from landbridge._inputs.values.stations import StationIndex
 from landbridge._inputs.values.words import is_blank
 from landbridge._tables import limits
+from landbridge._tables.columns import DISTANCES
 
 _CLOSED = re.compile(r"closed|no road|gesperrt|不通|封闭|inf|∞|(?P<nines>9{5,})(\.0*)?")
 
@@ -62,13 +63,13 @@ def distance_frame(distances: pl.DataFrame, sheet: Sheet) -> pl.DataFrame:
 
 def settle_pairs(distances: pl.DataFrame) -> pl.DataFrame:
     """A pair in the user's own table, either way round, outranks its measured rows."""
-    measured, hours = pl.col("file") == MEASURED_DISTANCES, pl.col("hours")
+    measured, hours = pl.col("file") == MEASURED_DISTANCES, ("hours", *DISTANCES["hours"].fills)
     ends = ("origin", "destination")
     pair = (pl.min_horizontal(ends).alias("first"), pl.max_horizontal(ends).alias("second"))
     kept = distances.filter(~measured | measured.all().over(pair))
     # A pair that is listed twice counts once, and may give its hours in either row.
-    filled = kept.with_columns(hours.fill_null(hours.max().over(ends)))
-    return filled.unique([*ends, "km", "hours"], keep="first", maintain_order=True)
+    filled = kept.with_columns(pl.col(n).fill_null(pl.col(n).max().over(ends)) for n in hours)
+    return filled.unique([*ends, "km", *hours], keep="first", maintain_order=True)
 
 
 def as_pairs(grid: Grid, headers: Headers, stations: StationIndex) -> tuple[Header, Body] | None:

@@ -108,6 +108,9 @@ def typed_frame(
     for column, _ in values:
         if column.declared.fills:
             _spread(column, data)
+    for single in (each for each in table.columns if each.is_likely):
+        pairs = zip(data[single.name], data[single.fills[1]], strict=True)
+        data[single.name] = [likely if given is None else given for given, likely in pairs]
     data |= {"file": [file] * len(body.rows), "row": body.rows, "extra": _extra(header, body)}
     data |= {column.field: [None] * len(body.rows) for column in table.derived}
     helpers = {c.declared.field: c.declared.dtype for c, _ in values if c.declared.helper}
@@ -121,7 +124,8 @@ def _spread(crisp: FileColumn, data: Mapping[str, list[Any]]) -> None:
     low, likely, high = (data[end] for end in fills)
     for i, value in enumerate(data[name]):
         if low[i] is likely[i] is high[i] is None:
-            low[i] = likely[i] = high[i] = value
+            if not crisp.declared.is_likely:
+                low[i] = likely[i] = high[i] = value
         elif value not in (None, likely[i]):
             cause, remedy = f"disagrees with {fills[1]}", "Give one value, or all three"
             problem = Problem(crisp.file, cause, remedy, crisp.rows[i], name, shown(value))

@@ -1,12 +1,14 @@
 """A backtest: the same weeks, planned day by day under each of several policies."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
+from landbridge._messages.problems import InputError
 from landbridge._messages.progress import ShareDone
 from landbridge._pipeline.request import SecretLookup
 from landbridge._research.experiments.baseline import Baseline
-from landbridge._research.experiments.experiment import Experiment, Kind
-from landbridge._research.experiments.grid import BacktestRequest
+from landbridge._research.experiments.experiment import Experiment, Kind, Row
+from landbridge._research.experiments.grid import AS_IT_IS, SCENARIO, BacktestRequest, Values
 from landbridge._research.experiments.policy import CHECKPOINTS, Policy
 from landbridge._research.experiments.weeks import Weeks
 from landbridge._runs import Result
@@ -26,10 +28,26 @@ class Backtest(Experiment):
     ) -> None:
         grid = request.grid()
         baseline = Baseline(request, grid, secret)
-        self._weeks = [Weeks(baseline, baseline.settings_at(values)) for values in grid]
+        scenarios = {}
+        for name, folder in request.folders().items():
+            try:
+                scenarios[name] = Baseline(request, grid, secret, scenario=folder)
+            except InputError as error:
+                named = (replace(p, file=f"scenario {name}: {p.file}") for p in error.problems)
+                raise InputError(named) from None
+        starts = (scenarios.get(values.get(SCENARIO, AS_IT_IS), baseline) for values in grid)
+        self._weeks = [
+            Weeks(start, start.settings_at(values))
+            for start, values in zip(starts, grid, strict=True)
+        ]
         self._solve = solve
         dates = {"first_date": baseline.dates[0], "last_date": baseline.dates[-1]}
-        super().__init__(BACKTEST, baseline, grid, {**dates, "policies": len(grid)}, None)
+        identity = [each.digest() for each in scenarios.values()] or None
+        super().__init__(BACKTEST, baseline, grid, {**dates, "policies": len(grid)}, identity)
+
+    def _labels(self, values: Values) -> Row:
+        name = values.get(SCENARIO, AS_IT_IS)
+        return super()._labels(values) | {SCENARIO: None if name == AS_IT_IS else name}
 
     def _variants(self, db: Connection, numbers: list[int]) -> list[Policy]:
         query = f"SELECT policy, state FROM {CHECKPOINTS} WHERE backtest_id = ?"

@@ -88,6 +88,10 @@ class Experiment(ABC):
     @abstractmethod
     def _progress(self) -> ShareDone: ...
 
+    def _labels(self, values: Values) -> Row:
+        """The columns that say which variant a result is of."""
+        return {"varied": self._kind.as_json(values)}
+
     def run(self, workers: Workers) -> int:
         """Finish every variant, and give the experiment's id. The variants run side by side."""
         ready, finished = deque(self._open), SimpleQueue[Pending]()
@@ -124,8 +128,8 @@ class Experiment(ABC):
             variant.take(outcome)
         tables = variant.details()
         if variant.result is not None:
-            varied = self._kind.as_json(self._grid[variant.number - 1])
-            tables[self._kind.results] = [variant.result | {"varied": varied}]
+            labels = self._labels(self._grid[variant.number - 1])
+            tables[self._kind.results] = [variant.result | labels]
         self._unstored[variant.number] = tables
         tell(self._progress())
 

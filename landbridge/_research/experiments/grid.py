@@ -12,6 +12,7 @@ from pathlib import Path
 from landbridge._messages.problems import InputError, Problem
 
 TRAINS_PER_DAY = "trains_per_day"
+SCENARIO, AS_IT_IS = "scenario", "workspace"
 DRAWS = 10_000
 MAX_POINTS = 10_000
 MAX_POLICIES = 100
@@ -57,6 +58,24 @@ class BacktestRequest:
     until: dt.date
     vary: Sequence[str] = ()
     overrides: Sequence[str] = ()
+    scenarios: Sequence[str] = ()  # each as NAME=FOLDER
+
+    def folders(self) -> dict[str, Path]:
+        """Of each scenario, by its name."""
+        folders: dict[str, Path] = {}
+        for text in self.scenarios:
+            name, _, folder = (part.strip() for part in text.partition("="))
+            if not (name and folder):
+                cause, remedy = "is not NAME=FOLDER", "Write it like fewer=scenarios/fewer"
+            elif name in (AS_IT_IS, *folders):
+                cause, remedy = "has a name that is in use", "Give it another"
+            elif not Path(folder).expanduser().is_dir():
+                cause, remedy = "names no folder", "Check the path"
+            else:
+                folders[name] = Path(folder).expanduser().resolve()
+                continue
+            raise InputError([Problem("--scenario", cause, remedy, value=text)])
+        return folders
 
     def grid(self) -> list[Values]:
         """With nothing varied, the one policy is the workspace's own settings."""
@@ -64,6 +83,12 @@ class BacktestRequest:
         if TRAINS_PER_DAY in policies[0]:
             remedy = "Vary it with `sweep`, or change the timetable"
             raise _refused(TRAINS_PER_DAY, "is no setting", remedy)
+        if SCENARIO in policies[0]:
+            raise _refused(SCENARIO, "is no setting", "Give it with --scenario")
+        if folders := self.folders():
+            policies = [
+                {SCENARIO: name, **each} for name in (AS_IT_IS, *folders) for each in policies
+            ]
         if len(policies) > MAX_POLICIES:
             cause = f"has {len(policies):,} policies, and a backtest takes {MAX_POLICIES}"
             raise InputError([Problem("--vary", cause, "Take larger steps, or vary fewer keys")])
@@ -88,7 +113,9 @@ def points_of(vary: Sequence[str]) -> list[Values]:
 
 
 def as_overrides(values: Values) -> list[str]:
-    return [f"{key}={value}" for key, value in values.items() if key != TRAINS_PER_DAY]
+    return [
+        f"{key}={value}" for key, value in values.items() if key not in (TRAINS_PER_DAY, SCENARIO)
+    ]
 
 
 def _axis(text: str) -> tuple[str, list[str]]:

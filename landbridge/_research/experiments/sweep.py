@@ -55,8 +55,7 @@ class Sweep(Experiment):
     def _work(self, number: int) -> Work:
         """Raises `InputError` if the inputs are not valid under the point's settings."""
         values = self._grid[number - 1]
-        shaping = (item for item in values.items() if item[0].split(".")[0] not in _SOLVER_ONLY)
-        day = self._built(tuple(item for item in shaping if item[0] != TRAINS_PER_DAY))
+        day = self._built(tuple(item for item in values.items() if _shapes_the_day(item[0])))
         settings = self._baseline.settings_at(values)
         sections = {name: getattr(settings, name) for name in _SOLVER_ONLY}
         day = dataclasses.replace(day, parameters=day.parameters.model_copy(update=sections))
@@ -72,6 +71,11 @@ class Sweep(Experiment):
         return build_day(
             valid.inputs, settings, date, baseline.ledger, valid.rejected_order_ids
         ).day
+
+
+def _shapes_the_day(key: str) -> bool:
+    """λ does, through the trains' transit times."""
+    return key == "confidence.time" or key.split(".")[0] not in (*_SOLVER_ONLY, TRAINS_PER_DAY)
 
 
 class _Point(Variant):

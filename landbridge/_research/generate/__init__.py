@@ -78,6 +78,6 @@ def shape_of(family: str) -> Shape:
         return networks.of_size(int(family))
     named = ", ".join([*networks.FAMILIES, *doors.FAMILIES, *shuttle.FAMILIES])
     remedy = (
-        f"Give a1, b1 to b5, c1 to c5, d1 to d5, {named}, or a number of orders up to {MOST_ORDERS}"
+        f"Give a1, b1 to b5 and so on to e5, {named}, or a number of orders up to {MOST_ORDERS}"
     )
     raise InputError([Problem("FAMILY", "is not a family", remedy, value=family)])

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import random
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import permutations, product
 
@@ -22,6 +23,8 @@ _REACH_KM = 150
 _FEEDER_CITIES = 6
 _EXPORT_SIZES = (3, 10)
 _ROAD_ORDER_SIZES = (1, 3)
+_LIKELY_HANDLING, _HOURS_A_KM = 1.0, 1.3 / 60  # by the default settings
+_SLACK_HOURS = (0, 0.6)
 
 _SETTINGS = """\
 # Costs, handling times and capacity are the defaults, which are the paper's.
@@ -38,6 +41,7 @@ class PaperShape:
     trains_per_day: int  # N, on each lane
     hubs: int = 2
     terminals: int = 2
+    binding: bool = False  # each export by road is ready just in time for a train
 
     def build(self, date: dt.date, draw: random.Random) -> Workspace:
         hubs = places.real("hub")[: self.hubs]
@@ -68,6 +72,10 @@ class PaperShape:
             kept = sorted(spread_first(hours)[: self.trains_per_day])
             timetable += (train(number * _MOST_TRAINS + n, lane, hours[n]) for n in kept)
 
+        if self.binding:
+            home = {town: hub for hub, near in zip(hubs, around, strict=True) for town in near}
+            _make_cutoffs_bind(demand, timetable, home, date, draw)
+
         return Workspace(
             [place._asdict() for place in (*hubs, *towns, *cities, *terminals)],
             timetable,
@@ -81,6 +89,26 @@ class PaperShape:
         return len(range(hub, self.road_stations, self.hubs))
 
 
+def _make_cutoffs_bind(
+    demand: list[dict[str, object]],
+    timetable: list[Row],
+    home: Mapping[places.Place, places.Place],
+    date: dt.date,
+    draw: random.Random,
+) -> None:
+    """For the last train from its own hub. Handling is at its likely time."""
+    hubs = {town.station_id: (town, hub) for town, hub in home.items()}
+    for row in demand:
+        trains = [each for each in timetable if each["terminal"] == row["destination"]]
+        if not trains or row["origin"] not in hubs:
+            continue
+        town, hub = hubs[str(row["origin"])]
+        own = max(str(each["departs"]) for each in trains if each["hub"] == hub.station_id)
+        hours = _LIKELY_HANDLING + town.km(hub) * _HOURS_A_KM + draw.uniform(*_SLACK_HOURS)
+        ready = dt.datetime.fromisoformat(f"{date} {own}") - dt.timedelta(hours=hours)
+        row["ready"] = f"{ready:%Y-%m-%d %H:%M}"
+
+
 FAMILIES = {
     "a1": PaperShape(road_stations=3, rail_stations=3, trains_per_day=2),
     **{
@@ -88,4 +116,5 @@ FAMILIES = {
         for letter, trains in (("b", 6), ("c", 3), ("d", 2))
         for number in range(1, 6)
     },
+    **{f"e{number}": PaperShape(5, 4, trains_per_day=2, binding=True) for number in range(1, 6)},
 }

@@ -5,11 +5,9 @@ import difflib
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from landbridge import sql
-from landbridge._cli.summary import print_grid
-from landbridge._cli.terminal import console, live_progress, printable
 from landbridge._ledger import Ledger, statement
 from landbridge._ledger.accounts import Account
 from landbridge._ledger.actuals import accounts_named
@@ -35,11 +33,24 @@ from landbridge.sql.engine import select
 Rows = Iterator[tuple[Value, ...]]
 
 
-def tell_story(workspace: Path, run: StoredRun, order_id: str, estimate: bool) -> None:
+class Paragraph(NamedTuple):
+    title: str
+    rows: list[list[str]]
+
+    def __str__(self) -> str:
+        columns = [column for column in zip(*self.rows, strict=True) if any(column)]
+        padded = ([cell.ljust(max(map(len, column))) for cell in column] for column in columns)
+        lines = ("  ".join(("", *row)).rstrip() for row in zip(*padded, strict=True))
+        return "\n".join([self.title, *lines])
+
+
+def tell_story(
+    workspace: Path, run: StoredRun, order_id: str, estimate: bool
+) -> Iterator[Paragraph]:
     """`order_id` may also be the number of a container."""
     boxes = _boxes_numbered(workspace, order_id)
     for box in boxes:
-        _section(f"Container {box['container_no']}", _box(box))
+        yield from _section(f"Container {box['container_no']}", _box(box))
     order_id = boxes[-1]["order_id"] if boxes else order_id
     own = [
         lot.order_id for lot in run.built.carry_over.lots if order_id in (lot.demand_id, lot.box_of)
@@ -54,11 +65,11 @@ def tell_story(workspace: Path, run: StoredRun, order_id: str, estimate: bool) -
     if account is None:
         raise InputError([_unknown(run, order_id)])
     for lot in lots:
-        _tell_lot(run, lot, estimate)
+        yield from _tell_lot(run, lot, estimate)
     title = f"Order {account.id} across the days"
     if not lots:
         title += f" (it is not open in the plan for {run.built.day.date})"
-    _section(title, _across_days(run, ledger, account, max(current)))
+    yield from _section(title, _across_days(run, ledger, account, max(current)))
 
 
 def _boxes_numbered(workspace: Path, text: str) -> list[dict[str, Any]]:
@@ -88,34 +99,35 @@ def _across_days(run: StoredRun, ledger: Ledger, account: Account, latest: dt.da
     yield from (("Note", n.detail) for n in run.built.notices if n.order_id == account.id)
 
 
-def _tell_lot(run: StoredRun, order: Order, estimate: bool) -> None:
+def _tell_lot(run: StoredRun, order: Order, estimate: bool) -> Iterator[Paragraph]:
     day = run.built.day
     told = story(day, run.solution, order.id) if order.id in day.orders else None
     title = f"Order {order.id} in the plan for {day.date} (run {run.run_id})"
-    _section(title, _facts(run, order, told))
-    _section("Held for a later train", _held(run, order))
+    yield from _section(title, _facts(run, order, told))
+    yield from _section("Held for a later train", _held(run, order))
     if told:
-        _tell_moves(run, told, estimate)
+        yield from _tell_moves(run, told, estimate)
 
 
-def _tell_moves(run: StoredRun, told: OrderStory, estimate: bool) -> None:
+def _tell_moves(run: StoredRun, told: OrderStory, estimate: bool) -> Iterator[Paragraph]:
     day, solution = run.built.day, run.solution
-    _section("By tractor", _drives(run, told))
-    _section("By train", _rides(day, told))
-    _section("Slack", _slack(day, told))
+    yield from _section("By tractor", _drives(run, told))
+    yield from _section("By train", _rides(day, told))
+    yield from _section("Slack", _slack(day, told))
     trains = "Other trains" if told.rides else "Trains"
-    _section(f"{trains} to {told.order.destination}", _other_trains(day, told))
+    yield from _section(f"{trains} to {told.order.destination}", _other_trains(day, told))
     if told.reason:
         code, message, _ = told.reason
-        _section(f"Why it waits: {REASON_LABELS[code]} ({code})", [(message,)])
+        yield from _section(f"Why it waits: {REASON_LABELS[code]} ({code})", [(message,)])
         advice = _advice(run, solution, told, estimate)
-        _section("The smallest change found that would move it", ((line,) for line in advice))
+        yield from _section(
+            "The smallest change found that would move it", ((line,) for line in advice)
+        )
 
 
-def _section(title: str, rows: Iterable[Sequence[Value]]) -> None:
+def _section(title: str, rows: Iterable[Sequence[Value]]) -> Iterator[Paragraph]:
     if lines := [list(map(english, row)) for row in rows]:
-        console().print(printable(title), style="bold")
-        print_grid(console(), lines)
+        yield Paragraph(title, lines)
 
 
 def _facts(run: StoredRun, order: Order, told: OrderStory | None) -> Rows:
@@ -203,7 +215,7 @@ def _slack(day: Day, told: OrderStory) -> Rows:
             worst = f"{english(missed_by(-each.worst_slack))} late"
         yield (
             f"{english(to_spare(each.slack))} before {event} at "
-            f"{time_of_day(day, each.deadline)}; {worst} if all handling takes its longest",
+            f"{time_of_day(day, each.deadline)}; {worst} if everything takes its longest",
         )
     if math.isfinite(due := told.order.due):
         for train, *_ in told.rides:
@@ -228,8 +240,7 @@ def _advice(
     if not estimate:
         from landbridge._pipeline import steps
 
-        with live_progress():
-            verified = verify(suggestion, told.order.id, told.left, steps.solve)
+        verified = verify(suggestion, told.order.id, told.left, steps.solve)
         suggestion, outcome = verified.suggestion, _outcome(run, told, verified)
     changes: Sequence[Value] = suggestion.descriptions
     return [*(changes or ["Plan the day again, with nothing changed."]), outcome]
