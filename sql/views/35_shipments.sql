@@ -21,10 +21,19 @@ of_orders AS (
     GROUP BY demand_id
 ),
 
+ordered AS NOT MATERIALIZED (
+    SELECT order_id, unnest(range(1, containers + unsure + 1)) AS container
+    FROM internal.current_accounts
+),
+
+withdrawn AS (
+    SELECT order_id, container, event FROM main.container_history WHERE is_last AND event = 'withdrawn'
+),
+
 wanted AS (
     SELECT order_id, container
-    FROM internal.shipments SEMI JOIN of_orders USING (order_id)
-    QUALIFY state <> 'withdrawn' OR bool_and(state = 'withdrawn') OVER (PARTITION BY order_id)
+    FROM ordered SEMI JOIN of_orders USING (order_id) LEFT JOIN withdrawn USING (order_id, container)
+    QUALIFY event IS NULL OR bool_and(event IS NOT NULL) OVER (PARTITION BY order_id)
 ),
 
 of_dates AS (SELECT plan_date, sum(cost) AS cost FROM lots WHERE lot IS NULL GROUP BY plan_date),
@@ -33,9 +42,13 @@ of_trains AS (
     SELECT train_id, train_date, sum(cost) AS cost FROM internal.standing_trains GROUP BY ALL
 ),
 
+aboard AS (SELECT order_id, container, train_id, train_date FROM internal.current_moves),
+
 shares AS (
-    SELECT order_id, container, cost / count(*) OVER (PARTITION BY plan_date, lot) AS cost
-    FROM lots JOIN members USING (plan_date, lot)
+    SELECT order_id, container, cost / size AS cost
+    FROM lots
+    JOIN (SELECT plan_date, lot, count(*) AS size FROM members GROUP BY ALL) USING (plan_date, lot)
+    JOIN members USING (plan_date, lot)
 
     UNION ALL
     SELECT order_id, container, cost / count(*) OVER (PARTITION BY order_id)
@@ -49,11 +62,14 @@ shares AS (
     UNION ALL
     SELECT order_id, container, cost / count(*) OVER (PARTITION BY plan_date)
     FROM (FROM of_dates ANTI JOIN members USING (plan_date))
-    CROSS JOIN (SELECT order_id, container FROM internal.shipments)
+    CROSS JOIN ordered
 
     UNION ALL
-    SELECT order_id, container, cost / count(*) OVER (PARTITION BY train_id, train_date)
-    FROM of_trains JOIN internal.current_moves USING (train_id, train_date)
+    SELECT order_id, container, cost / size
+    FROM of_trains
+    JOIN (SELECT train_id, train_date, count(*) AS size FROM aboard GROUP BY ALL)
+        USING (train_id, train_date)
+    JOIN aboard USING (train_id, train_date)
 )
 
 SELECT order_id, container, sum(cost) AS cost FROM shares GROUP BY order_id, container;
