@@ -15,7 +15,8 @@ from landbridge._inputs.grid import shown
 from landbridge._inputs.values.stations import StationIndex
 from landbridge._messages.problems import InputError, Problem
 from landbridge._settings import SETTINGS_FILE, Settings
-from landbridge._tables.columns import BY_ROW, TABLES, TableName
+from landbridge._tables.columns import BY_ROW, TABLES, Table, TableName
+from landbridge._tables.starter_rows import is_still_the_sample
 from landbridge.expectations import actuals, delays, demand, distances, fleet, stations, timetable
 from landbridge.expectations.own import plain_values
 from landbridge.expectations.rules import Check, Row, Rule, Subject, Suite, never
@@ -215,8 +216,18 @@ def _outcome(suite: Suite, failures: list[list[int]], inputs: Inputs, zone: Zone
             if not told[problem.file, problem.row] & {problem.column, None}:
                 told[problem.file, problem.row].add(problem.column)
                 outcome.errors.append(problem)
+    if outcome.errors and is_still_the_sample(suite.table.name, inputs[suite.table.name]):
+        outcome.errors = [_of_the_sample(problem, suite.table) for problem in outcome.errors]
     outcome.errors.sort(key=lambda problem: (problem.file, problem.row or 0))
     return outcome
+
+
+def _of_the_sample(problem: Problem, table: Table) -> Problem:
+    if not any(c.type == "station" and c.name == problem.column for c in table.columns):
+        return problem
+    remedy = "This table is still the sample that `init` wrote, and does not fit your stations. "
+    remedy += "Replace its rows with your own" + ", or delete it" * (not table.required)
+    return replace(problem, remedy=remedy)
 
 
 def _check(suite: Suite, rule: Rule, unexpected: int) -> Check:

@@ -4,14 +4,16 @@ import datetime as dt
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from prefect import flow
 from prefect.runtime import deployment, flow_run
+from prefect.states import Completed
 
 from landbridge._inputs import load_settings
 from landbridge._messages.problems import InputError
 from landbridge._pipeline.batch import open_batch
+from landbridge._pipeline.outcomes import Outcome, Skipped, observing
 from landbridge._pipeline.request import Request, today
 from landbridge._process.waiting import WAIT_SECONDS
 from landbridge._settings.schedule import Later, Schedule
@@ -23,6 +25,8 @@ from landbridge.tasks.log import shown_in_prefect
 from landbridge.tasks.plan_events import send_plan_events
 from landbridge.tasks.retries import with_retries
 from landbridge.tasks.secrets import mask_typed_secrets, secret_block
+
+_BY_HAND = 'To plan the rest of today, start a run with from_time = "now".'
 
 TASKS = with_opaque_arguments(
     Steps(
@@ -87,8 +91,14 @@ def plan_day(
     with shown_in_prefect():
         if not workspace.strip():
             raise no_workspace()
-        plan = partial(_plan, request)
-        return with_retries(plan, _schedule(request)) if deployment.id else plan()
+        plan, outcomes = partial(_plan, request), list[Outcome]()
+        with observing(outcomes.append):
+            kpis = with_retries(plan, _schedule(request)) if deployment.id else plan()
+        if not kpis and (why := [each.detail for each in outcomes if isinstance(each, Skipped)]):
+            # Prefect gives a caller the state's data, and shows its name and message.
+            message = " ".join([*why, _BY_HAND])
+            return cast(list[dict[str, Any]], Completed(name="Skipped", message=message, data=kpis))
+        return kpis
 
 
 def _plan(request: Request) -> list[dict[str, Any]]:

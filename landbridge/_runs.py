@@ -1,6 +1,5 @@
 """A day ready to be solved, and a checked plan for it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
@@ -10,13 +9,14 @@ import polars as pl
 from landbridge._inputs import Inputs
 from landbridge._ledger import Reconciliation
 from landbridge._ledger.lots import CarryOver
-from landbridge._messages import words
+from landbridge._messages import quality, words
 from landbridge._messages.notices import Notice
 from landbridge._messages.problems import Problem
 from landbridge._settings import Settings
 from landbridge.models.check import confirm
 from landbridge.models.collector import collector_paused
-from landbridge.models.day import Day, holding_of
+from landbridge.models.day import Day
+from landbridge.models.messages import Message
 from landbridge.models.plan import Solution
 from landbridge.models.results import BREAKS, CHANGES, COMING_TRAINS, HELD
 from landbridge.models.tables import ResultTables, result_tables
@@ -66,14 +66,23 @@ class Result:
         return ResultTables(*(getattr(self, table.name) for table in fields(ResultTables)))
 
     def __repr__(self) -> str:
-        kpis, currency = self.kpis.row(0, named=True), self.day.parameters.currency
-        figures = words.figures(
-            kpis, currency, words.quality(kpis, currency, list(_scope(self.day)))
-        )
-        stored = "not stored" if self.run_id is None else f"run {self.run_id}"
-        width = max(map(len, figures))
-        lines = (f"  {label:<{width}}  {text}" for label, text in figures.items())
-        return "\n".join([f"Result for {self.day.date} ({stored})", *lines])
+        stored, lines = "not stored" if self.run_id is None else f"run {self.run_id}", figures(self)
+        width = max(map(len, lines))
+        text = (f"  {label:<{width}}  {line}" for label, line in lines.items())
+        return "\n".join([f"Result for {self.day.date} ({stored})", *text])
+
+
+def figures(result: Result) -> dict[str, str]:
+    """The main ones in words, by their labels."""
+    day, kpis = result.day, result.kpis.row(0, named=True)
+    judged = str(quality.quality(day, kpis, result.unplanned))
+    return words.figures(kpis, day.parameters.currency, judged, loaded_earlier(result))
+
+
+def loaded_earlier(result: Result) -> int:
+    """The trains of the plan date that carry nothing but what earlier days put on them."""
+    leaving = result.trains.filter(train_date=result.day.date, containers=0)
+    return int((leaving["booked_earlier"] > 0).sum())
 
 
 @collector_paused()
@@ -97,29 +106,12 @@ class Run:
 
     @property
     def figures(self) -> dict[str, str]:
-        """The main ones in words, by their labels."""
-        return words.figures(self.kpis, self.built.settings.currency, self.quality)
+        return figures(self.result)
 
     @property
-    def quality(self) -> str:
-        return words.quality(self.kpis, self.built.settings.currency, list(_scope(self.result.day)))
+    def quality(self) -> Message:
+        return quality.quality(self.result.day, self.kpis, self.result.unplanned)
 
     @property
-    def saving(self) -> str:
-        return words.saving(self.kpis, self.built.settings.currency)
-
-
-def _scope(day: Day) -> Iterator[str]:
-    """What every plan does that the day's bound covers."""
-    if day.ahead:
-        yield "hold the same containers and run the trains that the look-ahead chose"
-    if holding_of(day).urgent:
-        yield "leave no more of the orders that cannot go on a later day"
-    if holding_of(day).closing:
-        yield "fetch first for the trains that close sooner"
-    if day.underway:
-        each = f"{day.parameters.costs.change:,.0f} {day.parameters.currency}"
-        begun = f"{day.local_time(day.not_before):%H:%M}"
-        yield f"keep what had begun by {begun}, with each change counted as {each}"
-        if day.underway.edits:
-            yield "keep what was edited by hand"
+    def saving(self) -> Message:
+        return quality.saving(self.result.day, self.kpis)

@@ -110,6 +110,8 @@ class Day:
     # A train's km between two hubs, where they are not those of the road.
     rail_distances: Mapping[tuple[str, str], float] = field(default_factory=dict, repr=False)
     served_hubs: frozenset[str] = frozenset()  # at which the timetable has a stop, on any date
+    # The next departures of each service after the horizon, by which reasons say what is possible.
+    later_departures: tuple[Departure, ...] = field(default=(), repr=False)
 
     def __eq__(self, other: object) -> bool:
         plain = (each.name for each in fields(self) if each.name != "distances")

@@ -14,6 +14,8 @@ from landbridge._runs import Run
 from landbridge.expectations import Validation
 
 MAX_ROWS = 200
+# What a renderer could take for markup or a link. An underscore within a word is neither.
+_MARKUP = re.compile(r"(?i)[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])|://|www\.|@\S+\.\w")
 
 
 def validation(outcome: Validation, date: dt.date) -> None:
@@ -70,10 +72,12 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:,.4g}" if abs(value) < 1 else f"{value:,.2f}"
     text = "" if value is None else " ".join(str(value).split())
-    # An invisible joiner keeps an address from being made a link.
-    text = re.sub(r"(?i)(?=://)|(?<=www)(?=\.)|(?=@\S+\.\w)", "\N{WORD JOINER}", text)
-    # Character references, unlike backslashes, mean the same to every Markdown renderer.
-    return re.sub(r"[\\`*_\[\]<>|&~$]", lambda match: f"&#{ord(match[0])};", text)
+    if not _MARKUP.search(text):
+        return text
+    # Prefect's UI shows character references as they are written, and code as it was typed.
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    escaped = re.sub(r"(\\*)\|", r"\1\1\\|", text)
+    return f"{fence} {escaped} {fence}"
 
 
 def _frame(frame: pl.DataFrame) -> str:

@@ -6,9 +6,12 @@ import gc
 import os
 import signal
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from itertools import chain
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from landbridge._cli import (
     calibration,
@@ -24,7 +27,32 @@ from landbridge._cli import (
 from landbridge._messages.errors import EXPECTED
 from landbridge._messages.problems import InputError
 
+_GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Daily work": (planning.plan, reports.report, reports.explain, reports.check, planning.restore),
+    "Setting up": (
+        *(planning.demo, inputs.init, inputs.validate),
+        *(roads.distances, calibration.calibrate),
+    ),
+    "Running on a schedule": (serving.serve, warehouse.prune, warehouse.store),
+    "Analysis": (
+        *(warehouse.sql, experiments.simulate, planning.replay),
+        *(experiments.sweep, experiments.backtest),
+    ),
+    "Research": (research.generate, research.study, research.export_model),
+}
+
+
+class _GroupedHelp(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for title, functions in _GROUPS.items():
+            names = (function.__name__.replace("_", "-") for function in functions)
+            rows = [(f"{n:<12}", self.commands[n].get_short_help_str(limit=70)) for n in names]
+            with formatter.section(title):
+                formatter.write_dl(rows)
+
+
 app = typer.Typer(
+    cls=_GroupedHelp,
     help="Plan a day's trains and tractors for road-rail container transport. "
     "Start with `landbridge demo`.",
     no_args_is_help=True,
@@ -33,29 +61,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    planning.demo,
-    inputs.init,
-    inputs.validate,
-    roads.distances,
-    planning.plan,
-    reports.report,
-    reports.explain,
-    reports.check,
-    planning.restore,
-    warehouse.sql,
-    serving.serve,
-    calibration.calibrate,
-    experiments.simulate,
-    experiments.sweep,
-    experiments.backtest,
-    research.generate,
-    research.study,
-    research.export_model,
-    planning.replay,
-    warehouse.store,
-    warehouse.prune,
-):
+for command in chain.from_iterable(_GROUPS.values()):
     app.command()(command)
 
 

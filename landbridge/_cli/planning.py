@@ -181,6 +181,10 @@ def _plan(request: Request, direct: bool, as_json: bool) -> None:
                 from landbridge._server.launch import plan  # type: ignore[assignment]
             plan(request)
     finally:  # a range that fails midway has stored its first days
+        if planned := [each.run.built for each in outcomes if isinstance(each, Stored | Tried)]:
+            from landbridge._cli.summary import print_warnings
+
+            print_warnings(*planned)
         for outcome in outcomes:
             if isinstance(outcome, Stored):
                 _report(request.workspace, outcome.run, as_json)
@@ -195,9 +199,8 @@ def _plan(request: Request, direct: bool, as_json: bool) -> None:
 
 
 def _report(workspace: Path, run: "Run", as_json: bool) -> None:
-    from landbridge._cli.summary import print_report_files, print_summary, print_warnings
+    from landbridge._cli.summary import print_report_files, print_summary
 
-    print_warnings(run.built)
     if run.kpis["ending"] == "interrupted":
         warn(f"Interrupted: the best plan so far for {run.built.day.date} is stored.")
     if as_json:
@@ -218,10 +221,9 @@ def _report_unchanged(run: "Run", as_json: bool) -> None:
 
 
 def _report_tried(workspace: Path, run: "Run", as_json: bool) -> None:
-    from landbridge._cli.summary import print_summary, print_warnings
+    from landbridge._cli.summary import print_summary
     from landbridge._warehouse import path_in, reading
 
-    print_warnings(run.built)
     if as_json:
         _print_json(run)
         return

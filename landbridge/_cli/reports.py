@@ -4,7 +4,7 @@ import dataclasses
 import datetime as dt
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -35,6 +35,10 @@ def report(
     until: Annotated[
         dt.date | None, date_option("Report on the period from --date to this date.")
     ] = None,
+    language: Annotated[
+        Literal["en", "zh"] | None,
+        typer.Option(help="Of a day's hand-outs.", show_default="the setting language"),
+    ] = None,
 ) -> None:
     """Write the page and the workbook of a planned day, or of a period.
 
@@ -45,12 +49,15 @@ def report(
         from landbridge._report.period import write_period_report
         from landbridge._report.writing import write_report
 
+        require_workspace(workspace)
+        settings = load_settings(workspace)
         if until:
-            settings = load_settings(workspace)
             first = date or today(settings)
             written = write_period_report(workspace, first, until, settings.currency)
         else:
-            written = write_report(workspace, _current_run(workspace, date))
+            written = write_report(
+                workspace, _current_run(workspace, date), language or settings.language
+            )
     for file in written:
         print(printable(str(file)))
 

@@ -62,7 +62,7 @@ def print_summary(run: Run, title: str | None = None) -> None:
 
     if run.result.held.height:
         screen.print("Held for a later train", style="bold")
-        print(f"  {printable(run.saving)}")
+        print(f"  {printable(str(run.saving))}")
         print_grid(screen, run.result.held.select("order_id", "detail").rows(), MAX_LINES, "held")
 
     unplanned = run.result.unplanned.sort("penalty", descending=True, maintain_order=True)
@@ -109,21 +109,23 @@ def print_report_files(workspace: Path, run: Run) -> None:
 
 
 def print_replanned(runs: Sequence[Run]) -> None:
+    print_warnings(*(run.built for run in runs))
     for run in runs:
-        print_warnings(run.built)
         print(f"Planned {run.built.day.date} again, as run {run.result.run_id}.")
 
 
-def print_warnings(built: BuiltDay) -> None:
-    """Rows set aside, and notices, on standard error."""
-    changes = [notice.detail for notice in built.notices if notice.code != "input_warning"]
-    warnings = [notice.detail for notice in built.notices if notice.code == "input_warning"]
+def print_warnings(*days: BuiltDay) -> None:
+    """Rows set aside, and notices, on standard error. Each is printed once, with its count."""
+    notices = [notice for built in days for notice in built.notices]
+    rejected = (line for built in days for line in in_brief(built.rejected))
+    changes = (notice.detail for notice in notices if notice.code != "input_warning")
+    warnings = (notice.detail for notice in notices if notice.code == "input_warning")
     for table, label, messages, most in (
-        ("rejected_rows", "Set aside", in_brief(built.rejected), MAX_LINES),
-        ("notices", "Note", changes, MAX_LINES),
-        ("notices", "Note", warnings, MAX_WARNINGS),
+        ("rejected_rows", "Set aside", Counter(rejected), MAX_LINES),
+        ("notices", "Note", Counter(changes), MAX_LINES * len(days)),
+        ("notices", "Note", Counter(warnings), MAX_WARNINGS),
     ):
-        for message in messages[:most]:
-            warn(f"{label}: {message}")
+        for message, times in list(messages.items())[:most]:
+            warn(f"{label}: {message}" + f" ({times} times)" * (times > 1))
         if len(messages) > most:
             warn(f"... and {len(messages) - most:,} more, in the table {table}.")

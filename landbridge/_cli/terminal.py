@@ -2,11 +2,13 @@
 
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from landbridge._messages.progress import Alert, News, ShareDone, Stage, describe, listening
+from landbridge._messages.words import count
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -79,12 +81,14 @@ def live_progress(*, bar: bool = False) -> Iterator[None]:
         redirect_stderr=False,
     )
     task = line.add_task("Starting", total=None)
-    stage = ""
+    stage, alerts = "", Counter[str]()
 
     def show(news: News) -> None:
         nonlocal stage
         if isinstance(news, Alert):
-            screen.print(printable(news), style="yellow")
+            alerts[news] += 1
+            if alerts[news] == 1:
+                screen.print(printable(news), style="yellow")
         elif isinstance(news, ShareDone):
             line.update(task, description=news, completed=news.done, total=news.total)
         elif isinstance(news, Stage):
@@ -95,3 +99,5 @@ def live_progress(*, bar: bool = False) -> Iterator[None]:
 
     with line, listening(show):
         yield
+    if repeats := alerts.total() - len(alerts):
+        screen.print(f"These warnings came {count(repeats, 'more time')}.", style="yellow")

@@ -15,7 +15,8 @@ from landbridge._messages.problems import InputError, Problem
 
 _WRITE = "`landbridge validate --write-settings` dismisses all that is passed over"
 _SAMPLE_BYTES = 2_000_000  # a larger file is named without being opened
-_OWN_SHEET = "Run sheets"  # marks a dispatch workbook, whose other sheets are no inputs
+# These mark a dispatch workbook, whose other sheets are no inputs.
+_OWN_SHEETS = {"Run sheets", "行车单"}
 
 
 def unread_files(
@@ -52,7 +53,7 @@ def unread_files(
     def in_workbook(path: Path, name: str) -> Iterator[Unread]:
         try:
             book = open_book(folder.read(path), name)
-            sheets = [] if not book or _OWN_SHEET in book.sheet_names else book.sheet_names
+            sheets = [] if not book or _OWN_SHEETS & {*book.sheet_names} else book.sheet_names
             left = {f"{name}[{s}]": s for s in sheets if (path, s) not in read}
             grids = {
                 key: book.grid(s)

@@ -47,6 +47,7 @@ from landbridge.sql.engine import Connection, create, in_memory, select
 Key = TypeVar("Key")
 # Opening hours are listed so long after the last train is in. From then on, every station is open.
 _ONWARD_HOURS, _LONGEST_TRANSIT_HOURS = 24 * 14, 24 * 60
+_LATER_DAYS = 14
 _TRAIN_DELAYS = {"train_id": pl.String(), "train_date": pl.Date()} | dict.fromkeys(
     ("departs_at", "arrives_at"), pl.Datetime("us")
 )
@@ -127,6 +128,8 @@ class DayBuilder:
         if self._settings.lookahead.days:
             day = dataclasses.replace(day, ahead=outlook(day, self._inputs, carry_over, day_of))
         day = dataclasses.replace(day, underway=carry_over.underway, busy=carry_over.busy)
+        if any(order.due < math.inf for order in day.orders.values()):
+            day = dataclasses.replace(day, later_departures=self._after_the_horizon())
         orders = _order_table(carry_over.lots, self._settings.timezone)
         return BuiltDay(day, self._settings, self._inputs, orders, carry_over)
 
@@ -151,6 +154,19 @@ class DayBuilder:
             orders={lot.order_id: _order(lot, network) for lot in lots},
             not_before=carry_over.not_before if is_own else 0.0,
         )
+
+    def _after_the_horizon(self) -> tuple[Departure, ...]:
+        """They are laid out in a schema of their own, since the ledger must not know them."""
+        first = self.date + dt.timedelta(self._settings.horizon_days)
+        dates = [first + dt.timedelta(n) for n in range(_LATER_DAYS)]
+        with self._db.cursor() as db:
+            db.execute("CREATE SCHEMA later; SET search_path = 'later,main'")
+            create(db, {"dates": pl.DataFrame({"train_date": dates})})
+            db.execute(sql.text("day/timetabled.sql"))
+            db.execute(sql.text("day/next_departures.sql"))
+            trains = tuple(_departures(db, self._network(self.date), first, dates[-1]))
+            db.execute("DROP SCHEMA later CASCADE")
+        return trains
 
     def timetable(self, hour: float, loaded: Mapping[DepartureId, TrainRecord]) -> Timetable:
         """As it stands at an `hour` of the plan date, when these trains have been `loaded`."""

@@ -7,7 +7,7 @@ from landbridge._runs import Run
 
 def whom_to_tell(run: Run) -> pl.DataFrame:
     """`Result.changes`, with each driver or train named under `who`."""
-    later = pl.format("{} of {}", "train_id", "train_date")
+    later = pl.format("{} ({})", "train_id", "train_date")
     train = pl.when(pl.col("train_date") == run.built.day.date).then("train_id").otherwise(later)
     return run.result.changes.with_columns(
         who=pl.coalesce("tractor_id", train),

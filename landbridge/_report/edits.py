@@ -4,10 +4,10 @@ import datetime as dt
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from landbridge._inputs.files.workbook import NO_STORED_VALUE, Workbook
 from landbridge._inputs.grid import Cell, Grid, shown, squashed, tidy
@@ -31,6 +31,7 @@ from landbridge._tables.boxes import numbers_in, written_numbers
 from landbridge.models.check import Violation
 from landbridge.models.check.costs import timely_load
 from landbridge.models.day import Day, DepartureId, Order
+from landbridge.models.messages import Catalogue, Language, catalogue
 from landbridge.models.plan import Leg, Load, Plan, Route
 
 _START_AGAIN = "Start from the workbook that `landbridge report` writes"
@@ -49,28 +50,32 @@ class EditedPlan:
     load_rows: list[int]  # as `plan.loads`
     leg_rows: dict[str, list[int]]  # by tractor, as its legs
     followed: int  # legs whose train was changed to agree with the manifests
+    words: Catalogue  # of the workbook
 
     def rows_of(self, violation: Violation) -> list[SheetRow]:
         """The rows that a broken rule is about."""
         if violation.tractor_id is not None:
             rows = self.leg_rows[violation.tractor_id]
-            legs = [SheetRow(RUN_SHEETS, rows[(violation.leg or 1) - 1])]
+            legs = [self._row(RUN_SHEETS, rows[(violation.leg or 1) - 1])]
             return self._loads(violation) + legs if violation.departure else legs
         if violation.fleet_id is not None:
             return self._beyond_fleet(violation)
         loads = self._loads(violation)
         return loads + self._legs(violation) if violation.rule == "delivery" or not loads else loads
 
+    def _row(self, sheet: str, row: int) -> SheetRow:
+        return SheetRow(self.words.phrase(sheet), row)
+
     def _loads(self, violation: Violation) -> list[SheetRow]:
         return [
-            SheetRow(layout.MANIFESTS, row)
+            self._row(layout.MANIFESTS, row)
             for load, row in zip(self.plan.loads, self.load_rows, strict=True)
             if _concerns(violation, load)
         ]
 
     def _legs(self, violation: Violation) -> list[SheetRow]:
         return [
-            SheetRow(RUN_SHEETS, row)
+            self._row(RUN_SHEETS, row)
             for route in self.plan.routes
             for leg, row in zip(route.legs, self.leg_rows[route.tractor_id], strict=True)
             if _concerns(violation, leg)
@@ -79,7 +84,7 @@ class EditedPlan:
     def _beyond_fleet(self, violation: Violation) -> list[SheetRow]:
         """The first row of the fleet's last tractor."""
         based = [route for route in self.plan.routes if route.fleet_id == violation.fleet_id]
-        return [SheetRow(RUN_SHEETS, self.leg_rows[r.tractor_id][0]) for r in based[-1:]]
+        return [self._row(RUN_SHEETS, self.leg_rows[r.tractor_id][0]) for r in based[-1:]]
 
 
 def _concerns(violation: Violation, part: Leg | Load) -> bool:
@@ -105,15 +110,23 @@ class EditedWorkbook:
             cause = f"cannot be read ({error.strerror})"
             raise InputError([Problem(str(path), cause, "Check the path")]) from None
         self._problems: list[Problem] = []
+        # Its language is its own, whatever the settings now say.
+        sheets, known = self._book.sheet_names, [catalogue(each) for each in get_args(Language)]
+        own = (words for words in known if words.phrase(layout.SUMMARY) in sheets)
+        self._words = next(own, known[0])
 
     def origin(self) -> WorkbookOrigin:
         grid = self._grid(layout.SUMMARY)
         said = {row[0]: row[1] for row in grid.rows if len(row) > 1}
-        run_id, date = said.get(layout.RUN_LABEL), _date(said.get(layout.DATE_LABEL))
+        labels = [*map(self._words.phrase, (layout.RUN_LABEL, layout.DATE_LABEL, layout.UID_LABEL))]
+        run_id, date, plan_uid = (
+            said.get(labels[0]),
+            _date(said.get(labels[1])),
+            said.get(labels[2]),
+        )
         if not isinstance(run_id, int) or not 0 < run_id < 2**31 or date is None:
-            cause = f"has lost its {layout.RUN_LABEL!r} or its {layout.DATE_LABEL!r}"
+            cause = f"has lost its {labels[0]!r} or its {labels[1]!r}"
             raise InputError([Problem(grid.file, cause, _START_AGAIN)])
-        plan_uid = said.get(layout.UID_LABEL)
         return WorkbookOrigin(run_id, date, str(plan_uid) if plan_uid else None)
 
     def edit_of(self, built: BuiltDay, original: Plan) -> EditedPlan:
@@ -128,7 +141,7 @@ class EditedWorkbook:
         plan = Plan(tuple(route for route, _ in routes), tuple(aboard))
         plan, followed = _follow_manifests(plan, original)
         leg_rows = {route.tractor_id: rows for route, rows in routes}
-        return EditedPlan(plan, [row for _, row in loads], leg_rows, followed)
+        return EditedPlan(plan, [row for _, row in loads], leg_rows, followed, self._words)
 
     def _loads(self, built: BuiltDay) -> Iterator[tuple[Load, int]]:
         day, booked = built.day, {each[:3] for each in built.carry_over.bookings}
@@ -137,7 +150,7 @@ class EditedWorkbook:
         for row in self._rows(layout.MANIFESTS, layout.MANIFEST_COLUMNS):
             order_id, train = row.text("order_id"), row.departure(day)
             load = Load(order_id, train, int(row.number("containers", whole=True)))
-            if row.cells.get(layout.ACCESS.name) == BOOKED:
+            if row.cells.get(layout.ACCESS.name) == self._words.phrase(BOOKED):
                 if (train, order_id, load.containers) not in booked:
                     cause = "was booked by an earlier day's plan, which this one cannot change"
                     remedy = "Put the row back as it was, and say in the actuals what does not go"
@@ -181,13 +194,13 @@ class EditedWorkbook:
         return routes
 
     def _grid(self, sheet: str) -> Grid:
-        if sheet not in self._book.sheet_names:
+        if (sheet := self._words.phrase(sheet)) not in self._book.sheet_names:
             raise InputError([Problem(self.name, f"has no visible sheet {sheet!r}", _START_AGAIN)])
         return self._book.grid(sheet)
 
     def _rows(self, sheet: str, columns: Sequence[SheetColumn]) -> Iterator["_RowReader"]:
-        grid = self._grid(sheet)
-        titles = {column.name: column.title for column in columns if column.editable}
+        grid, phrase = self._grid(sheet), self._words.phrase
+        titles = {column.name: phrase(column.title) for column in columns if column.editable}
         header = [squashed(cell) for cell in grid.rows[0]] if grid.rows else []
         if lost := [title for title in titles.values() if header.count(squashed(title)) != 1]:
             remedy = "Restore the headings in row 1"
@@ -195,11 +208,11 @@ class EditedWorkbook:
             self._problems += (Problem(grid.file, cause, remedy, 1, title) for title in lost)
             return
         where = {name: header.index(squashed(title)) for name, title in titles.items()}
-        optional = {c.name: c.title for c in _OPTIONAL if squashed(c.title) in header}
+        optional = {c.name: t for c in _OPTIONAL if squashed(t := phrase(c.title)) in header}
         where |= {name: header.index(squashed(title)) for name, title in optional.items()}
         for position, cells in enumerate(grid.rows[1:], start=2):
             values = {name: cells[i] if i < len(cells) else None for name, i in where.items()}
-            row = _RowReader(grid.file, position, values, titles | optional, self._problems)
+            row = _RowReader(grid.file, position, values, titles | optional, self._problems, phrase)
             if any(map(row.has, titles)):
                 yield row
 
@@ -213,6 +226,7 @@ class _RowReader:
     cells: dict[str, Cell]
     titles: dict[str, str]
     problems: list[Problem]
+    phrase: Callable[[str], str]
 
     def refuse(self, name: str, cause: str, remedy: str) -> None:
         value = shown(self.cells[name]) if self.has(name) else None
@@ -262,9 +276,11 @@ class _RowReader:
             or (order and order.is_empty_box)
         ):
             return FULL
-        known = {squashed(each): each for each in (FULL, EMPTY_BOX, STREET_TURN)}
+        kinds = {self.phrase(each): each for each in (FULL, EMPTY_BOX, STREET_TURN)}
+        known = {squashed(word): each for word, each in kinds.items()}
+        known |= {squashed(each): each for each in kinds.values()}
         if (cargo := known.get(squashed(self.cells[CARGO.name]))) is None:
-            self.refuse(CARGO.name, "is no kind of cargo", f"Write {' or '.join(known.values())}")
+            self.refuse(CARGO.name, "is no kind of cargo", f"Write {' or '.join(kinds)}")
         return cargo or FULL
 
     def base(self, day: Day) -> tuple[str | None, str | None]:

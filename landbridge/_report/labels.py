@@ -1,5 +1,6 @@
 """What the page, the workbook and the commands call things."""
 
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from landbridge.models.day import Departure
@@ -50,7 +51,8 @@ KPIS = {
 }
 
 
-def how_bought(train: Departure) -> str | None:
+def how_bought(train: Departure, phrase: Callable[[str], str] = str) -> str | None:
     """None for a whole train that is paid only if it runs."""
     by_slot = any(stop.price_per_container for stop in train.stops)
-    return ", ".join(["committed"] * train.committed + ["by the container"] * by_slot) or None
+    ways = ["committed"] * train.committed + ["by the container"] * by_slot
+    return ", ".join(map(phrase, ways)) or None

@@ -6,19 +6,19 @@ from importlib.metadata import version
 from importlib.resources import files
 
 import jinja2
-import polars as pl
 
 from landbridge._messages.problems import in_brief, rows_of
 from landbridge._messages.words import count
 from landbridge._report.calls import whom_to_tell
 from landbridge._report.labels import COST_TERMS
 from landbridge._report.offsets import shown, with_offsets
-from landbridge._report.page_data import page_data
-from landbridge._runs import Run
+from landbridge._report.page_data import Background, page_data
+from landbridge._report.translation import translated
+from landbridge._runs import Run, loaded_earlier
 from landbridge.models.explain.codes import REASON_LABELS
 from landbridge.models.explain.quantities import missed_by, to_spare
 from landbridge.models.explain.slack import connections
-from landbridge.models.messages import english
+from landbridge.models.messages import Catalogue, english
 from landbridge.models.tables import plan_from_tables
 
 STYLES = ("base.css", "sections.css", "charts.css", "print.css")
@@ -26,7 +26,11 @@ STYLES = ("base.css", "sections.css", "charts.css", "print.css")
 SCRIPTS = (
     "base.js",
     "plan.js",
+    "entities.js",
+    "handouts.js",
     "picking.js",
+    "stories.js",
+    "search.js",
     "map.js",
     "trains.js",
     "gantt.js",
@@ -35,12 +39,12 @@ SCRIPTS = (
 )
 
 
-def render_page(run: Run, workspace_name: str, earlier_days: pl.DataFrame) -> str:
-    run = with_offsets(run)
+def render_page(run: Run, workspace_name: str, background: Background, words: Catalogue) -> str:
+    run = translated(with_offsets(run), words)
     day, result = run.built.day, run.result
     plan = plan_from_tables(result.routes, result.train_loads)
     tightest = connections(day, plan)
-    data = page_data(run, plan, tightest, earlier_days)
+    data = page_data(run, plan, tightest, background, words)
     unplanned = result.unplanned.sort("penalty", descending=True, maintain_order=True)
     template = templates().get_template("page.html")
     return template.render(
@@ -58,10 +62,12 @@ def render_page(run: Run, workspace_name: str, earlier_days: pl.DataFrame) -> st
         rejected_rows=rows_of(run.built.rejected),
         faults=in_brief(run.built.rejected),
         leaving=sum(train.booked for train in day.departures.values() if train.id.date == day.date),
+        loaded_earlier=loaded_earlier(result),
+        reasons={code: words.text(label) for code, label in REASON_LABELS.items()},
         connections=tightest,
         has_boxes="empty_box" in result.routes["cargo"],
         on_map=data["onMap"],
-        earlier_days=earlier_days.height,
+        earlier_days=background.earlier_days.height,
         data=_for_script(data),
         basemap=_asset("vendor/basemap.json") if data["onMap"] else "null",
     )
@@ -97,7 +103,6 @@ def templates() -> jinja2.Environment:
     )
     templates.globals.update(
         COST_TERMS=COST_TERMS,
-        REASON_LABELS=REASON_LABELS,
         version=version("landbridge"),
         styles="\n".join(_asset(f"web/{name}") for name in STYLES),
         scripts="\n".join(_asset(f"web/{name}") for name in SCRIPTS),

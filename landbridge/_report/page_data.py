@@ -8,12 +8,14 @@ import datetime as dt
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
+import polars.selectors as cs
 
 from landbridge._ledger.lots import listed_containers
 from landbridge._report.calls import whom_to_tell
+from landbridge._report.directions import directions, restricting_hours
 from landbridge._report.labels import how_bought
 from landbridge._report.manifests import booked_earlier, in_words
 from landbridge._report.offsets import offset_of
@@ -26,6 +28,7 @@ from landbridge.models.explain.quantities import minutes_down
 from landbridge.models.explain.slack import ConnectionSlack
 from landbridge.models.explain.stop_work import work_at_stops
 from landbridge.models.explain.terms import terms
+from landbridge.models.messages import Catalogue, Message
 from landbridge.models.plan import Plan
 
 Row = tuple[object, ...]
@@ -33,21 +36,36 @@ Row = tuple[object, ...]
 _TREND = "plan_date containers_planned containers_unplanned total_cost load_factor"
 
 
+class Background(NamedTuple):
+    """What the page shows from beyond its own run."""
+
+    earlier_days: pl.DataFrame
+    shipments: pl.DataFrame
+
+
 def page_data(
-    run: Run, plan: Plan, connections: Sequence[ConnectionSlack], earlier: pl.DataFrame
+    run: Run,
+    plan: Plan,
+    connections: Sequence[ConnectionSlack],
+    background: Background,
+    words: Catalogue,
 ) -> dict[str, Any]:
-    day, rows = run.built.day, _Rows(run, plan)
+    day, rows = run.built.day, _Rows(run, plan, words)
     layout = station_positions(day)
-    days = [*earlier.iter_rows(named=True), run.kpis]
+    days = [*background.earlier_days.iter_rows(named=True), run.kpis]
     return {
         "date": str(day.date),
+        "caption": words.text(
+            Message("workbook.caption", date=day.date, run_id=run.kpis["run_id"])
+        ),
+        "phrases": words.phrases,
         "currency": day.parameters.currency,
         "clockChanges": _table("at shift before after", _clock_changes(day)),
         "onMap": layout.on_map,
-        "stations": _table("id name kind at hours", rows.stations(layout.points)),
+        "stations": _table("id name kind at hours address contact", rows.stations(layout.points)),
         "orders": _table(
             "id origin destination containers ready due left reason detail held waits slack boxes "
-            "terms",
+            "terms demandId",
             rows.orders(connections),
         ),
         "trains": _table(
@@ -57,11 +75,17 @@ def page_data(
         ),
         "loads": _table("order train containers access stop tonnes numbers", rows.loads()),
         "bookings": _table("id train containers stop tonnes numbers", rows.bookings()),
-        "fleets": _table("id hub start end", rows.fleets()),
+        "laterTrains": _table("id day hub departs closes stops capacity expected", rows.later()),
+        "shipments": _table(
+            "id customer origin destination state station trainId day departs eta due containers "
+            "tonnes numbers",
+            rows.shipments(background.shipments),
+        ),
+        "fleets": _table("id hub start end open", rows.fleets()),
         "tractors": _table("id fleet", rows.tractors()),
         "legs": _table(
             "tractor origin destination order train loading loaded departs arrives unloading done "
-            "earliest latest km cost container cargo turn work",
+            "earliest latest km cost container cargo turn work tonnes",
             rows.legs(),
         ),
         "pauses": _table("leg starts ends cause words", rows.pauses()),
@@ -70,7 +94,9 @@ def page_data(
             ((p.file, p.row, p.column, p.value, p.cause, p.remedy) for p in run.built.rejected),
         ),
         "changes": _table("who kind at detail", rows.changes()),
-        "notices": _table("code detail", ((n.code, n.detail) for n in run.built.notices)),
+        "notices": _table(
+            "code detail", ((n.code, words.text(n.message)) for n in run.built.notices)
+        ),
         "trend": _table(_TREND, (tuple(kpis[name] for name in _TREND.split()) for kpis in days)),
     }
 
@@ -93,7 +119,9 @@ def _clock_changes(day: Day) -> Iterator[Row]:
 
 
 class _Rows:
-    def __init__(self, run: Run, plan: Plan) -> None:
+    def __init__(self, run: Run, plan: Plan, words: Catalogue) -> None:
+        self.words, self.places = words, directions(run.built)
+        self.demand_ids = dict(run.built.orders.select("order_id", "demand_id").iter_rows())
         self.day, self.result, self.plan = run.built.day, run.result, plan
         self.booked, self.boxes = booked_earlier(run), run.built.boxes
         self.midnight = pl.lit(self.day.zoned_time(0))
@@ -103,7 +131,6 @@ class _Rows:
         self.train: dict[DepartureId | None, int] = {
             key: i for i, key in enumerate(self.day.departures)
         }
-        self._has_boxes = "empty_box" in self.result.routes["cargo"]
         self.timed = [list(timed_legs(self.day, route)) for route in plan.routes]
         self.hours = dict(run.built.inputs.stations.select("station_id", "opening_hours").rows())
 
@@ -113,11 +140,13 @@ class _Rows:
     def stations(self, points: Mapping[str, tuple[float, float]]) -> Iterator[Row]:
         for station in self.day.stations.values():
             id = station.id
-            yield id, station.name or id, station.kind, points.get(id), self.hours.get(id)
+            about = station.name or id, station.kind, points.get(id), self.hours.get(id)
+            yield id, *about, *self.places[id]
 
     def orders(self, connections: Sequence[ConnectionSlack]) -> Iterator[Row]:
+        labels = {code: self.words.text(label) for code, label in REASON_LABELS.items()}
         unplanned = {
-            row["order_id"]: (row["containers"], str(REASON_LABELS[row["reason"]]), row["detail"])
+            row["order_id"]: (row["containers"], labels[row["reason"]], row["detail"])
             for row in self.result.unplanned.iter_rows(named=True)
         }
         tightest = {each.order_id: minutes_down(each.slack) for each in reversed(connections)}
@@ -133,7 +162,35 @@ class _Rows:
                 tightest.get(order.id),
                 self.boxes.get(order.id),
                 "; ".join(f"{label} {value}" for label, value in terms(self.day, order)) or None,
+                self.demand_ids.get(order.id, order.id),
             )
+
+    def later(self) -> Iterator[Row]:
+        """The departures after the horizon that the run has seen."""
+        day, coming = self.day, self.result.coming_trains
+        expected = {
+            row[:2]: row[2] for row in coming["train_id", "train_date", "containers"].rows()
+        }
+        seen = {train.id: (day, train) for train in day.later_departures}
+        for each in day.ahead.days if day.ahead else ():
+            seen |= {id: (each, train) for id, train in each.departures.items()}
+        for id, (own, train) in seen.items():
+            if id not in day.departures:
+                times = (day.hours(own.zoned_time(t)) for t in (train.departs, train.closes))
+                yield (
+                    *(id.train_id, (id.date - day.date).days, self.station[train.hub]),
+                    *map(self.minute, times),
+                    [self.station[stop.terminal] for stop in train.stops],
+                    *(own.capacity(train), expected.get(id)),
+                )
+
+    def shipments(self, shipments: pl.DataFrame) -> Iterator[Row]:
+        zone = self.day.parameters.timezone
+        zoned = cs.datetime().dt.replace_time_zone(zone, ambiguous="earliest", non_existent="null")
+        return shipments.with_columns(
+            (zoned - self.midnight).dt.total_minutes(),
+            (pl.col("train_date") - self.day.date).dt.total_days(),
+        ).iter_rows()
 
     def changes(self) -> Iterator[Row]:
         at = (pl.col("changes_at") - self.midnight).dt.total_minutes()
@@ -179,7 +236,12 @@ class _Rows:
     def fleets(self) -> Iterator[Row]:
         for fleet in self.day.fleets.values():
             hub = None if fleet.hub is None else self.station[fleet.hub]
-            yield fleet.id, hub, self.minute(fleet.start), self.minute(fleet.end)
+            restricted = {
+                position: self.words.text(hours)
+                for position, station in enumerate(self.day.stations.values())
+                if (hours := restricting_hours(self.day, station, fleet))
+            }
+            yield fleet.id, hub, self.minute(fleet.start), self.minute(fleet.end), restricted
 
     def tractors(self) -> Iterator[Row]:
         fleets = {id: i for i, id in enumerate(self.day.fleets)}
@@ -190,7 +252,7 @@ class _Rows:
         for leg, timed in enumerate(chain.from_iterable(self.timed)):
             for pause in timed.pauses:
                 times = self.minute(pause.starts), self.minute(pause.ends)
-                yield leg, *times, pause.cause, str(pause.message)
+                yield leg, *times, pause.cause, self.words.text(pause.message)
 
     def legs(self) -> Iterator[Row]:
         since_midnight = pl.col("arrives_earliest", "arrives_latest") - self.midnight
@@ -208,15 +270,16 @@ class _Rows:
             for leg, when, loaded, _ in route:
                 times = (when.loads, loaded, when.departs, when.arrives, when.unloads, when.done)
                 *figures, cargo, is_turn = next(stored)
+                own = (
+                    self.day.orders[leg.order_id].container(leg.container) if leg.order_id else None
+                )
                 yield (
                     *(tractor, self.station[leg.origin], self.station[leg.destination]),
                     *(self.order.get(leg.order_id or leg.box_for), self.train.get(leg.departure)),
                     *map(self.minute, times),
                     *figures,
-                    leg.container
-                    and str(self.day.orders[str(leg.order_id)].container(leg.container)),
+                    str(own) if leg.container else None,
                     *(cargo, is_turn),
-                    [work and str(work) for work in work_at_stops(self.day, leg)]
-                    if self._has_boxes
-                    else None,
+                    [work and self.words.text(work) for work in work_at_stops(self.day, leg)],
+                    own.tonnes if own and leg.container else None,
                 )

@@ -4,7 +4,7 @@ import datetime as dt
 import io
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import polars as pl
 import xlsxwriter
@@ -14,9 +14,10 @@ from landbridge._messages.paths import replace_file
 from landbridge._messages.problems import InputError, Problem
 from landbridge._process.ownership import hand_over_reports
 from landbridge._report.page import templates
-from landbridge._report.sheets import DATE, WHOLE, SheetColumn, add_table
+from landbridge._report.sheets import DATE, WHOLE, ReportBook, SheetColumn, add_table
 from landbridge._warehouse import reading
 from landbridge._warehouse.runs import current_runs
+from landbridge.models.messages import catalogue
 from landbridge.sql.engine import Connection, select
 
 _PERCENT = "0%"
@@ -125,9 +126,9 @@ def period_figures(
 
 
 def _workbook(figures: PeriodFigures, caption: str) -> bytes:
-    book: Any = xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True})
-    add_table(book, "Period", caption, _BY_DATES, figures.whole)
-    add_table(book, "By week", caption, _BY_DATES, figures.weeks)
-    add_table(book, "By lane", caption, _BY_LANE, figures.lanes)
-    book.close()
+    with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as sheets:
+        book = ReportBook(sheets, caption, catalogue("en"))
+        add_table(book, "Period", _BY_DATES, figures.whole)
+        add_table(book, "By week", _BY_DATES, figures.weeks)
+        add_table(book, "By lane", _BY_LANE, figures.lanes)
     return file.getvalue()

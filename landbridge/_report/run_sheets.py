@@ -3,17 +3,18 @@
 import re
 from collections.abc import Collection
 from itertools import count
-from typing import Any
 
 import polars as pl
 
+from landbridge._report.directions import directions, restricting_hours
 from landbridge._report.offsets import shown
-from landbridge._report.sheets import CLOCK, DATE, MONEY, TONNES, SheetColumn, add_table
+from landbridge._report.sheets import CLOCK, DATE, MONEY, TONNES, ReportBook, SheetColumn, add_table
 from landbridge._runs import Run
 from landbridge.models.check.handling import handlings
 from landbridge.models.day import Day
 from landbridge.models.explain.pauses import Pause, timed_legs
 from landbridge.models.explain.stop_work import work_at_stops
+from landbridge.models.messages import Catalogue, Value
 from landbridge.models.tables import plan_from_tables
 
 RUN_SHEETS = "Run sheets"
@@ -33,11 +34,11 @@ FLEET = SheetColumn("fleet_id", "Fleet", 15, editable=True)
 # Only where some order lists its containers.
 CONTAINER = SheetColumn("named", "Container", 15, wrap=True)
 # Only where some leg carries an empty box.
-CARGO = SheetColumn("carries", "Cargo", 12, editable=True)
+CARGO = SheetColumn("carries", "Cargo", 12, editable=True, has_phrases=True)
 FULL, EMPTY_BOX, STREET_TURN = "full", "empty box", "street turn"
 _WORK = (
-    SheetColumn("at_origin", "At From", 21, wrap=True),
-    SheetColumn("at_destination", "At To", 21, wrap=True),
+    SheetColumn("at_origin", "At From", 26, wrap=True),
+    SheetColumn("at_destination", "At To", 34, wrap=True),
 )
 _TONNES = SheetColumn("tonnes", "Tonnes", 9, TONNES)
 _TIMES = (
@@ -48,7 +49,7 @@ _TIMES = (
     SheetColumn("km", "km", 9, "#,##0.0"),
 )
 _COST = SheetColumn("cost", "Cost", 12, MONEY)
-_NOTES = SheetColumn("notes", "Waits, breaks and opening hours", 42, wrap=True)
+_NOTES = SheetColumn("notes", "Waits and breaks", 32, wrap=True)
 _CARRIER_COLUMNS = (
     SheetColumn("tractor_id", "Trip", 17),
     SheetColumn("order_id", "Order", 17),
@@ -61,8 +62,8 @@ _NEEDS = SheetColumn("needs", "Needs", 13)
 _LONGEST_NAME = 31  # Excel's limit
 
 
-def add_driver_sheets(book: Any, run: Run, caption: str) -> None:
-    legs, has_fleet = _legs(run), run.built.day.fleet_rows is not None
+def add_driver_sheets(book: ReportBook, run: Run) -> None:
+    legs, has_fleet = _legs(run, book.words), run.built.day.fleet_rows is not None
     columns = (
         *RUN_SHEET_COLUMNS,
         *[FLEET] * has_fleet,
@@ -76,14 +77,13 @@ def add_driver_sheets(book: Any, run: Run, caption: str) -> None:
     hired = pl.col("home_hub").is_null()
     paged = legs.with_columns(page=pl.when(hired).then("fleet_id").otherwise("tractor_id"))
     paged = paged.sort(hired, "page", "tractor_id", "leg")
-    add_table(book, RUN_SHEETS, caption, columns, paged, ["page"])
+    add_table(book, RUN_SHEETS, columns, paged, ["page"])
     for (carrier,), trips in paged.filter(hired).group_by("fleet_id", maintain_order=True):
-        name = _sheet_name(str(carrier), book.sheetnames)
+        name = _sheet_name(f"{book.words.phrase('Hired')} {carrier}", book.file.sheetnames)
         columns = (*_CARRIER_COLUMNS, *_WORK, *_used(trips, CONTAINER, _TONNES, _NEEDS, _NOTES))
         add_table(
             book,
             name,
-            caption,
             columns,
             trips.sort(pl.col("departs_at").min().over("tractor_id"), "tractor_id", "leg"),
         )
@@ -93,22 +93,27 @@ def _used(frame: pl.DataFrame, *columns: SheetColumn) -> list[SheetColumn]:
     return [column for column in columns if frame[column.name].count()]
 
 
-def _legs(run: Run) -> pl.DataFrame:
+def _legs(run: Run, words: Catalogue) -> pl.DataFrame:
     day, routes = run.built.day, run.result.routes
-    hours = dict(run.built.inputs.stations.select("station_id", "opening_hours").iter_rows())
+    places = directions(run.built)
     rows, assumed = [], day.parameters.trains.assumed_tonnes
     for route in plan_from_tables(routes, run.result.train_loads).routes:
         for number, (leg, _, _, pauses) in enumerate(timed_legs(day, route), start=1):
             order = None if leg.order_id is None else day.orders[leg.order_id]
             ends = [day.stations[leg.origin], day.stations[leg.destination]]
-            notes = [_in_words(day, pause) for pause in pauses]
-            handled = (each.station.id for each in handlings(day, leg) if each)
-            notes += [f"{id} open {hours[id]}" for id in handled if hours.get(id)]
+            stops = zip(ends, work_at_stops(day, leg), handlings(day, leg), strict=True)
+            said: list[list[Value | None]] = [
+                [work, handling and restricting_hours(day, station, route.fleet(day))]
+                for station, work, handling in stops
+            ]
+            # A driver needs directions to each place once, on the way there.
+            said[0] += places[leg.origin] if number == 1 and route.home_hub is None else ()
+            said[1] += places[leg.destination]
             texts = (
-                "\n".join(notes),
+                "\n".join(_in_words(day, pause, words) for pause in pauses),
                 " ".join(sorted(order.needs)) if order else "",
                 *(end.name or end.id for end in ends),
-                *(str(work or "") for work in work_at_stops(day, leg)),
+                *("\n".join(words.format_field(x, "") for x in lines if x) for lines in said),
             )
             own = order.container(leg.container) if order and not order.is_empty_box else None
             is_known = own and (leg.container or own.tonnes != assumed)
@@ -125,14 +130,15 @@ def _legs(run: Run) -> pl.DataFrame:
     return routes.join(pl.DataFrame(rows, schema, orient="row"), on=["tractor_id", "leg"])
 
 
-def _in_words(day: Day, pause: Pause) -> str:
+def _in_words(day: Day, pause: Pause, words: Catalogue) -> str:
     starts, ends = (shown(day.zoned_time(hours), "%H:%M") for hours in (pause.starts, pause.ends))
-    return f"{starts}–{ends} {pause.message}"
+    return f"{starts}–{ends} {words.text(pause.message)}"
 
 
-def _sheet_name(carrier: str, taken: Collection[str]) -> str:
+def _sheet_name(wanted: str, taken: Collection[str]) -> str:
     """One that Excel accepts, and that is no other sheet's in any letter case."""
-    name = re.sub(r"[\[\]:*?/\\'\x00-\x1f\U00010000-\U0010ffff]", "_", f"Hired {carrier}")
+    name = re.sub(r"[\[\]:*?/\\'\x00-\x1f\ufffe-\U0010ffff]", "_", wanted)
+    name = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", " ", name)  # Excel would read a character's code
     suffixes = ("" if number == 1 else f" ({number})" for number in count(1))
     names = (name[: _LONGEST_NAME - len(suffix)] + suffix for suffix in suffixes)
     return next(name for name in names if name.lower() not in map(str.lower, taken))

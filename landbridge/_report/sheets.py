@@ -8,8 +8,10 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import polars as pl
+from rich.cells import cell_len
 
 from landbridge._report.offsets import is_ambiguous
+from landbridge.models.messages import Catalogue
 
 INK, RULE, INPUT = "#16263D", "#B8C2CF", "#FFF6D9"
 DATE, TIME, CLOCK = "yyyy-mm-dd", "yyyy-mm-dd hh:mm", "ddd hh:mm"
@@ -30,10 +32,19 @@ class SheetColumn(NamedTuple):
     editable: bool = False  # it is read back
     wrap: bool = False
     note: str = ""  # shown while one of its cells is selected
+    has_phrases: bool = False  # its cells are words of the product's, to be translated
 
     @property
     def is_amount(self) -> bool:
         return self.number_format[0] in "#0"
+
+
+class ReportBook(NamedTuple):
+    """A workbook that is being written."""
+
+    file: Any  # XlsxWriter's
+    caption: str  # on each printed page
+    words: Catalogue
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
@@ -44,20 +55,19 @@ def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) 
         sheet.write_string(row, column, text, style)
 
 
-def add_sheet(book: Any, name: str, caption: str) -> Any:
-    sheet = book.add_worksheet(name)
+def add_sheet(book: ReportBook, name: str) -> Any:
+    sheet = book.file.add_worksheet(book.words.phrase(name))
     sheet.set_paper(_A4)
     sheet.fit_to_pages(1, 0)
     sheet.set_margins(left=0.5, right=0.5)
-    sheet.set_header(f"&L&B&A&R{caption}")
-    sheet.set_footer("&RPage &P of &N")
+    sheet.set_header(f"&L&B&A&R{book.caption}")
+    sheet.set_footer(f"&R{book.words.phrase('Page &P of &N')}")
     return sheet
 
 
 def add_table(
-    book: Any,
+    book: ReportBook,
     name: str,
-    caption: str,
     columns: Sequence[SheetColumn],
     frame: pl.DataFrame,
     page_for_each: Sequence[str] = (),
@@ -66,7 +76,7 @@ def add_table(
 
     Where the frame has a column `locked`, those of its rows are not shaded for editing.
     """
-    sheet = add_sheet(book, name, caption)
+    sheet, phrase, style = add_sheet(book, name), book.words.phrase, book.file.add_format
     sheet.set_landscape()
     sheet.repeat_rows(0)
     sheet.freeze_panes(1, 1)
@@ -78,10 +88,10 @@ def add_table(
     for i, column in enumerate(columns):
         width = column.width + _OFFSET_WIDTH * (i in ambiguous)
         # A column's own format keeps a newly typed id such as 007 as text.
-        sheet.set_column(i, i, width, book.add_format({"num_format": column.number_format}))
-        sheet.write_string(0, i, column.title, book.add_format(_header_style(column)))
+        sheet.set_column(i, i, width, style({"num_format": column.number_format}))
+        sheet.write_string(0, i, phrase(column.title), style(_header_style(column)))
         if column.note:
-            hint = {"validate": "any", "input_message": column.note}
+            hint = {"validate": "any", "input_message": phrase(column.note)}
             sheet.data_validation(0, i, frame.height, i, hint)
 
     starts = _group_starts(frame, page_for_each)
@@ -89,9 +99,11 @@ def add_table(
         sheet.set_h_pagebreaks([row + 1 for row in starts])
     locked = set(frame["locked"].arg_true()) if "locked" in frame.columns else set()
     looks = {
-        (ruled, lock): [book.add_format(_style(c, ruled, c.editable and not lock)) for c in columns]
+        (ruled, lock): [style(_style(c, ruled, c.editable and not lock)) for c in columns]
         for ruled, lock in product((False, True), repeat=2)
     }
+    worded = (column.name for column in columns if column.has_phrases)
+    frame = frame.with_columns(pl.col(name).replace(book.words.phrases) for name in worded)
     values = frame.select(_as_cell(frame[column.name]) for column in columns)
     writers: list[Callable[..., None]] = [
         partial(write_text, sheet) if kind == pl.String else sheet.write_number
@@ -124,7 +136,7 @@ def _ambiguous_times(
 
 def _lines(text: str | None, width: float) -> int:
     """Roughly how many it takes, since a spreadsheet does not fit a row as it opens a file."""
-    return sum(math.ceil(len(line) / width) for line in (text or "").split("\n"))
+    return sum(math.ceil((cell_len(line) + 2) / width) for line in (text or "").split("\n"))
 
 
 def _group_starts(frame: pl.DataFrame, keys: Sequence[str]) -> set[int]:

@@ -7,12 +7,11 @@ import polars as pl
 import xlsxwriter
 
 from landbridge._messages.problems import in_brief
-from landbridge._messages.words import count
 from landbridge._report.calls import whom_to_tell
 from landbridge._report.labels import KPIS, how_bought
 from landbridge._report.manifests import BOOKED, to_report_on, whole_loads
 from landbridge._report.offsets import with_offsets
-from landbridge._report.run_sheets import RUN_SHEETS, add_driver_sheets
+from landbridge._report.run_sheets import add_driver_sheets
 from landbridge._report.sheets import (
     DATE,
     INK,
@@ -21,21 +20,24 @@ from landbridge._report.sheets import (
     TIME,
     TONNES,
     WHOLE,
+    ReportBook,
     SheetColumn,
     add_sheet,
     add_table,
     write_text,
 )
+from landbridge._report.translation import translated
 from landbridge._runs import Run
 from landbridge.models.day import DepartureId
 from landbridge.models.explain.codes import REASON_LABELS
+from landbridge.models.messages import Catalogue, Message
 
 SUMMARY, MANIFESTS = "Summary", "Manifests"
 RUN_LABEL, DATE_LABEL, UID_LABEL = "Run", "Plan date", "Plan id"
 
 _UNITS = {"money": MONEY, "count": WHOLE, "km": WHOLE, "share": "0.00%", "seconds": "0.0"}
 
-ACCESS = SheetColumn("access", "Comes by", 15)
+ACCESS = SheetColumn("access", "Comes by", 15, has_phrases=True)
 CONTAINER_NUMBERS = SheetColumn("container_no", "Container numbers", 46, wrap=True)
 _TONNES = SheetColumn("tonnes", "Tonnes", 11, TONNES)
 MANIFEST_COLUMNS = (
@@ -80,7 +82,7 @@ _UNPLANNED_COLUMNS = (
 )
 _CHANGE_COLUMNS = (
     SheetColumn("who", "Who", 22),
-    SheetColumn("kind", "Is a", 10),
+    SheetColumn("kind", "Is a", 10, has_phrases=True),
     SheetColumn("changes_at", "Must know by", 17, TIME),
     SheetColumn("detail", "What has changed", 100, wrap=True),
 )
@@ -132,23 +134,10 @@ _NOTICE_COLUMNS = (
     SheetColumn("code", "Notice", 20),
     SheetColumn("detail", "Detail", 120, wrap=True),
 )
-_HOW_TO_REPORT = (
-    "If something does not go as planned, write on the sheet Actuals how many containers really "
-    "went and, if the rest have moved, the id of the station where they stand. A row left blank "
-    "went as planned. Save this file in the workspace's folder actuals, and the next day's plan "
-    "takes it in."
-)
-_HOW_TO_EDIT = (
-    f"To change the plan, edit the shaded columns of {MANIFESTS} and {RUN_SHEETS}; the other "
-    "columns are worked out again. To move an order to another train from the same hub, change "
-    f"its row in {MANIFESTS} alone. Then save, and run: landbridge check WORKSPACE THIS-FILE. "
-    "Add --publish to make it the day's plan. A carrier's sheet is a copy to hand on, and is not "
-    "read."
-)
 
 
-def render_workbook(run: Run, workspace_name: str) -> bytes:
-    run = with_offsets(run)
+def render_workbook(run: Run, workspace_name: str, words: Catalogue) -> bytes:
+    run = translated(with_offsets(run), words)
     day, result = run.built.day, run.result
     names = {station.id: station.name or station.id for station in day.stations.values()}
 
@@ -162,14 +151,11 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
     trains = named(result.trains, "hub").with_columns(
         room=room,
         terminal_name=pl.Series(stops, dtype=pl.String),
-        bought=pl.Series([how_bought(train) for train in listed], dtype=pl.String),
+        bought=pl.Series([how_bought(train, words.phrase) for train in listed], dtype=pl.String),
     )
     train = ("train_id", "train_date")
-    total = pl.format(
-        "{} containers, {} t",
-        pl.col("containers").sum().over(train),
-        pl.col("tonnes").sum().over(train).round(1).cast(pl.String).str.strip_suffix(".0"),
-    ).str.replace("^1 containers", "1 container")
+    sums = pl.struct(pl.col("containers", "tonnes").sum().over(train))
+    total = sums.map_elements(lambda each: words.text(_total(**each)), pl.String)
     manifests = (
         named(whole_loads(run), "origin", "terminal")
         .join(trains, on=["train_id", "train_date"], suffix="_of_train")
@@ -187,7 +173,7 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
         .sort("departs_at", "train_id", "terminal_name", "order_id")
         .with_columns(total=pl.when(pl.struct(train).is_last_distinct()).then(total))
     )
-    labels = {code: str(label) for code, label in REASON_LABELS.items()}
+    labels = {code: words.text(label) for code, label in REASON_LABELS.items()}
     unplanned = (
         result.unplanned.join(orders, on="order_id")
         .with_columns(pl.col("reason").replace(labels))
@@ -195,51 +181,54 @@ def render_workbook(run: Run, workspace_name: str) -> bytes:
     )
     boxes = [SheetColumn("boxes", "Boxes in the order", 22)] if run.built.boxes else []
     numbers = [CONTAINER_NUMBERS] if manifests["container_no"].count() else []
-    said: list[tuple[str, str]] = [(notice.code, notice.detail) for notice in run.built.notices]
+    said: list[tuple[str, str]] = [(n.code, words.text(n.message)) for n in run.built.notices]
     said += [("set_aside", line) for line in in_brief(run.built.rejected)]
     notices = pl.DataFrame(said, {"code": pl.String, "detail": pl.String}, orient="row")
 
-    file, caption = io.BytesIO(), f"Plan for {day.date}, run {result.run_id}"
-    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        book.set_properties({"title": caption})
-        _summary(book, run, workspace_name, caption)
+    caption = words.text(Message("workbook.caption", date=day.date, run_id=result.run_id or 0))
+    with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as sheets:
+        sheets.set_properties({"title": caption})
+        _summary(book := ReportBook(sheets, caption, words), run, workspace_name)
         if result.changes.height:
-            add_table(book, "Changes", caption, _CHANGE_COLUMNS, whom_to_tell(run))
-        add_table(book, "Trains", caption, _TRAIN_COLUMNS, trains.sort("departs_at", "train_id"))
+            add_table(book, "Changes", _CHANGE_COLUMNS, whom_to_tell(run))
+        add_table(book, "Trains", _TRAIN_COLUMNS, trains.sort("departs_at", "train_id"))
         add_table(
             book,
             MANIFESTS,
-            caption,
             (*MANIFEST_COLUMNS[:4], *numbers, *MANIFEST_COLUMNS[4:], *boxes),
             manifests,
             ["train_id", "train_date"],
         )
-        add_driver_sheets(book, run, caption)
-        add_table(book, "Unplanned", caption, _UNPLANNED_COLUMNS, unplanned)
+        add_driver_sheets(book, run)
+        add_table(book, "Unplanned", _UNPLANNED_COLUMNS, unplanned)
         if day.ahead:
             held = result.held.join(orders, on="order_id", maintain_order="left")
-            add_table(book, "Held", caption, _HELD_COLUMNS, held)
+            add_table(book, "Held", _HELD_COLUMNS, held)
             coming = named(result.coming_trains, "hub", "terminal")
-            add_table(book, "Coming trains", caption, _COMING_COLUMNS, coming)
-        add_table(book, "Notices", caption, _NOTICE_COLUMNS, notices)
-        add_table(book, "Actuals", caption, _ACTUALS_COLUMNS, to_report_on(run))
+            add_table(book, "Coming trains", _COMING_COLUMNS, coming)
+        add_table(book, "Notices", _NOTICE_COLUMNS, notices)
+        add_table(book, "Actuals", _ACTUALS_COLUMNS, to_report_on(run))
     return file.getvalue()
 
 
-def _summary(book: Any, run: Run, workspace_name: str, caption: str) -> None:
+def _total(containers: int, tonnes: float) -> Message:
+    return Message("workbook.total", containers=containers, tonnes=round(tonnes, 1))
+
+
+def _summary(book: ReportBook, run: Run, workspace_name: str) -> None:
     day, kpis, currency = run.built.day, run.kpis, run.built.settings.currency
-    sheet = add_sheet(book, SUMMARY, caption)
+    sheet, phrase = add_sheet(book, SUMMARY), book.words.phrase
     sheet.hide_gridlines(2)
     sheet.freeze_panes(1, 0)
     for column, width in enumerate((36, 22, 9, 24)):
         sheet.set_column(column, column, width)
 
     def style(**more: object) -> Any:
-        return book.add_format({"bottom": 1, "bottom_color": RULE, **more})
+        return book.file.add_format({"bottom": 1, "bottom_color": RULE, **more})
 
-    title = book.add_format({"bold": True, "font_size": 16, "font_color": INK})
+    title = book.file.add_format({"bold": True, "font_size": 16, "font_color": INK})
     sheet.set_row(0, 28)
-    sheet.write_string(0, 0, f"Plan for {day.date:%A} {day.date.day} {day.date:%B %Y}", title)
+    sheet.write_string(0, 0, book.words.text(Message("workbook.title", date=day.date)), title)
     for row, (label, value, number_format) in enumerate(
         (
             ("Workspace", workspace_name, "@"),
@@ -250,7 +239,7 @@ def _summary(book: Any, run: Run, workspace_name: str, caption: str) -> None:
         ),
         start=1,
     ):
-        sheet.write_string(row, 0, label, style())
+        sheet.write_string(row, 0, phrase(label), style())
         if isinstance(value, str):
             write_text(sheet, row, 1, value, style(align="right", shrink=True))
         else:
@@ -258,23 +247,30 @@ def _summary(book: Any, run: Run, workspace_name: str, caption: str) -> None:
 
     for column, heading in enumerate(("KPI", "Value", "Unit", "Column in kpis")):
         side = {"align": "right"} if column == 1 else {"indent": int(column == 2)}
-        sheet.write(6, column, heading, style(bold=True, font_color="white", bg_color=INK, **side))
-    units = {"money": currency, "km": "km", "seconds": "s"}
+        sheet.write(
+            6, column, phrase(heading), style(bold=True, font_color="white", bg_color=INK, **side)
+        )
+    units = {"money": currency, "km": phrase("km"), "seconds": phrase("s")}
     for row, (name, kpi) in enumerate(KPIS.items(), start=7):
         bold = name == "total_cost"
-        sheet.write_string(row, 0, kpi.label, style(bold=bold))
+        sheet.write_string(row, 0, phrase(kpi.label), style(bold=bold))
         sheet.write(row, 1, kpis[name], style(bold=bold, num_format=_UNITS[kpi.unit]))
         write_text(sheet, row, 2, units.get(kpi.unit, ""), style(indent=1))
         sheet.write_string(row, 3, name, style(font_color="#5B6878"))
 
-    note = book.add_format({"text_wrap": True, "valign": "top"})
-    notes = [(run.quality, 66), (_HOW_TO_EDIT, 82), (_HOW_TO_REPORT, 66)]
+    note = book.file.add_format({"text_wrap": True, "valign": "top"})
+    notes = [
+        (run.quality, 82),
+        (Message("workbook.how_to_edit"), 82),
+        (Message("workbook.how_to_report"), 66),
+    ]
     if run.result.held.height:
-        notes.insert(0, (f"{run.saving} The sheet Held lists what waits.", 36))
+        notes.insert(0, (Message("workbook.see_held", saving=run.saving), 36))
     if changes := run.result.changes.height:
-        notes.insert(0, (f"See the sheet Changes: it has {count(changes, 'call')} to make.", 22))
+        notes.insert(0, (Message("workbook.see_changes", changes=changes), 22))
     if notices := len(run.built.notices) + len(in_brief(run.built.rejected)):
-        notes.insert(0, (f"See the sheet Notices: it has {count(notices, 'notice')}.", 22))
-    for row, (text, height) in enumerate(notes, start=8 + len(KPIS)):
+        notes.insert(0, (Message("workbook.see_notices", notices=notices), 22))
+    for row, (message, height) in enumerate(notes, start=8 + len(KPIS)):
         sheet.set_row(row, height)
-        sheet.merge_range(row, 0, row, 3, text, note)
+        sheet.merge_range(row, 0, row, 3, "", note)
+        write_text(sheet, row, 0, book.words.text(message), note)

@@ -61,11 +61,14 @@ def write_sample(directory: Path, first_day: dt.date | None = None) -> None:
     stations = pl.read_csv((_DATA / "stations.csv").read_bytes())
     dates = [first_day + dt.timedelta(days) for days in range(_DAYS)]
     rows = [
-        (f"SO-{date:%y%m%d}-{number:03}", *order, *_boxes(date, number, order.containers))
+        (
+            *(f"SO-{date:%y%m%d}-{number:03}", *order, *_boxes(date, number, order.containers)),
+            f"Customer {'ABCDEFGH'[number % 8]}",
+        )
         for date in dates
         for number, order in enumerate(_orders(date, _open_on(date, stations)), start=1)
     ]
-    columns = ["order_id", *_Order._fields, "tonnes", "container_no"]
+    columns = ["order_id", *_Order._fields, "tonnes", "container_no", "customer"]
     demand = pl.DataFrame(rows, columns, orient="row", infer_schema_length=None)
     demand.write_csv(directory / "demand.csv")
 

@@ -1,11 +1,9 @@
 """The small workspace that `init` writes, for a planner to edit."""
 
 import csv
-import datetime as dt
 import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 from pydantic import BaseModel
 
@@ -14,12 +12,10 @@ from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.request import today
 from landbridge._settings import SETTINGS_FILE, Settings, with_overrides
 from landbridge._settings.sources import Source
-from landbridge._tables.boxes import SEPARATOR, with_check_digit
-from landbridge._tables.columns import TABLES, Table, TableName
+from landbridge._tables.columns import TABLES, Table
+from landbridge._tables.starter_rows import Records, starter_rows
 
 WORKBOOK_FILE = "inputs.xlsx"
-
-Records = list[dict[str, Any]]
 
 _PREAMBLE = """\
 # Every setting. Each is at its default, unless a comment above it says why not.
@@ -71,7 +67,7 @@ def write_starter(directory: Path, *, xlsx: bool = False) -> list[Path]:
     try:
         directory.mkdir(parents=True, exist_ok=True)
         _refuse_existing(directory)
-        tables = _tables(today(Settings()))
+        tables = starter_rows(today(Settings()))
         if xlsx:
             from landbridge._sample.template import write_template
 
@@ -133,65 +129,3 @@ def _write_csv(directory: Path, table: Table, records: Records) -> Path:
         writer.writeheader()
         writer.writerows(records)
     return path
-
-
-def _tables(ready: dt.date) -> dict[TableName, Records]:
-    """Places are from GeoNames (CC BY 4.0); all else is made up."""
-
-    def records(columns: str, *rows: tuple[object, ...]) -> Records:
-        return [dict(zip(columns.split(), row, strict=True)) for row in rows]
-
-    due = ready + dt.timedelta(days=30)
-    numbers = SEPARATOR.join(with_check_digit(f"LBRU10000{n}") for n in (1, 2, 3))
-    return {
-        "stations": records(
-            "station_id kind name latitude longitude opening_hours",
-            ("CHENGDU", "hub", "Chengdu", 30.6667, 104.0667, None),
-            ("DEYANG", "road", "Deyang", 31.1302, 104.382, "08:00-12:00,13:00-18:00"),
-            ("LESHAN", "road", "Leshan", 29.5623, 103.7639, "Mo-Fr 06:00-22:00; Sa-Su 08:00-18:00"),
-            ("KUNMING", "rail", "Kunming", 25.0389, 102.7183, None),
-            ("LODZ", "terminal", "Łódź", 51.7706, 19.474, None),
-        ),
-        "timetable": [
-            *records(
-                "train_id hub terminal departs days cutoff_hours transit_hours max_tonnes",
-                ("CD101", "CHENGDU", "LODZ", "13:10", "Mon Wed Fri", 1, 312, 1300),
-            ),
-            *records(
-                "train_id hub terminal departs cutoff_hours transit_hours committed price "
-                "max_tonnes offers",
-                ("CD103", "CHENGDU", "LODZ", "22:40", 1, 312, "yes", 1_500_000, 1300, "dangerous"),
-            ),
-            *records(
-                "train_id hub terminal departs cutoff_hours transit_hours capacity_min "
-                "capacity_likely capacity_max price_per_container",
-                ("SLOTS", "CHENGDU", "LODZ", "20:00", 1, 336, 10, 10, 10, 55_000),
-            ),
-        ],
-        "demand": [
-            *records(
-                "order_id origin destination containers ready due splittable needs tonnes",
-                ("SO-1", "DEYANG", "LODZ", 10, ready, None, "yes", None, 18),
-                ("SO-2", "LESHAN", "LODZ", 6, ready, due, "no", "dangerous", 24.5),
-                ("SO-3", "KUNMING", "LODZ", 20, ready, None, "no", None, 12),
-            ),
-            *records(
-                "order_id origin destination containers ready splittable tonnes container_no "
-                "empty_to live box_pool",
-                ("SO-4", "CHENGDU", "DEYANG", 3, ready, "yes", 21, numbers, "CHENGDU", "yes", "LB"),
-            ),
-        ],
-        "distances": records(
-            "origin destination km hours",
-            ("CHENGDU", "LODZ", 9826, None),
-            ("CHENGDU", "DEYANG", 72, 1.25),
-        ),
-        "fleet": records(
-            "fleet_id hub hired tractors shift_start shift_end tractor_day offers",
-            ("early", "CHENGDU", "no", 8, "05:00", "17:00", None, "dangerous"),
-            ("late", "CHENGDU", "no", 4, "14:00", "02:00", None, None),
-            ("carrier", None, "yes", None, None, None, 1200, "dangerous"),
-        ),
-        "actuals": [],
-        "delays": [],
-    }

@@ -14,6 +14,7 @@ from landbridge._messages.problems import InputError, Problem
 from landbridge._settings.input import InputOptions
 from landbridge._settings.schedule import Schedule
 from landbridge._settings.sources import Sources
+from landbridge.models.messages import Language
 from landbridge.models.parameters import Parameters, Section, Tractors
 
 SETTINGS_FILE = "settings.toml"
@@ -36,6 +37,7 @@ class Emissions(Section):
 class Settings(Parameters):
     """Everything that `settings.toml` may hold."""
 
+    language: Language = Field(default="en", description='Of the hand-outs: "en" or "zh"')
     emissions: Emissions = Emissions()
     schedule: Schedule = Schedule()
     input: InputOptions = InputOptions()

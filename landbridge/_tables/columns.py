@@ -110,6 +110,11 @@ STATIONS = Table("stations", "a place", ("station", "站点", "车站", "Station
            "type, station type, role, 类型, 站点类型, 类别, Art, Typ", required=True),
     Column("name", "text", "Shown in reports; may stand for the id where it is unique",
            "station name, 名称, 站名, 站点名称, Bezeichnung"),
+    Column("address", "text", "For the run sheets",
+           "street address, street, 地址, 详细地址, Adresse, Anschrift"),
+    Column("contact", "text", "Whom a driver can ring there", "联系方式, Kontakt",
+           if_fits="phone, telephone, tel, contact person, 联系电话, 电话, 联系人, Telefon, "
+           "Ansprechpartner"),
     Column("aliases", "text", "Its other and former ids, between commas",
            "alias, former ids, old id, other ids, 别名, 曾用名, 旧代码"),
     Column("latitude", "number", "North is positive; needed where a distance is estimated",

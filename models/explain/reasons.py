@@ -113,7 +113,8 @@ class _Diagnosis:
     def _road_order(self, order: Order, left: int) -> Reason:
         deadline = self.spare.clock.deliver_by(order)
         haul = self.idle.haul(order, order.destination, deadline, left)
-        if missing := max(0, _least_part(order, left) - haul.containers):
+        if haul.containers < _least_part(order, left):
+            missing = left - haul.containers
             return self._fleet_used_up(order, left, order.destination, deadline, missing)
         return self._choice(order, *haul)
 
@@ -189,8 +190,8 @@ class _Diagnosis:
             need = max(_least_part(order, left), least)
             if brought >= need:
                 return self._choice(order, brought, road + spare.rail_cost(order, train, brought))
-            shortfalls.append((need - brought, train))
-        missing, train = min(shortfalls, key=lambda shortfall: shortfall[0])
+            shortfalls.append((need - brought, max(need, fits[train.id]) - brought, train))
+        _, missing, train = min(shortfalls, key=lambda shortfall: shortfall[0])
         return self._fleet_used_up(order, left, train.hub, spare.arrive_by[train.id], missing)
 
     def _no_train(self, order: Order) -> Reason:
@@ -245,7 +246,7 @@ class _Diagnosis:
             key=lambda trip: (trip.fleet.hired, trip.containers),
         )
         change = remedies.more_tractors(self.day, best, missing)
-        remedy = change.describe(self.day) if best.fleet.hired else Message("reason.add_tractors")
+        remedy = change.describe(self.day)
         fleets = [self._in_use(trip.fleet) for trip in timely]
         message = Message("reason.fleet_used_up", containers=left, fleets=fleets, remedy=remedy)
         return Reason("fleet_used_up", message, change)

@@ -18,7 +18,7 @@ from landbridge.models.explain.relaxations import (
 )
 from landbridge.models.explain.shuttles import Shuttle, shuttle, shuttle_route
 from landbridge.models.explain.spare_capacity import SpareCapacity
-from landbridge.models.messages import Message
+from landbridge.models.messages import Message, sentences
 from landbridge.models.plan import Plan
 
 
@@ -113,7 +113,29 @@ class TimeDiagnosis:
             for train in trains
             if lateness[train.id] <= TOLERANCE_HOURS
         )
-        return self._due_too_early(order, first) if first > order.due + TOLERANCE_HOURS else None
+        return self._arrives_late(order, first) if first > order.due + TOLERANCE_HOURS else None
+
+    def _arrives_late(self, order: Order, earliest: float) -> Reason:
+        """A train after the horizon may be quicker than any within it."""
+        day, reason = self.day, self._due_too_early(order, earliest)
+        later = (
+            (arrives, train.id)
+            for train in day.later_departures
+            if day.can_board_at(order, train.hub) and order.may_take(train)
+            if not order.by_road_only and (arrives := arrival_by(day, order, train)) < earliest
+            if self.spare.at_hub(order, train.hub) <= self.spare.clock.at_hub_by(train)
+        )
+        if (best := min(later, default=None)) is None:
+            return reason
+        arrives, train = best
+        if arrives > order.due + TOLERANCE_HOURS:
+            which = Message("reason.best_train_is_later", train=train)
+            return reason._replace(
+                message=sentences(self._due_too_early(order, arrives).message, which)
+            )
+        end, at = order.destination, day.local_time(earliest)
+        in_time = Message("reason.later_train_in_time", destination=end, at=at, train=train)
+        return reason._replace(message=in_time)
 
     def _no_fleet(self, order: Order, deadlines: Deadlines) -> Reason:
         if not self.day.fleets:

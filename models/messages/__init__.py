@@ -13,9 +13,11 @@ from functools import cache
 from importlib.resources import files
 from numbers import Integral
 from string import Formatter
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from landbridge.models.day import DepartureId
+
+Language = Literal["en", "zh"]
 
 # Times are on the workspace's clock.
 Value: TypeAlias = "str | float | dt.date | dt.timedelta | DepartureId | Message | Sequence[Value]"
@@ -56,6 +58,7 @@ class Catalogue(Formatter):
     def __init__(self, document: str) -> None:
         sections = tomllib.loads(document)
         self._separators: dict[str, str] = sections.pop("separator")
+        self.phrases: dict[str, str] = sections.pop("phrase", {})
         self.texts: dict[str, str] = {
             f"{section}.{name}": text
             for section, texts in sections.items()
@@ -64,6 +67,10 @@ class Catalogue(Formatter):
 
     def text(self, message: Message) -> str:
         return self.vformat(self.texts[message.key], (), message.arguments)
+
+    def phrase(self, english: str) -> str:
+        """A heading or a short word of a hand-out."""
+        return self.phrases.get(english, english)
 
     def format_field(self, value: Any, format_spec: str) -> str:
         match value:
@@ -84,7 +91,7 @@ class Catalogue(Formatter):
 
 
 @cache
-def catalogue(language: str) -> Catalogue:
+def catalogue(language: Language) -> Catalogue:
     return Catalogue(files(__name__).joinpath(f"{language}.toml").read_text(encoding="utf-8"))
 
 

@@ -301,3 +301,7 @@ CREATE TABLE main.validations (
 );
 
 ALTER TABLE main.backtest_policies ADD COLUMN scenario VARCHAR;
+
+-- For the run sheets.
+ALTER TABLE internal.stations ADD COLUMN address VARCHAR;
+ALTER TABLE internal.stations ADD COLUMN contact VARCHAR;

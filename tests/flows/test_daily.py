@@ -78,7 +78,7 @@ def test_a_run_shows_its_name_tasks_artifacts_and_events(served, plan_day, depot
     shown = artifacts(served, depot)
     assert shown.keys() == {"validation", "kpis", "trains", "train-loads", "unplanned"}
     assert "4 planned, 11 unplanned" in shown["kpis"]
-    assert "&#60;b&#62;x&#60;/b&#62;&#124;&#91;y&#93;(z)" in shown["unplanned"]
+    assert "| ` <b>x</b>\\|[y](z) ` | 11 | larger_than_train |" in shown["unplanned"]
     assert "| demand.csv | 4 | containers | -1 |" in shown["validation"]
     assert event(served, depot, "landbridge.rows.rejected")["rows"] == 1
     assert event(served, depot, "landbridge.orders.unplanned")["containers"] == 11

@@ -84,6 +84,12 @@ def test_serve_schedules_daily_and_a_late_run_plans_no_date_that_is_over(served)
     [event] = eventually(lambda: served.post("/events/filter", filter=wanted)["events"])
     assert event["payload"]["plan_date"] == "2025-01-03"
 
+    again = served.post(f"/deployments/{deployment['id']}/create_flow_run", state=LONG_OVERDUE)
+    assert final_state(served, again) == "COMPLETED"
+    [run] = served.post("/flow_runs/filter", flow_runs={"id": {"any_": [again["id"]]}})
+    assert run["state_name"] == "Skipped"
+    assert "The schedule does not plan" in run["state"]["message"]
+
 
 def start_run(served, depot, *overrides):
     [deployment] = served.post("/deployments/filter", deployments={"name": {"like_": "west"}})

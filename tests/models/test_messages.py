@@ -131,3 +131,10 @@ def test_every_kind_of_value_is_stored_as_it_is():
 )
 def test_a_row_without_a_known_message_keeps_its_english(stored):
     assert str(from_columns("As it was {stored}.", stored)) == "As it was {stored}."
+
+
+def test_the_chinese_texts_have_the_same_keys_and_arguments():
+    def arguments(language):
+        return {key: set(dict(fields(text))) for key, text in catalogue(language).texts.items()}
+
+    assert arguments("zh") == arguments("en")

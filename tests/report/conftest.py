@@ -21,8 +21,8 @@ def open_page(browser):
     """Opens a report. Any error, or any request for another file, fails the test."""
     tabs = []
 
-    def open_(file, width=1360):
-        tabs.append(Tab(browser, file, width))
+    def open_(file, width=1360, address=""):
+        tabs.append(Tab(browser, file, width, address))
         return tabs[-1].page
 
     yield open_

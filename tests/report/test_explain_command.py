@@ -35,7 +35,7 @@ def test_a_planned_order_has_its_legs_slack_cost_and_other_trains(planned, expla
     assert status == 0
     assert f"Cost {cost:,.0f} CNY" in text
     assert "HUB-001, leg 2 TOWN 01:15 to HUB 02:15 60 km for T1" in text
-    assert "15 h 15 min before T1 closes at 18:00; 14 h 57 min if all handling" in text
+    assert "15 h 15 min before T1 closes at 18:00; 14 h 57 min if everything" in text
     assert "EARLY HUB 02:05 closes too early, by 40 min" in text
 
 

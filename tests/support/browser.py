@@ -10,11 +10,12 @@ CHROMIUM_FLAGS = [
 
 
 class Tab:
-    def __init__(self, browser, file, width):
+    def __init__(self, browser, file, width, address=""):
         self.url, self.errors, self.requests = file.as_uri(), [], []
-        self.page = page = browser.new_page(viewport={"width": width, "height": 900})
+        size = {"width": width, "height": 900}
+        self.page = page = browser.new_page(viewport=size, has_touch=width < 600)
         page.on("console", lambda message: self.errors.append(message.text))
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("request", lambda request: self.requests.append(request.url))
-        page.goto(self.url)
+        page.goto(self.url + address)
         assert page.get_attribute("body", "data-ready"), self.errors

@@ -45,7 +45,7 @@ def test_a_train_is_kept_by_every_later_run_with_from(edited):
     for start in ("01:00", "07:00"):
         run = edited.plan_fast(0, start=start)
         assert (edited.manifests(), replaced(run)) == ([("DEAR", 0, "A", 4)], [])
-    assert "keep what was edited by hand" in run.quality
+    assert "keep what was edited by hand" in str(run.quality)
     confirm_current_plans(edited.path)
 
 

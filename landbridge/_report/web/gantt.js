@@ -193,14 +193,14 @@ const ganttChart = chartIn($("gantt"), drawGantt);
 ganttChart.on("click", ({ seriesIndex, dataIndex }) => {
   const thing = seriesIndex
     ? ganttItems.cutoffs[dataIndex].train
-    : ganttItems.legs[dataIndex].order;
+    : (ganttItems.legs[dataIndex].order ?? ganttItems.legs[dataIndex].tractor);
   if (thing) pick(thing);
 });
 $("tractor-filter").addEventListener("change", showFirstTractors);
 $("tractors").querySelector(".controls").hidden = !tractors.length;
 onPick(() => {
   const choices = new Map([
-    ...(picked?.legs.length ? [[`Serving ${nameOf(picked)}`, tractorsOf(picked)]] : []),
+    ...(picked?.legs.length ? [[picked.type === "tractor" ? picked.id : `Serving ${nameOf(picked)}`, tractorsOf(picked)]] : []),
     ["All, busiest first", busiestFirst],
     ...hubs.map((hub) => [`Based at ${hub.name}`, tractors.filter((each) => each.hub === hub)]),
     ...fleets

@@ -2,6 +2,7 @@
 
 const data = JSON.parse($("data").textContent);
 const DAY = 24 * 60;
+const ACCESS = { hub: "at the hub", rail: "by feeder", road: "by road" };
 
 function records({ columns, rows }, links = {}) {
   return rows.map((row) => {
@@ -37,9 +38,10 @@ for (const leg of legs) {
 const pauses = records(data.pauses, { leg: legs });
 for (const pause of pauses) pause.leg.pauses.push(pause);
 for (const tractor of tractors) tractor.hub = tractor.fleet.hub;
-for (const order of orders) order.kind = "order";
+for (const order of orders) order.type = "order";
+for (const tractor of tractors) tractor.type = "tractor";
 for (const train of trains) {
-  train.kind = "train";
+  train.type = "train";
   train.bookings = [];
   train.stops = train.stops.map((stop) => stations[stop]);
   train.aboard = train.booked + sum(train.loads, (load) => load.containers);

@@ -6,7 +6,7 @@ const timeColumn = (title, value) => numberColumn(title, value, clock);
 const costColumn = (value) => numberColumn(`Cost, ${data.currency}`, value);
 const placeColumn = (title, key) => textColumn(title, (row) => row[key].name);
 
-/** A column of orders or trains, each of which can be picked. */
+/** A column of entities, each of which can be picked. */
 function linkColumn(title, things) {
   const each = (row) => [things(row)].flat().filter(Boolean);
   const cell = (row) => listed(each(row).map((thing) => [link(thing)]));
@@ -62,7 +62,7 @@ const TABLES = [
       timeColumn("Departs", (load) => load.train.departs),
       {
         ...textColumn("Order", (load) => load.order?.id ?? load.id),
-        cell: (load) => (load.order ? link(load.order) : load.id),
+        cell: (load) => ((load.order ?? load.owner) ? link(load.order ?? load.owner) : load.id),
       },
       numberColumn("Containers", (load) => load.containers),
       numberColumn("Weight", (load) => load.tonnes, tonnes),
@@ -78,7 +78,7 @@ const TABLES = [
     rows: tractors,
     concerns,
     columns: [
-      textColumn("Tractor", (tractor) => tractor.id),
+      linkColumn("Tractor", (tractor) => tractor),
       textColumn("Hub", (tractor) => tractor.hub?.name ?? null),
       ...(fleets.some((fleet) => fleet.id !== fleet.hub?.id)
         ? [textColumn("Fleet", (tractor) => fleetName(tractor.fleet))]
@@ -96,7 +96,7 @@ const TABLES = [
     rows: legs,
     concerns: isPicked,
     columns: [
-      textColumn("Tractor", (leg) => leg.tractor.id),
+      linkColumn("Tractor", (leg) => leg.tractor),
       numberColumn("Leg", (leg) => leg.number),
       ...fromAndTo,
       linkColumn("Order", (leg) => leg.order),
@@ -115,7 +115,7 @@ const TABLES = [
     concerns: (pause) => isPicked(pause.leg),
     optional: true,
     columns: [
-      textColumn("Tractor", (pause) => pause.leg.tractor.id),
+      linkColumn("Tractor", (pause) => pause.leg.tractor),
       numberColumn("Leg", (pause) => pause.leg.number),
       linkColumn("Order", (pause) => pause.leg.order),
       timeColumn("From", (pause) => pause.starts),
@@ -245,10 +245,10 @@ function drawTable() {
     return el("tr", { class: classes(ofPick(row) && "is-picked") }, table.columns.map(cell));
   };
   const head = el("thead", {}, el("tr", {}, table.columns.map(heading)));
-  const body = el("tbody", {}, tablePager.slice(listedRows).map(line));
+  const body = el("tbody", {}, (printing ? listedRows : tablePager.slice(listedRows)).map(line));
   $("table").replaceChildren(
     el("div", { class: "scroller" }, el("table", {}, head, body)),
-    tablePager.controls(listedRows.length, "row"),
+    printing ? "" : tablePager.controls(listedRows.length, "row"),
   );
 }
 
@@ -267,3 +267,4 @@ for (const anchor of document.querySelectorAll("[data-table]")) {
 }
 $("search").addEventListener("input", listRows);
 onPick(listRows);
+for (const event of ["beforeprint", "afterprint"]) addEventListener(event, drawTable);

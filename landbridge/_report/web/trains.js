@@ -1,6 +1,5 @@
 // Each train's load as a bar, against the triangle of its fuzzy capacity.
 
-const ACCESS = { hub: "at the hub", rail: "by feeder", road: "by road" };
 const longestTrain = trains.reduce((most, train) => Math.max(most, train.high, train.aboard), 1);
 const along = (containers) => `${(100 * containers) / longestTrain}%`;
 
@@ -8,7 +7,7 @@ function loadParts(train) {
   const parts = [{ access: "booked", containers: train.booked, words: "booked earlier" }];
   for (const [access, words] of Object.entries(ACCESS)) {
     for (const ofPick of [false, true]) {
-      const own = (load) => load.access === access && (load.order === picked) === ofPick;
+      const own = (load) => load.access === access && (picked !== train && isPicked(load)) === ofPick;
       const containers = sum(train.loads.filter(own), (load) => load.containers);
       parts.push({ access, containers, ofPick, words: ofPick ? `of ${picked?.id}` : words });
     }
@@ -30,7 +29,7 @@ function trainRow(train) {
     ...parts.map((part) => `${part.containers} ${part.words}`),
     `Capacity ${low}, ${likely}, ${high}: the load fits with ${percent(train.credibility)} credibility`,
   ];
-  const concerned = train === picked || train.loads.some(isPicked);
+  const concerned = train === picked || [...train.loads, ...train.bookings].some(isPicked);
   const way = ` ${clock(train.departs)} · ${train.hub.id} → ${train.stops.map((stop) => stop.id).join(", ")}`;
   const notes = [
     train.bought,
@@ -87,7 +86,7 @@ $("train-filter").addEventListener("change", () => {
 });
 $("trains").querySelector(".controls").hidden = !trains.length;
 onPick(() => {
-  const train = picked?.kind === "train" ? picked : picked?.loads[0]?.train;
+  const train = trains.includes(picked) ? picked : (picked?.loads[0] ?? picked?.bookings?.[0])?.train;
   if (train) {
     if (!chosenTrains().includes(train)) $("train-filter").value = "All departures";
     trainPager.page = Math.floor(chosenTrains().indexOf(train) / trainPager.size);

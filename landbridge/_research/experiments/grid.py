@@ -23,7 +23,7 @@ _RANGE = re.compile(":".join([_NUMBER] * 3))
 # A comma that is not inside [min, likely, max].
 _COMMA = re.compile(r",(?![^\[]*\])")
 # The files are read once, so these could change nothing.
-_NOT_OF_THE_DAY = ("timezone", "currency", "input", "sources", "schedule")
+_NOT_OF_THE_DAY = ("timezone", "currency", "language", "input", "sources", "schedule")
 _FORMS = "Write it like confidence.capacity=0:1:0.1 (first:last:step) or trains_per_day=2,4,6"
 
 Values = Mapping[str, str]  # one point: the value of each varied key, as it was typed

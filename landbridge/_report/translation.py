@@ -1,0 +1,28 @@
+"""A run's texts in the language of its hand-outs."""
+
+import dataclasses
+
+import polars as pl
+
+from landbridge._runs import Run
+from landbridge.models.messages import Catalogue, from_columns
+
+
+def translated(run: Run, words: Catalogue) -> Run:
+    """With each `detail` of the result tables in that language."""
+
+    def details(frame: pl.DataFrame) -> pl.DataFrame:
+        stored = frame.select("detail", "message").iter_rows()
+        texts = [words.text(from_columns(*row)) for row in stored]
+        return frame.with_columns(detail=pl.Series(texts, dtype=pl.String))
+
+    result = run.result
+    return Run(
+        run.built,
+        dataclasses.replace(
+            result,
+            unplanned=details(result.unplanned),
+            held=details(result.held),
+            changes=details(result.changes),
+        ),
+    )
