@@ -4,15 +4,22 @@ SOURCES := flows tasks sql expectations models
 
 .PHONY: demo install test test-long lint types imports bench bench-work
 
-demo: install
+demo: .venv/.runs
 	$(BIN)/landbridge demo
+
+# Without the tools for development. pip would compile the modules on one core.
+.venv/.runs: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable .
+	$(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib || true
+	touch $@
 
 install: .venv/.installed
 
 .venv/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
-	touch $@
+	touch $@ .venv/.runs
 
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup

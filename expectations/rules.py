@@ -4,7 +4,7 @@ import datetime as dt
 import hashlib
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -88,6 +88,12 @@ class Suite:
         if rule.expectation in _PASSED_BY_BLANKS:
             return all(self.frame[name].count() for name in rule.fields)
         return not self.frame.is_empty()
+
+    def without_texts(self) -> "Suite":
+        """What is needed to evaluate it, which can be sent to another process."""
+        rules = [replace(rule, column="", cause="", remedy="") for rule in self.rules]
+        read = dict.fromkeys(field for rule in rules for field in rule.fields)
+        return Suite(self.table, self.frame.select(list(read)), rules)
 
     def fingerprint(self, rule: Rule) -> bytes:
         """Of all that the rule's verdict depends on."""

@@ -14,11 +14,12 @@ from landbridge._inputs import Inputs
 from landbridge._inputs.grid import shown
 from landbridge._inputs.values.stations import StationIndex
 from landbridge._messages.problems import InputError, Problem
+from landbridge._process.second_process import ENGINE, call
 from landbridge._settings import SETTINGS_FILE, Settings
 from landbridge._tables.columns import BY_ROW, TABLES, Table, TableName
 from landbridge._tables.starter_rows import is_still_the_sample
 from landbridge.expectations import actuals, delays, demand, distances, fleet, stations, timetable
-from landbridge.expectations.own import plain_values
+from landbridge.expectations.own import OwnResult, plain_values
 from landbridge.expectations.rules import Check, Row, Rule, Subject, Suite, never
 from landbridge.models.collector import collector_paused
 
@@ -93,12 +94,11 @@ def validate(
     Raises `InputError`, with every error, for bad stations, timetable, distances or fleet. A bad
     row of the demand or the actuals is set aside, unless `strict`.
     """
-    from landbridge.expectations.engine import failing_rows
-
     suites = _built_in(inputs, settings, plan_date)
+    failing = call(ENGINE, "failing_rows", [each.without_texts() for each in suites], data_docs)
     outcomes = {
         suite.table.name: _outcome(suite, failures, inputs, ZoneInfo(settings.timezone))
-        for suite, failures in zip(suites, failing_rows(suites, data_docs), strict=True)
+        for suite, failures in zip(suites, failing, strict=True)
     }
     errors: list[Problem] = []
     rejected: list[Problem] = []
@@ -160,12 +160,11 @@ def example_suites(inputs: Inputs, settings: Settings, plan_date: dt.date) -> di
 
 def _add_own_suites(outcome: _Outcome, inputs: Inputs, timezone: str) -> None:
     """A critical failure sets rows of the demand aside. Any other critical one stops the run."""
-    from landbridge.expectations.engine import run_own
-
     table = outcome.suite.table
     for suite in inputs.suites.get(table.name, ()):
         frame = plain_values(table, inputs, timezone)
-        for result in run_own(suite, frame):
+        results: list[OwnResult] = call(ENGINE, "run_own", suite, frame)
+        for result in results:
             outcome.checks.append(result.check(table, suite.file))
             if result.success:
                 continue

@@ -177,7 +177,7 @@ class Limits(NamedTuple):
     seconds: float
 
 
-COMPILING = "Compiling the search, which takes about a minute on the first run only."
+COMPILING = "Compiling the search, which takes about half a minute on the first run only."
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,6 @@ from landbridge.models.plan import Limits, Listener, Solution
 from landbridge.models.replan.edited_orders import possible_edits, with_edits
 from landbridge.models.replan.state import with_begun_work
 from landbridge.models.search.run import solve_routes
-from landbridge.models.search.warm_up import warm_up
 from landbridge.models.tuning import LOOKAHEAD
 from landbridge.models.underway import OrderEdit
 
@@ -43,7 +42,6 @@ def solve(day: Day, on_progress: Listener | None = None) -> Solution:
     if day.parameters.solver.formulation == "arcs":
         solution, _ = solve_arcs(instance_of(day), limits_of(day), report)
     else:
-        warm_up(report)
         solution = _solve_keeping_edits(day, report)
     return replace(solution, solve_seconds=solution.solve_seconds + holding_of(day).seconds)
 

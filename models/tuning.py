@@ -31,6 +31,18 @@ class StrategyParams(NamedTuple):
     gap_range: tuple[float, float] = (1e-4, 0.01)  # `solver.gap` is clipped to it for gap shares
 
 
+class SmallDayParams(NamedTuple):
+    """The largest day whose tours are all listed, in Python, for one MILP."""
+
+    lanes: int = 24
+    options: int = 300
+    tours: int = 1000
+    extensions: int = 100_000  # of a tour by a job; an even share goes to each first job
+    break_patterns: int = 4  # that one extension counts as, on a day with breaks
+    nodes: int = 200  # after which the search takes over
+    least_seconds: float = 5  # with a shorter time limit the search has a plan sooner
+
+
 class PricingParams(NamedTuple):
     """The pricing subproblem."""
 
@@ -345,6 +357,7 @@ class WorkParams(NamedTuple):
 
 
 STRATEGY = StrategyParams()
+SMALL_DAYS = SmallDayParams()
 PRICING = PricingParams()
 BUCKETS = LabelBuckets()
 COLUMNS = ColumnGenerationParams()

@@ -16,7 +16,7 @@ from landbridge.models.background import run_until
 from landbridge.models.highs import STRICT_INTEGERS, Model, best_values, compile_model, load
 from landbridge.models.instance import Instance
 from landbridge.models.master import master_model
-from landbridge.models.network import Duals, Ints, Network, Tour, build_network
+from landbridge.models.network import Duals, Ints, Network, Tour
 from landbridge.models.plan import (
     TOLERANCE_MONEY,
     Ending,
@@ -29,7 +29,7 @@ from landbridge.models.search.decode import decode
 from landbridge.models.search.local_search.construction import first_plan
 from landbridge.models.search.lp.problem import MasterProblem
 from landbridge.models.search.pricing.by_station import StationPricer
-from landbridge.models.search.run import run_search
+from landbridge.models.search.run import SearchRun
 from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.warm_up import warm_up
 from landbridge.models.tuning import STRATEGY
@@ -68,13 +68,14 @@ class _SolverResult(NamedTuple):
 def explicit_model(instance: Instance, limits: Limits, report: Listener) -> Model:
     """With every tour or, where those are too many, with the tours that a search finds."""
     warm_up(report)
-    network = build_network(instance)
+    run = SearchRun(instance, limits, report)
+    network = run.network
     if (tours := _every_tour(network)) is not None:
         all_tours, start = True, first_plan(network) if len(network.size) else None
     else:
-        state, ending = run_search(network, limits, report, time.monotonic())
-        all_tours, start = False, state.result(cut_short=ending != "gap")[0]
-        tours = list(dict.fromkeys([*start.tours, *state.columns]))
+        ending = run.search()
+        all_tours, start = False, run.state.result(cut_short=ending != "gap")[0]
+        tours = list(dict.fromkeys([*start.tours, *run.state.columns]))
     model = master_model(network, tours)
     model.all_tours, model._source = all_tours, ModelSource(network, tours, all_tours, limits)
     if start and start.tours.keys() <= set(tours):

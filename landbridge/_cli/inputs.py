@@ -16,6 +16,7 @@ from landbridge._messages.paths import replace_file
 from landbridge._messages.problems import InputError, Problem, in_brief
 from landbridge._pipeline.request import today
 from landbridge._process.ownership import hand_over_reports
+from landbridge._process.second_process import ENGINE, importing_elsewhere
 
 if TYPE_CHECKING:
     from landbridge._inputs import Inputs, Reading
@@ -37,6 +38,7 @@ def init(
     typer.echo("Replace the made-up rows with your own, then run `landbridge validate` on it.")
 
 
+@importing_elsewhere(ENGINE)
 def validate(
     workspace: Workspace,
     date: PlanDate = None,

@@ -4,6 +4,8 @@ import dataclasses
 import datetime as dt
 import json
 import shlex
+from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -27,7 +29,9 @@ from landbridge._cli.terminal import live_progress, warn
 from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.outcomes import Outcome, Stored, Tried, Unchanged, observing
 from landbridge._pipeline.request import Request, late_tractors, require_workspace
+from landbridge._process.second_process import ENGINE, importing_elsewhere
 from landbridge._process.waiting import WAIT_SECONDS
+from landbridge.models.collector import collector_paused
 
 if TYPE_CHECKING:
     from landbridge._runs import Run
@@ -174,12 +178,8 @@ def _plan(request: Request, direct: bool, as_json: bool) -> None:
     require_workspace(request.workspace)
     outcomes: list[Outcome] = []
     try:
-        with live_progress(), observing(outcomes.append):
-            if direct:
-                from landbridge.flows.direct import plan
-            else:
-                from landbridge._server.launch import plan  # type: ignore[assignment]
-            plan(request)
+        with importing_elsewhere(ENGINE), live_progress(), observing(outcomes.append):
+            _planner(direct)(request)
     finally:  # a range that fails midway has stored its first days
         if planned := [each.run.built for each in outcomes if isinstance(each, Stored | Tried)]:
             from landbridge._cli.summary import print_warnings
@@ -196,6 +196,18 @@ def _plan(request: Request, direct: bool, as_json: bool) -> None:
         folder = shlex.quote(str(request.workspace))
         print(f"The results are in {request.workspace / 'landbridge.duckdb'}. For example:")
         print(f'  landbridge sql {folder} "SELECT * FROM train_loads"')
+
+
+@collector_paused()
+def _planner(direct: bool) -> Callable[[Request], object]:
+    if not direct:
+        from landbridge._server import launch
+
+        return launch.plan
+    from landbridge.flows.direct import plan
+
+    import_module("landbridge.models.solve")  # while the second process is still busy
+    return plan
 
 
 def _report(workspace: Path, run: "Run", as_json: bool) -> None:

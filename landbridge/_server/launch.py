@@ -25,7 +25,7 @@ SETTLE_SECONDS = 20
 def plan(request: "Request") -> None:
     """Run the daily flow. Its results go to whoever is listening."""
     refuse_typed_secrets(request.workspace, request.overrides)
-    with prefect_server("landbridge.flows.daily", "great_expectations", "landbridge.models.solve"):
+    with prefect_server("landbridge.flows.daily", "landbridge.models.solve"):
         from landbridge.flows.daily import plan_day
 
         plan_day(

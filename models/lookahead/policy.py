@@ -21,7 +21,7 @@ from landbridge.models.lookahead.selection import (
 from landbridge.models.lookahead.terminals import TerminalHorizon
 from landbridge.models.plan import Listener
 from landbridge.models.search.warm_up import warm_up
-from landbridge.models.tuning import LOOKAHEAD
+from landbridge.models.tuning import LOOKAHEAD, SMALL_DAYS
 
 
 def look_ahead(
@@ -30,7 +30,8 @@ def look_ahead(
     """The day to plan: without what it pays to hold. One that sees nothing ahead is as it was."""
     if day.ahead is None or day.ahead.holding is not None:
         return day
-    warm_up(on_progress)
+    if len(day.orders) > SMALL_DAYS.lanes:
+        warm_up(on_progress)
     began = time.monotonic() - (first_pass.solution.solve_seconds if first_pass else 0.0)
     deadline = began + LOOKAHEAD.time_share * day.parameters.solver.time_limit_seconds
     dates = (horizon := horizon_of(day)).dates

@@ -1,31 +1,64 @@
-"""How the search's inner loops are compiled."""
+"""How the search's inner loops are compiled. numba is imported only once one of them needs it."""
 
 import functools
 import os
 import re
 import stat
 import tempfile
+import threading
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar, cast
-
-import numba
-
-from landbridge.models.search.compile_cache import CheckedCache
+from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., object])
 
 # These make no arrays, and counting references to the many that they are given would be most of
-# their work. Nor does Python call them.
+# their work. Nor does Python call the compiled form.
 _INNER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+# Set by the first function that must be compiled.
+in_use = threading.Event()
+_unregistered: list[tuple[Callable[..., object], dict[str, bool]]] = []
+_lock = threading.Lock()
 
 
 def compiled(function: F) -> F:
     """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
+    dispatcher = functools.cache(lambda: _dispatcher(function))
+
+    @functools.wraps(function)
+    def call(*arguments: object) -> object:
+        return dispatcher()(*arguments)
+
+    return cast(F, call)
+
+
+def compiled_if_in_use(function: F) -> F:
+    """For one that a small day needs too. Until then it runs as Python, to the same result."""
+    quick = compiled(function)
+
+    @functools.wraps(function)
+    def call(*arguments: object) -> object:
+        return (quick if in_use.is_set() else function)(*arguments)
+
+    return cast(F, call)
+
+
+def _dispatcher(function: Callable[..., object]) -> Any:
+    import numba
+    from numba.extending import register_jitable
+
+    from landbridge.models.search.compile_cache import CheckedCache
+
+    with _lock:
+        in_use.set()
+        while _unregistered:
+            inner, options = _unregistered.pop()
+            register_jitable(**options)(inner)
     # numba names its cache after the function, and notices changes only in that function's file.
-    function.__qualname__ += f"_{_sources_checksum():08x}"
+    function.__qualname__ = f"{function.__name__}_{_sources_checksum():08x}"
     dispatcher = numba.njit(nogil=True)(function)
     try:
         dispatcher._cache = CheckedCache(function)
@@ -33,7 +66,7 @@ def compiled(function: F) -> F:
         with suppress(OSError, RuntimeError):  # with no folder at all, each run compiles
             numba.config.CACHE_DIR = _own_temporary_folder()
             dispatcher._cache = CheckedCache(function)
-    return cast(F, dispatcher)
+    return dispatcher
 
 
 @functools.cache
@@ -49,13 +82,21 @@ def _own_temporary_folder() -> str:
 
 
 def kernel(function: F) -> F:
-    """For a function that only compiled code calls."""
-    return cast(F, numba.njit(**_INNER)(function))
+    """For a function that is compiled into its callers. Called from Python, it stays Python."""
+    _unregistered.append((function, _INNER))
+    return function
 
 
 def inlined(function: F) -> F:
     """For a kernel so small that passing its arguments would cost more than running it."""
-    return cast(F, numba.njit(forceinline=True, **_INNER)(function))
+    _unregistered.append((function, {"forceinline": True, **_INNER}))
+    return function
+
+
+def allocating(function: F) -> F:
+    """For a kernel that makes arrays."""
+    _unregistered.append((function, {"_nrt": True}))
+    return function
 
 
 @functools.cache
@@ -66,7 +107,7 @@ def _sources_checksum() -> int:
 def kernel_sources() -> list[Path]:
     """The files whose functions, types or constants are built into the compiled code."""
     search = Path(__file__).parent
-    decorated = re.compile(rb"^@(compiled|kernel|inlined)\b", re.MULTILINE)
+    decorated = re.compile(rb"^@(compiled|kernel|inlined)", re.MULTILINE)
     with_kernels = (path for path in search.rglob("*.py") if decorated.search(path.read_bytes()))
     shared = ("entities.py", "tuning.py", "network/arrays.py", "search/compiled.py")
     return sorted([*with_kernels, *(search.parent / name for name in shared)])

@@ -7,7 +7,7 @@ import numpy as np
 
 from landbridge.models.network import NONE, Floats, Ints, Roads, Tour
 from landbridge.models.search import resources
-from landbridge.models.search.compiled import compiled
+from landbridge.models.search.compiled import compiled_if_in_use
 
 
 def timed(roads: Roads, fleets: Ints, steps: Ints, ends: Ints) -> list[Tour | None]:
@@ -40,7 +40,7 @@ def unpacked(roads: Roads, fleets: Sequence[int], steps: Ints, ends: Ints) -> li
     return tours
 
 
-@compiled
+@compiled_if_in_use
 def _steps_met(roads: Roads, fleets: Ints, steps: Ints, ends: Ints) -> Ints:
     met, pareto = steps.copy(), np.empty((2, resources.MAX_PARETO, resources.FIELDS))
     for tour, fleet in enumerate(fleets):
@@ -69,7 +69,7 @@ def _steps_met(roads: Roads, fleets: Ints, steps: Ints, ends: Ints) -> Ints:
     return met
 
 
-@compiled
+@compiled_if_in_use
 def direct_unloading(roads: Roads, lane: int) -> Floats:
     """By fleet: the first start of unloading on a tour that serves only `lane`; else infinite."""
     earliest = np.full(len(roads.fleet), np.inf)

@@ -125,7 +125,7 @@ def test_replay_solves_a_past_run_from_the_warehouse_and_stores_nothing(cli, dep
 
 
 def test_a_short_fleet_is_summed_up_as_two_figures():
-    from landbridge._messages.words import quality
+    from landbridge._messages.quality import quality
 
     kpis = {"objective": 3e7, "lower_bound": 2e7, "gap": 4.0, "ending": "time_limit"}
     said = quality(kpis | {"fewest_unplanned": 2, "routes_gap": 0.003}, "CNY")

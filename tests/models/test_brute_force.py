@@ -13,13 +13,14 @@ from landbridge.models.background import Stopped
 from landbridge.models.check import check, confirm
 from landbridge.models.day import FleetRow, Order
 from landbridge.models.network import Duals, Tour, tally
-from landbridge.models.search import strategy
+from landbridge.models.search import compiled, strategy
 from landbridge.models.search.algorithm import search
 from landbridge.models.search.bounds.assignment import assignment_duals
 from landbridge.models.search.decode import decode
 from landbridge.models.search.local_search.construction import first_plan
 from landbridge.models.search.lp.problem import room_for
 from landbridge.models.search.pricing.by_station import StationPricer
+from landbridge.models.search.small_days import SmallDay
 from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.state import SearchState
 from landbridge.models.solve import solve
@@ -65,11 +66,20 @@ def test_so_it_is_from_door_to_door_with_empty_boxes(seed):
 
 
 def assert_proven(make, seed):
-    day = make(seed)
-    solution = solve(day)
-    confirm(day, solution)
-    assert solution.objective == pytest.approx(optimum(seed, make), abs=0.01)
-    assert (solution.lower_bound, solution.ending) == (solution.objective, "optimal")
+    """By listing every tour, in Python and compiled, and by the search."""
+    day, plans = make(seed), []
+    for way in ("Python", "compiled", "search"):
+        with pytest.MonkeyPatch.context() as patch:
+            if way == "Python":
+                patch.setattr(compiled.in_use, "is_set", lambda: False)
+            elif way == "search":
+                patch.setattr(SmallDay, "of", lambda _: None)
+            solution = solve(day)
+        confirm(day, solution)
+        assert solution.objective == pytest.approx(optimum(seed, make), abs=0.01)
+        assert (solution.lower_bound, solution.ending) == (solution.objective, "optimal")
+        plans.append(solution.plan)
+    assert plans[0] == plans[1]
 
 
 class Watched(SearchState):

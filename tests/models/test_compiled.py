@@ -1,6 +1,8 @@
 """Compiling where nothing may be written but the temporary folder."""
 
+import inspect
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -37,8 +39,11 @@ def test_a_read_only_install_with_no_home_compiles_into_a_folder_of_its_own(tmp_
 def test_the_caches_key_has_every_file_whose_code_types_or_constants_are_compiled_in():
     sources, used = set(kernel_sources()), set()
     modules = [each for name, each in sys.modules.items() if name.startswith("landbridge.models.")]
-    for kernel in (each for module in modules for each in vars(module).values()):
-        if function := getattr(kernel, "py_func", None):
+    for value in (each for module in modules for each in vars(module).values()):
+        function = inspect.unwrap(value) if inspect.isfunction(value) else None
+        if function and re.match(
+            "@(compiled|kernel|inlined|allocating)", inspect.getsource(function)
+        ):
             named = (function.__globals__.get(name) for name in function.__code__.co_names)
             values = (type(each) if isinstance(each, tuple) else each for each in named)
             for each in (function, *function.__annotations__.values(), *values):
@@ -51,7 +56,11 @@ def test_the_caches_key_has_every_file_whose_code_types_or_constants_are_compile
 @pytest.mark.parametrize("suffix", sample(["nbc", "nbi"], quick=1))
 @pytest.mark.long
 def test_a_damaged_cache_is_compiled_again_and_then_used(tmp_path, suffix):
-    (tmp_path / "program.py").write_text(f"{PROGRAM}print(sum(twice.stats.cache_hits.values()))")
+    count = (
+        "from numba.core import event\nwith event.install_recorder('numba:compile') as compiles:"
+    )
+    program = PROGRAM.replace("print(", f"{count}\n    print(")
+    (tmp_path / "program.py").write_text(f"{program}print(int(not compiles.buffer))")
 
     def run():
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
@@ -63,3 +72,23 @@ def test_a_damaged_cache_is_compiled_again_and_then_used(tmp_path, suffix):
     (data := bytearray(file.read_bytes()))[len(data) // 2] ^= 0xFF
     file.write_bytes(data)
     assert [run(), run()] == [["42", "0"], ["42", "1"]]
+
+
+def test_a_small_day_is_planned_without_numba_and_validated_in_a_second_process(depot):
+    program = (
+        "import atexit, sys; from landbridge._cli import main; "
+        "atexit.register(lambda: print({'numba', 'great_expectations'} & {*sys.modules})); main()"
+    )
+    command = [
+        sys.executable,
+        "-c",
+        program,
+        "plan",
+        depot.path,
+        "--date",
+        "2027-01-04",
+        "--direct",
+    ]
+    loaded = subprocess.check_output(command, text=True).splitlines()[-1]
+    assert loaded == ("set()" if os.cpu_count() > 1 else "{'great_expectations'}")
+    assert depot.rows("SELECT count(*) > 20, bool_and(success) FROM validations") == [(True, True)]

@@ -11,6 +11,7 @@ from landbridge._research.generate import generate
 from landbridge.models.check import confirm
 from landbridge.models.day import Order
 from landbridge.models.search import strategy
+from landbridge.models.search.small_days import SmallDay
 from landbridge.models.solve import solve
 from support.days import DATE, make_day
 from support.sampling import sample
@@ -83,9 +84,11 @@ def test_ctrl_c_keeps_the_best_plan_so_far(generated):
     assert confirm(day, solution).objective <= seen[0].objective + 0.01
 
 
-@pytest.mark.parametrize("by_lane", [False, True])
+@pytest.mark.parametrize("by_lane", [None, False, True])
 def test_a_short_fleet_is_told_how_many_must_wait_and_how_good_its_routes_are(by_lane, monkeypatch):
-    monkeypatch.setattr(strategy, "goes_by_lane", lambda _: by_lane)
+    if by_lane is not None:
+        monkeypatch.setattr(SmallDay, "of", lambda _: None)
+        monkeypatch.setattr(strategy, "goes_by_lane", lambda _: by_lane)
     # Twelve hours of driving are two round trips of 5.8 hours, so two tractors move four of seven.
     orders = [Order("O", "H", "R", 7, splittable=True)]
     solution = solve(make_day({"H R": 200}, orders, stations={"H": {"tractors": 2}}))

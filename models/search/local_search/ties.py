@@ -1,7 +1,7 @@
 """Of plans that cost the same, the one whose containers leave earlier."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations
 
 import numpy as np
@@ -15,7 +15,9 @@ from landbridge.models.tuning import LOCAL_SEARCH
 _SAME = TOLERANCE_MONEY / 100
 
 
-def with_earlier_trains(solution: MasterSolution) -> MasterSolution:
+def with_earlier_trains(
+    solution: MasterSolution, reroute: Callable[[MasterSolution], MasterSolution]
+) -> MasterSolution:
     """Move loads to earlier trains, pair of trains by pair, as far as that costs nothing."""
     network = solution.network
     if network.instance.waiting_per_hour:
@@ -44,7 +46,7 @@ def with_earlier_trains(solution: MasterSolution) -> MasterSolution:
                 if other.objective > limit or not other.has_valid_loads():
                     continue
                 if not other.serves_its_slots() and reroutings:
-                    other, reroutings = _rerouted(other), reroutings - 1
+                    other, reroutings = reroute(other), reroutings - 1
                 if (
                     other.objective <= limit
                     and lateness(other) < lateness(solution)
@@ -84,7 +86,7 @@ def _moved(solution: MasterSolution, early: int, late: int) -> Iterator[Ints]:
                 yield moving(lots * (np.arange(len(to)) == k))
 
 
-def _rerouted(solution: MasterSolution) -> MasterSolution:
+def rerouted(solution: MasterSolution) -> MasterSolution:
     """With new tours in place of those that its rides cannot use."""
     network = solution.network
     search = LocalSearch(MasterSolution(network, solution.rides, _useful(network, solution)))

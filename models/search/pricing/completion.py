@@ -28,6 +28,9 @@ class CompletionBounds(NamedTuple):
     least_so_far: Floats  # the least cost among the state's labels up to this one
 
 
+NO_BOUNDS = CompletionBounds(False, np.zeros(0, np.int64), *np.zeros((4, 0)))
+
+
 @compiled
 def completion_bounds(
     roads: Roads,

@@ -6,7 +6,7 @@ import numpy as np
 
 from landbridge.models.network import NONE, SLACK_HOURS, Floats, Ints, Roads
 from landbridge.models.search import resources
-from landbridge.models.search.compiled import compiled, inlined
+from landbridge.models.search.compiled import compiled_if_in_use, inlined
 from landbridge.models.search.pricing.completion import CompletionBounds
 
 
@@ -45,7 +45,7 @@ def _next_slot(
     return first, last, time, driving
 
 
-@compiled
+@compiled_if_in_use
 def enumerate_tours(
     roads: Roads,
     fleet: int,

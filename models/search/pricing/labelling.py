@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from landbridge.models.network import NONE, Floats, Ints, Roads
 from landbridge.models.search import resources
-from landbridge.models.search.compiled import compiled, inlined
+from landbridge.models.search.compiled import allocating, compiled, inlined
 from landbridge.models.search.pricing.depth_first import FleetTours
 from landbridge.models.search.pricing.lane_graph import LaneGraph
 from landbridge.models.tuning import BUCKETS
@@ -230,7 +230,7 @@ def set_labels(
             step = labels[step, _PARENT]
 
 
-@compiled
+@allocating
 def _found(
     roads: Roads,
     labels: Ints,
