@@ -27,9 +27,12 @@ TARGETS = {
     "country": (0.02, 60),
     "fleetwide": (0.02, 60),
     "shuttle": (0.02, 60),
+    "fleetwide10": (0.02, 60),
+    "shuttle10": (0.02, 60),
 }
-SEEDS = {"fleetwide": 5, "tight": 10, "tenfold": 2}
-DAYS = [f"{shape}-{301 + n}" for shape in TARGETS for n in range(SEEDS.get(shape, 3))]
+SEEDS = {"fleetwide": 5, "fleetwide10": 2, "shuttle10": 2}
+SEEDS |= {"tight": 0, "tenfold": 0}  # `curves` has these
+DAYS = [f"{shape}-{401 + n}" for shape in TARGETS for n in range(SEEDS.get(shape, 3))]
 
 
 def measure(name: str, to_limit: bool) -> dict[str, float]:

@@ -28,11 +28,10 @@ from landbridge.flows import direct
 WEEKS = [
     *(f"thin-{seed}{tractors}" for tractors in ("", "@28", "@22") for seed in (311, 312, 313)),
     "busy-311",
-    "tight-312",
-    "tight-313",
+    *(f"tight-{seed}" for seed in range(411, 416)),
 ]
 DAYS_OF_ORDERS = 14
-UNTIL = PLAN_DATE + dt.timedelta(DAYS_OF_ORDERS + 1)
+TIGHT_DAYS_OF_ORDERS = 5
 SECONDS = 20
 FEW_TRACTORS_SECONDS = 8  # they keep even a thin day's search busy until its limit
 
@@ -45,6 +44,10 @@ WHERE backtest_id = ? ORDER BY policy
 """
 
 
+def _days_of_orders(name: str) -> int:
+    return TIGHT_DAYS_OF_ORDERS if name.startswith("tight") else DAYS_OF_ORDERS
+
+
 def _workspace(name: str, folder: Path) -> Path:
     name, _, tractors = name.partition("@")
     if Path(name).is_dir():
@@ -52,7 +55,7 @@ def _workspace(name: str, folder: Path) -> Path:
         folder.chmod(0o700)
     else:
         family, seed = name.rsplit("-", 1)
-        generate(folder, family, int(seed), days=DAYS_OF_ORDERS)
+        generate(folder, family, int(seed), days=_days_of_orders(name))
     if tractors:
         stations = pl.read_csv(file := folder / "stations.csv", infer_schema=False)
         at_hubs = pl.when(pl.col("kind") == "hub").then(int(tractors))
@@ -60,21 +63,22 @@ def _workspace(name: str, folder: Path) -> Path:
     return folder
 
 
-def _backtest(workspace: Path, days: str, seconds: int) -> list[dict[str, float]]:
+def _backtest(workspace: Path, name: str, days: str) -> list[dict[str, float]]:
+    seconds = FEW_TRACTORS_SECONDS if "@" in name or name.startswith("tight") else SECONDS
+    until = PLAN_DATE + dt.timedelta(_days_of_orders(name) + 1)
     varied, limit = f"lookahead.days={days}", f"solver.time_limit_seconds={seconds}"
-    request = BacktestRequest(workspace, PLAN_DATE, UNTIL, [varied], [limit])
+    request = BacktestRequest(workspace, PLAN_DATE, until, [varied], [limit])
     # One at a time, since a day's search uses two cores.
     return landbridge.query(workspace, _POLICIES, [direct.experiment(request, jobs=1)]).to_dicts()
 
 
 def _policies(workspace: Path, name: str) -> Iterator[tuple[str, dict[str, float]]]:
-    seconds = FEW_TRACTORS_SECONDS if "@" in name else SECONDS
-    both = _backtest(workspace, "0,2", seconds)
+    both = _backtest(workspace, name, "0,2")
     yield from zip(("each day alone", "two days ahead"), both, strict=True)
     if name.startswith("thin") and "@" not in name:
         demand = pl.read_csv(file := workspace / "demand.csv", infer_schema=False)
         demand.with_columns(booked=pl.col("ready").str.head(10)).write_csv(file)
-        [unannounced] = _backtest(workspace, "2", seconds)
+        [unannounced] = _backtest(workspace, name, "2")
         yield "the same, booked on the day", unannounced
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
+from tqdm import tqdm
 
 from landbridge._inputs.inputs import SuiteFile
 from landbridge.expectations.own import OwnResult, expectations_in, unreadable
@@ -17,6 +18,8 @@ from landbridge.expectations.rules import Rule, Suite, columns_of
 # It reads this on import, and would otherwise report each use to its makers.
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 _show_warning = warnings.showwarning
+# Its progress bars would make a lock between processes, which a process that is ended leaves behind.
+tqdm.set_lock(threading.RLock())
 
 import great_expectations as gx  # noqa: E402
 from great_expectations.data_context.types.base import (  # noqa: E402

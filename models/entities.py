@@ -26,6 +26,19 @@ Span = tuple[float, float]
 class UnsupportedDay(ValueError):
     """The chosen formulation cannot express this day, or cannot hope to solve it."""
 
+    where = "solver.formulation"
+    remedy = 'Set solver.formulation to "routes"'
+
+
+class DayTooLarge(UnsupportedDay):
+    """It has more containers than the search can plan within any usual time limit."""
+
+    where = "demand"
+    remedy = (
+        "Check the column containers for wrong numbers. If they are right, "
+        "give some orders a later ready date, or plan each region in its own workspace"
+    )
+
 
 @dataclass(frozen=True, slots=True)
 class Station:

@@ -245,6 +245,12 @@ class HeuristicParams(NamedTuple):
     unserved_seed_chance: float = 0.5
     distance_noise: tuple[float, float] = (0.3, 1)
 
+    # Choosing one terminal's trains again.
+    terminal_max_options: int = 10_000  # of the day
+    terminal_tours: int = 1200
+    terminal_nodes: int = 50
+    terminal_gap_share: float = 2
+
     # Rounding the regularised LP.
     first_fix_share: float = 0.1  # of the tractors, in one step
     fix_share: float = 0.04
@@ -300,6 +306,7 @@ class LocalSearchParams(NamedTuple):
     restart_gap_share: float = 0.5  # it restarts from an incumbent that is better by this
     pause_ratio: int = 7  # to its working time, where the other steps want both cores
     work_between_checks: int = 100_000
+    lots_between_checks: int = 1000  # of the first insertion
 
     # Moving loads to earlier trains at the same cost, once the search has ended.
     tie_tries: int = 1500

@@ -91,8 +91,10 @@ def solve(day: Day, on_progress: Listener | None = None) -> Solution:
     try:
         return solver.solve(day, on_progress or tell_progress)
     except solver.UnsupportedDay as error:
-        remedy = 'Set solver.formulation to "routes"'
-        raise InputError([Problem("solver.formulation", str(error), remedy)]) from None
+        raise InputError([Problem(error.where, str(error), error.remedy)]) from None
+    except KeyboardInterrupt:
+        tell(Alert(f"The search had found no plan yet for {day.date}, so none is stored."))
+        raise
 
 
 def tell_progress(progress: Progress) -> None:

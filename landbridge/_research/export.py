@@ -29,15 +29,14 @@ def write_model(day: Day, path: Path) -> bool:
     """Write the formulation that the day's settings name. False if some routes are missing."""
     if not day.orders:
         raise InputError([Problem("--date", f"{day.date} has no orders", "Give another date")])
-    if day.parameters.solver.formulation == "routes":
-        model = build_model(day)
-        complete = bool(model.all_tours)
-    else:
-        try:
+    try:
+        if day.parameters.solver.formulation == "routes":
+            model = build_model(day)
+            complete = bool(model.all_tours)
+        else:
             model, complete = arcs_model(graph_of(instance_of(decided(day)))), True
-        except UnsupportedDay as error:
-            remedy = 'Set solver.formulation to "routes"'
-            raise InputError([Problem("solver.formulation", str(error), remedy)]) from None
+    except UnsupportedDay as error:
+        raise InputError([Problem(error.where, str(error), error.remedy)]) from None
     names = _Names()
     try:
         path.touch()

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from landbridge.models.collector import collector_paused
-from landbridge.models.entities import SLACK_HOURS, TOLERANCE_TONNES, DepartureId
+from landbridge.models.entities import SLACK_HOURS, TOLERANCE_TONNES, DayTooLarge, DepartureId
 from landbridge.models.instance import Instance, boarding_cost
 from landbridge.models.network.arrays import NONE, Floats, Ints
 from landbridge.models.network.lanes import LaneBuilder, RoadMove
 from landbridge.models.network.types import Network, OptionTable
+
+MAX_MOVABLE_CONTAINERS = 100_000  # local search keeps each of them by itself
 
 
 class _Service(NamedTuple):
@@ -53,6 +55,12 @@ def build_network(instance: Instance) -> Network:
             for group in (*_by_road(instance, lanes, i), *_by_train(instance, lanes, i, services))
         ],
     )
+    movable = sum(orders[i].containers for i in {group.order for group in groups})
+    if movable > MAX_MOVABLE_CONTAINERS:
+        raise DayTooLarge(
+            f"{movable:,} containers could move on this day, "
+            f"and the limit is {MAX_MOVABLE_CONTAINERS:,}"
+        )
     by_tractor = sum(orders[i].containers for i in {group.order for group in groups if group.move})
     roads, slots, last_slots = lanes.with_slots([group.move for group in groups], by_tractor)
     lot = np.array([order.lot.places for order in orders], np.int64)

@@ -16,17 +16,22 @@ from landbridge.models.collector import collector_paused
 from landbridge.models.master import master_model
 from landbridge.models.network import Duals, Ints, Network, Tour
 from landbridge.models.search import strategy
-from landbridge.models.search.bounds import route_enumeration
 from landbridge.models.search.bounds.assignment import assignment_duals, loaded_leg_duals
 from landbridge.models.search.bounds.dual_pool import DualPool
-from landbridge.models.search.bounds.lagrangian import LagrangianBound, TrainCandidate
 from landbridge.models.search.bounds.regularised_bound import RegularisedBound
+from landbridge.models.search.bounds.simplex_bound import SimplexBound, TrainCandidate
 from landbridge.models.search.bounds.train_subproblem import choose_trains, per_place_bound
-from landbridge.models.search.bounds.unserved import PackingResult, UnservedBound, has_binding_fleet
+from landbridge.models.search.bounds.unserved import (
+    PackingResult,
+    UnservedBound,
+    UnservedCount,
+    has_binding_fleet,
+)
 from landbridge.models.search.heuristics.diving import dive
 from landbridge.models.search.heuristics.lns import LargeNeighbourhoodSearch
 from landbridge.models.search.heuristics.packing import PackingHeuristic
 from landbridge.models.search.heuristics.rounding import RoundingHeuristic
+from landbridge.models.search.heuristics.terminal_milp import TerminalMilp
 from landbridge.models.search.local_search.construction import first_plan
 from landbridge.models.search.local_search.worker import LocalSearchWorker
 from landbridge.models.search.lp.problem import MasterProblem
@@ -43,7 +48,7 @@ def search(network: Network, state: SearchState) -> None:
         return
     _bound_per_place(network, state, loaded_leg_duals(network.roads))
     state.begin("Making a first plan")
-    state.offer(first_plan(network))
+    state.offer(first_plan(network, state.checkpoint))
     lanes = strategy.goes_by_lane(state.incumbent)
     pause_ratio = LOCAL_SEARCH.pause_ratio if not lanes and strategy.shares_stations(network) else 0
     with closing(LocalSearchWorker(state, pause_ratio)) as worker:
@@ -133,9 +138,10 @@ def _iterations(state: SearchState) -> Iterator[tuple[int, int]]:
 def _with_enough_tractors(
     problem: MasterProblem, state: SearchState, dual_pool: DualPool, worker: LocalSearchWorker
 ) -> None:
-    lagrangian = LagrangianBound(problem, state, dual_pool, fleet_binds=False)
+    lagrangian = SimplexBound(problem, state, dual_pool, fleet_binds=False)
     lns = LargeNeighbourhoodSearch(problem, state, fleet_binds=False)
-
+    terminals, count = TerminalMilp(state), UnservedCount(problem)
+    is_small = len(problem.network.size) <= HEURISTICS.terminal_max_options
     least_effort = BOUND.replan_effort if problem.network.instance.guidance.previous_legs else 1
 
     def plan(candidates: list[TrainCandidate], tours: list[Tour], cycles: int) -> None:
@@ -145,7 +151,9 @@ def _with_enough_tractors(
                 state.offer(dive(candidate.problem, state, tours, fleet_binds=False))
         lns.improve(tours, cycles)
 
-    for _, effort in _iterations(state):
+    for iteration, effort in _iterations(state):
+        if iteration and count.is_above(state.incumbent, state.bound) and is_small:
+            terminals.improve(problem, dual_pool.tours)
         cycles = 1 + effort // HEURISTICS.effort_per_cycle
         tasks = (
             partial(plan, lagrangian.take_candidates(), dual_pool.tours, cycles),
@@ -153,7 +161,7 @@ def _with_enough_tractors(
         )
         in_parallel(lambda task: task(), tasks)
         worker.close()
-        route_enumeration.prove(problem, state, *lagrangian.best_single, effort)
+        lagrangian.prove(effort)
 
 
 def _with_binding_fleet(
@@ -161,14 +169,18 @@ def _with_binding_fleet(
 ) -> None:
     unserved = UnservedBound(problem, state, dual_pool.tours)
 
-    def under_the_cut() -> tuple[LagrangianBound, LargeNeighbourhoodSearch]:
+    def under_the_cut() -> tuple[SimplexBound, LargeNeighbourhoodSearch]:
         rewarded = unserved.with_slack_reward(UNSERVED.lns_slack_reward)
         return (
-            LagrangianBound(unserved.with_cut(), state, dual_pool, fleet_binds=True),
+            SimplexBound(unserved.with_cut(), state, dual_pool, fleet_binds=True),
             LargeNeighbourhoodSearch(rewarded, state, fleet_binds=True),
         )
 
     lagrangian, lns = under_the_cut()
+    terminals = TerminalMilp(state)
+    # A first good plan, in a moment.
+    for candidate in lagrangian.take_candidates():
+        state.offer(dive(candidate.problem, state, dual_pool.tours, fleet_binds=True))
     for iteration, effort in _iterations(state):
         best, settled = state.incumbent, unserved.waiting(state.incumbent) == unserved.fewest
         rewards = UNSERVED.small_slack_rewards if settled else UNSERVED.large_slack_rewards
@@ -192,14 +204,17 @@ def _with_binding_fleet(
                 lagrangian, lns = under_the_cut()
         worker.close()
         state.begin("Improving the plan")
+        if not state.converged and unserved.waiting(state.incumbent) == unserved.fewest:
+            rewarded = unserved.with_slack_reward(UNSERVED.lns_slack_reward)
+            terminals.improve(rewarded, dual_pool.tours)
         if not state.converged:
             dual_pool.routes_value(problem.fixing(problem.layout.rides, state.incumbent.rides))
             lns.improve(dual_pool.tours, effort)
-        route_enumeration.prove(lagrangian.problem, state, *lagrangian.best_single, effort)
+        lagrangian.prove(effort)
 
 
 def _with_the_bounds_trains(
-    lagrangian: LagrangianBound,
+    lagrangian: SimplexBound,
     best: MasterSolution,
     effort: int,
     attempt: Callable[[bool, Ints | None], PackingResult],

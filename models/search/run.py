@@ -25,6 +25,8 @@ def solve_routes(instance: Instance, limits: Limits, report: Listener) -> Soluti
     ending = run.perform(small.solve) if small else "gap"
     if not small or (ending == "gap" and not run.state.converged):
         ending = run.search()
+    if ending == "interrupted" and not run.has_plan:
+        raise KeyboardInterrupt
     state = run.state
     best, bound = state.result(cut_short=ending != "gap")
     is_optimal, routes_gap = bound == best.objective, _routes_gap(best, bound, state)
@@ -45,12 +47,17 @@ class SearchRun:
     def __init__(self, instance: Instance, limits: Limits, report: Listener) -> None:
         self._began, self._limits, self._report = time.monotonic(), limits, report
         self.network = build_network(instance)
-        empty = MasterSolution.empty(self.network)
-        self.state = SearchState(empty, limits.gap, instance.begun.collection_cost)
+        self._empty = MasterSolution.empty(self.network)
+        self.state = SearchState(self._empty, limits.gap, instance.begun.collection_cost)
 
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._began
+
+    @property
+    def has_plan(self) -> bool:
+        """Whether there is a better plan than to move nothing."""
+        return self.state.result(cut_short=True)[0] is not self._empty
 
     def search(self) -> Ending:
         """Loading or compiling the search does not count towards the time limit."""
@@ -67,6 +74,9 @@ class SearchRun:
 
     def _tick(self) -> None:
         state = self.state
+        if not self.has_plan:
+            self._report(Progress(state.stage, self.seconds))
+            return
         best, bound = state.result(cut_short=True)
         gap = relative_gap(best.objective, bound, best.collection_cost + state.sunk)
         offset = self.network.instance.fixed_cost - best.guidance

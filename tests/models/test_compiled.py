@@ -89,6 +89,8 @@ def test_a_small_day_is_planned_without_numba_and_validated_in_a_second_process(
         "2027-01-04",
         "--direct",
     ]
-    loaded = subprocess.check_output(command, text=True).splitlines()[-1]
+    done = subprocess.run(command, text=True, capture_output=True, check=True)
+    assert "Warning" not in done.stderr
+    loaded = done.stdout.splitlines()[-1]
     assert loaded == ("set()" if os.cpu_count() > 1 else "{'great_expectations'}")
     assert depot.rows("SELECT count(*) > 20, bool_and(success) FROM validations") == [(True, True)]

@@ -2,18 +2,27 @@
 
 import csv
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import landbridge
+from landbridge._messages.progress import listening
+from landbridge._pipeline import steps
 from landbridge._research.generate import generate
 from landbridge.models.check import confirm
 from landbridge.models.day import Order
+from landbridge.models.master import master_model
 from landbridge.models.search import strategy
+from landbridge.models.search.heuristics.terminal_milp import TerminalMilp
+from landbridge.models.search.local_search.construction import single_trips
+from landbridge.models.search.lp.problem import MasterProblem
 from landbridge.models.search.small_days import SmallDay
+from landbridge.models.search.solution import MasterSolution
+from landbridge.models.search.state import SearchState
 from landbridge.models.solve import solve
-from support.days import DATE, make_day
+from support.days import DATE, make_day, network_of
 from support.sampling import sample
 
 DAYS = Path(__file__).parents[1] / "days"
@@ -24,8 +33,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::landbridge.InputWarning")
 
 @pytest.fixture
 def generated(tmp_path):
-    def read(family, **solver):
-        generate(tmp_path / family, family, 1)
+    def read(family, seed=1, **solver):
+        generate(tmp_path / family, family, seed)
         return landbridge.read_day(tmp_path / family, DATE, settings={"solver": solver})
 
     return read
@@ -84,6 +93,19 @@ def test_ctrl_c_keeps_the_best_plan_so_far(generated):
     assert confirm(day, solution).objective <= seen[0].objective + 0.01
 
 
+def test_ctrl_c_before_the_first_plan_says_that_there_is_none(generated, monkeypatch):
+    def press_ctrl_c(progress):
+        if progress.stage == "Starting":
+            assert progress.objective is None
+            raise KeyboardInterrupt
+
+    heard = []
+    monkeypatch.setattr("landbridge.models.search.run.search", lambda _, state: state.stop.wait())
+    with pytest.raises(KeyboardInterrupt), listening(heard.append):
+        steps.solve(generated("metro"), press_ctrl_c)
+    assert "no plan yet for 2027-01-04, so none is stored" in str(heard[-1])
+
+
 @pytest.mark.parametrize("by_lane", [None, False, True])
 def test_a_short_fleet_is_told_how_many_must_wait_and_how_good_its_routes_are(by_lane, monkeypatch):
     if by_lane is not None:
@@ -94,3 +116,20 @@ def test_a_short_fleet_is_told_how_many_must_wait_and_how_good_its_routes_are(by
     solution = solve(make_day({"H R": 200}, orders, stations={"H": {"tractors": 2}}))
     assert (solution.fewest_unplanned, solution.routes_gap) == (3, 0)
     assert solve(make_day({"H R": 200}, orders)).fewest_unplanned is None
+
+
+def test_a_day_with_too_many_containers_is_refused_with_the_limit(generated):
+    day = generated("roads")
+    orders = {id: replace(order, containers=10_000) for id, order in list(day.orders.items())[:30]}
+    with pytest.raises(landbridge.InputError, match=r"demand: .* the limit is 100,000\. Check"):
+        steps.solve(replace(day, orders=orders))
+
+
+def test_one_terminal_after_another_gets_the_trains_of_the_optimum(generated):
+    network = network_of(day := generated("b1", gap=0))
+    problem = MasterProblem.of(network, master_model(network))
+    state = SearchState(MasterSolution.empty(network), 0.001)
+    terminals = TerminalMilp(state)
+    for _ in range(2 * network.groups):
+        terminals.improve(problem, single_trips(network))
+    assert state.incumbent.objective == pytest.approx(solve(day).objective, rel=1e-3)

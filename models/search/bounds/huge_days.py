@@ -55,7 +55,7 @@ def load_apart(
     values = _pack(apart, reduced_cost, state)
     # Insertion routes these loads in a moment, and a dive may not end in time.
     rides = np.rint(values[layout.rides]).astype(np.int64)
-    state.offer_async(with_routes(network, rides, shortest_first=False))
+    state.offer_async(with_routes(network, rides, state.checkpoint, shortest_first=False))
     upper, by_train = problem.program.upper.copy(), layout.rides[options.train != NONE]
     upper[by_train] = values[by_train]
     cost = constant + float(((problem.program.cost + road) * values).sum())

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from landbridge.models.network import Duals
-from landbridge.models.search.bounds.train_subproblem import TrainSelection, choose_trains
+from landbridge.models.search.bounds.lagrangian import LagrangianBound
+from landbridge.models.search.bounds.train_subproblem import TrainSelection
 from landbridge.models.search.bounds.unserved import EPSILON, UNIT, UnservedCount
 from landbridge.models.search.local_search.annealing import typical_leg
 from landbridge.models.search.local_search.construction import single_trips
@@ -19,15 +20,15 @@ from landbridge.models.search.state import SearchState, log
 from landbridge.models.tuning import ASCENT, BOUND, UNSERVED
 
 
-class RegularisedBound:
+class RegularisedBound(LagrangianBound):
     """Bounds the day, and keeps the LP as it was at each temperature, for plans to be made from."""
 
     def __init__(self, problem: MasterProblem, state: SearchState, start: Duals) -> None:
         """The duals to `start` from must be feasible."""
         network = problem.network
-        self.problem, self._state = problem, state
+        super().__init__(problem, state, start)
         self._leg, self._count = typical_leg(state.incumbent), UnservedCount(problem)
-        self._duals, self.best_single = [start], (-np.inf, start)
+        self._duals = [start]
         self._tried: set[tuple[int, ...]] = set()
         self._count_ascent: DualAscent | None = None
         self._converged = self._split = self._counted = False
@@ -104,37 +105,21 @@ class RegularisedBound:
         self._ascent.cool(ASCENT.rounding_temperature * self._leg)
         self.snapshots = [self._ascent.copy()]
         self._state.columns = self.snapshots[0].tours
-        self.goal = self._solution(self._selection([self._ascent.duals], 1))
+        self.goal = self._solution(self._estimate(self._ascent.duals))
 
-    def _selection(
-        self, duals: list[Duals], effort: int, problem: MasterProblem | None = None
-    ) -> TrainSelection:
-        state, problem = self._state, problem or self.problem
-        together = len(duals) > 1 or self._count.fewest > 0
-        tolerance, nodes = state.tolerance(BOUND.gap_share), ASCENT.nodes * effort
-        return choose_trains(
-            problem,
-            state,
-            duals,
-            together=together,
-            pack=True,
-            tolerance=tolerance,
-            max_nodes=nodes,
-        )
+    def _estimate(self, duals: Duals, problem: MasterProblem | None = None) -> TrainSelection:
+        return self._select([duals], self._count.fewest > 0, ASCENT.nodes, problem=problem)
 
     def _solution(self, selection: TrainSelection) -> MasterSolution:
         return MasterSolution(self.problem.network, selection.rides, Counter())
 
     def _choose(self, effort: int) -> None:
         """Bound the day at the newest duals, and take the loads that are cheapest at them."""
-        selection = self._selection(self._duals[-1:], effort)
-        if selection.bound > self.best_single[0]:
-            self.best_single = (selection.bound, self._duals[-1])
-        self._state.raise_bound(selection.bound)
+        nodes = ASCENT.nodes * effort
+        selection = self._raise_bound(self._duals[-1:], self._count.fewest > 0, nodes)
         # Duals found for one selection of trains can underprice another. Together they are cuts.
         if len(self._duals) > 1 and self.problem.network.groups <= BOUND.max_joint_terminals:
-            selection = self._selection(self._duals[::-1], effort)
-            self._state.raise_bound(selection.bound)
+            selection = self._raise_bound(self._duals[::-1], True, nodes)
         self.goal = self._solution(selection)
 
     def _split_on_tractors(self, work: int) -> None:
@@ -148,7 +133,7 @@ class RegularisedBound:
             side.cool(self._ascent.temperature)
             if (feasible := side.feasible_duals(work)) is None:
                 return
-            bounds.append(self._selection([feasible.duals], 1).bound + feasible.bonus)
+            bounds.append(self._estimate(feasible.duals).bound + feasible.bonus)
             if bounds[-1] <= self._state.bound:
                 return
         self._state.raise_bound(min(bounds))
@@ -172,7 +157,7 @@ class RegularisedBound:
         while state.work < until and not self._counted:
             if (feasible := self._count_ascent.feasible_duals(until - state.work)) is None:
                 return
-            least = self._selection([feasible.duals], 1, counting).bound / UNIT
+            least = self._estimate(feasible.duals, counting).bound / UNIT
             log.debug("At least %.2f containers wait", least)
             if math.ceil(least - EPSILON) > count.fewest:
                 count.fewest = math.ceil(least - EPSILON)

@@ -50,10 +50,7 @@ def solve_over(
     problem, layout = master.problem, master.problem.layout
     current = Counter[Tour]() if start is None else start.tours - problem.fixed_tours
     tours = _undominated(problem, tours, current)
-    linked = np.intersect1d(layout.order_needs_train, problem.program.rows_of(master.columns))
-    rows = np.union1d(master.rows, linked)
-    cost, columns = problem.tour_columns(tours)
-    program = master.reduced(rows).with_columns(cost, columns[rows])
+    program = master.as_milp(tours)
     first = len(master.columns)
     values = None
     if start is not None:

@@ -83,6 +83,10 @@ class UnservedCount:
     def waiting(self, solution: MasterSolution) -> int:
         return int(solution.network.left(solution.rides) @ self.weight)
 
+    def is_above(self, solution: MasterSolution, bound: float) -> bool:
+        """Whether a container waits in `solution` that the `bound` may have moved."""
+        return self.waiting(solution) > 0 and solution.objective - bound > self._penalty / 2
+
     def with_cut(self) -> MasterProblem:
         program = self._problem.program.with_row(self._count, self.fewest)
         return replace(self._problem, program=program)

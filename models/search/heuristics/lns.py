@@ -87,8 +87,7 @@ class LargeNeighbourhoodSearch:
         potential = solution.objective - master.generate(HEURISTICS.milp_rounds)
         if not potential > 0.01:
             return None
-        cheap = np.argsort(master.lp.reduced_costs()[master.first_tour :], kind="stable")
-        tours = [master.tours[i] for i in cheap[: HEURISTICS.milp_tours]]
+        tours = master.cheapest(HEURISTICS.milp_tours)
         tolerance = potential / HEURISTICS.milp_tolerance_divisor
         return solve_over(master, tours, solution, tolerance, HEURISTICS.milp_nodes)[0]
 

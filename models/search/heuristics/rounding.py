@@ -81,7 +81,7 @@ class RoundingHeuristic:
                 master, master.fitting(tours), start, tolerance, HEURISTICS.recombine_nodes * effort
             )[0]
         )
-        route_enumeration.prove(problem, state, *self._regularised.best_single, effort)
+        self._regularised.prove(effort)
         self._recombining += state.work - began
 
 

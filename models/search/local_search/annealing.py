@@ -1,6 +1,7 @@
 """Solutions in and out of the compiled local search."""
 
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,20 +12,28 @@ from landbridge.models.search.local_search.ruin_recreate import (
     Snapshot,
     anneal,
     empty_undo_log,
+    insert_lots,
     restore,
     snapshot,
 )
 from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.tours import timed
+from landbridge.models.tuning import LOCAL_SEARCH
 
 
 class LocalSearch:
     """A plan that annealing changes in place, and the best that it has been."""
 
-    def __init__(self, solution: MasterSolution, shortest_first: bool = False) -> None:
+    def __init__(
+        self,
+        solution: MasterSolution,
+        shortest_first: bool = False,
+        checkpoint: Callable[[], None] = lambda: None,
+    ) -> None:
         """The solution's tours may deliver too little. The rest is inserted, or else waits.
 
-        The most urgent jobs go first. `shortest_first` needs fewer tractors.
+        The most urgent jobs go first. `shortest_first` needs fewer tractors. `checkpoint` is called
+        between insertions, and may raise to stop them.
         """
         self._network = network = solution.network
         self._loads = loads = empty_loads(network)
@@ -41,7 +50,10 @@ class LocalSearch:
         lots, slots = lots[slots != NONE], slots[slots != NONE]
         hours = roads.loaded_hours[roads.lane[slots]]
         ranked = np.lexsort((hours,) if shortest_first else (-hours, roads.deadline[slots]))
-        restore(roads, self._routes, loads, self._undo, lots[ranked])
+        restore(roads, self._routes, loads, self._undo)
+        for part in np.array_split(lots[ranked], 1 + len(lots) // LOCAL_SEARCH.lots_between_checks):
+            checkpoint()
+            insert_lots(roads, self._routes, loads, self._undo, part)
         self._best, self._above_best = snapshot(self._routes, loads), 0.0
 
     def _link(self, tours: list[Tour]) -> list[list[int]]:

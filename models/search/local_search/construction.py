@@ -1,5 +1,7 @@
 """The construction heuristic: fill trains first-fit, then route by cheapest insertion."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from landbridge.models.network import Ints, Network, Tour, lots_that_fit
@@ -31,27 +33,26 @@ def _cheapest_trips(network: Network) -> list[Tour | None]:
     return cheapest
 
 
-def first_plan(network: Network) -> MasterSolution:
+def first_plan(network: Network, checkpoint: Callable[[], None] = lambda: None) -> MasterSolution:
     """Where there is a previous plan, all of it that still works, and the rest around that."""
-    kept = previous_rides(network)
-    wanted = _fill_trains(network, kept)
-    solution = with_routes(network, wanted, shortest_first=False)
+    wanted = _fill_trains(network, previous_rides(network))
+    solution = with_routes(network, wanted, checkpoint, shortest_first=False)
     if np.array_equal(solution.rides, wanted):
         return solution
-    return min(
-        solution, with_routes(network, wanted, shortest_first=True), key=lambda d: d.objective
-    )
+    other = with_routes(network, wanted, checkpoint, shortest_first=True)
+    return min(solution, other, key=lambda each: each.objective)
 
 
-def with_routes(network: Network, wanted: Ints, shortest_first: bool) -> MasterSolution:
+def with_routes(
+    network: Network, wanted: Ints, checkpoint: Callable[[], None], shortest_first: bool
+) -> MasterSolution:
     """As much of the `wanted` rides as insertion finds tractors for."""
     rides = wanted.copy()
     while True:
         while (breaking := network.breaking(rides)).any():
             rides[breaking] = 0
-        solution = LocalSearch(
-            MasterSolution(network, rides, previous_tours(network, rides)), shortest_first
-        ).best()
+        start = MasterSolution(network, rides, previous_tours(network, rides))
+        solution = LocalSearch(start, shortest_first, checkpoint).best()
         if solution.is_valid():
             return solution
         rides = solution.rides.copy()

@@ -330,15 +330,20 @@ def anneal(
 
 
 @compiled
-def restore(
-    roads: Roads, routes: LinkedRoutes, loads: LoadAssignment, undo: UndoLog, lots: Ints
-) -> None:
-    """From an empty plan, restore the undo log's, then insert the other jobs of `lots`."""
+def restore(roads: Roads, routes: LinkedRoutes, loads: LoadAssignment, undo: UndoLog) -> None:
+    """From an empty plan, restore the undo log's."""
     for lot in range(len(loads.option)):
         _record(undo, _LOTS, lot)
     for home in range(len(routes.slot), len(routes.home)):
         _record(undo, _TRACTORS, home)
     _end_step(roads, routes, loads, undo, bool(0))
+
+
+@compiled
+def insert_lots(
+    roads: Roads, routes: LinkedRoutes, loads: LoadAssignment, undo: UndoLog, lots: Ints
+) -> None:
+    """Insert those of their jobs that have no tractor. A lot that does not fit waits."""
     for lot in lots:
         for job in range(loads.first_job[lot], loads.first_job[lot + 1]):
             if routes.home[job] == NONE:

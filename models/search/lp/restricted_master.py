@@ -77,6 +77,19 @@ class RestrictedMaster:
             offset=part.offset + cost,
         )
 
+    def cheapest(self, count: int) -> list[Tour]:
+        """The tours of least reduced cost."""
+        ranked = np.argsort(self.lp.reduced_costs()[self.first_tour :], kind="stable")
+        return [self.tours[i] for i in ranked[:count]]
+
+    def as_milp(self, tours: list[Tour]) -> Program:
+        """The free columns and then `tours`, with the rows that the LP does without."""
+        problem = self.problem
+        used = problem.program.rows_of(self.columns)
+        rows = np.union1d(self.rows, np.intersect1d(problem.layout.order_needs_train, used))
+        cost, columns = problem.tour_columns(tours)
+        return self.reduced(rows).with_columns(cost, columns[rows])
+
     @cached_property
     def _position(self) -> Ints:
         position = np.full(len(self.problem.program.cost) + 1, -1)
