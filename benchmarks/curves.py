@@ -26,7 +26,7 @@ from landbridge.models.plan import Progress, relative_gap
 
 MOMENTS = (5, 15, 30, 60)  # seconds
 # By family: the gap to stop at, and the number of seeds.
-FAMILIES = {"tight": (0.05, 10), "tenfold": (0.05, 3), "manydoors": (0.02, 3)}
+FAMILIES = {"tight": (0.05, 10), "tenfold": (0.05, 3), "manydoors": (0.02, 2)}
 DAYS = [f"{name}-{401 + n}" for name, (_, seeds) in FAMILIES.items() for n in range(seeds)]
 OTHER_GAP = 0.001  # the default
 PLOT = Path(__file__).parent / "out" / "curves.png"
@@ -34,7 +34,7 @@ PLOT = Path(__file__).parent / "out" / "curves.png"
 Curve = Callable[[float], float]
 
 
-class Run(NamedTuple):
+class Trajectory(NamedTuple):
     day: Day
     seen: list[Progress]  # the last is the checked plan
     collection_cost: float
@@ -57,7 +57,7 @@ class Run(NamedTuple):
         return [p for p in self.seen if p.seconds <= seconds or seconds >= MOMENTS[-1]]
 
 
-def _run(name: str, gap: float) -> Run:
+def _run(name: str, gap: float) -> Trajectory:
     # Not at the top: the peers' processes import this module, and must not load HiGHS.
     from benchmarks import days
     from landbridge.models.solve import solve
@@ -68,10 +68,12 @@ def _run(name: str, gap: float) -> Run:
     proven = relative_gap(verdict.objective, bound, verdict.collection_cost)
     seen.append(Progress("", solution.solve_seconds, verdict.objective, bound, proven))
     gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    return Run(day, seen, verdict.collection_cost, sum(verdict.bill.left.values()), gigabytes)
+    return Trajectory(
+        day, seen, verdict.collection_cost, sum(verdict.bill.left.values()), gigabytes
+    )
 
 
-def _pyvrp(run: Run) -> Curve | None:
+def _pyvrp(run: Trajectory) -> Curve | None:
     if run.left or any(map(run.day.is_export, run.day.orders.values())):
         return None
     trace = roads.run_peer("PyVRP", run.day, set(), MOMENTS[-1])

@@ -33,6 +33,7 @@ WEEKS = [
 DAYS_OF_ORDERS = 14
 TIGHT_DAYS_OF_ORDERS = 5
 SECONDS = 20
+TIGHT_SECONDS = 15
 FEW_TRACTORS_SECONDS = 8  # they keep even a thin day's search busy until its limit
 
 _POLICIES = """
@@ -64,7 +65,8 @@ def _workspace(name: str, folder: Path) -> Path:
 
 
 def _backtest(workspace: Path, name: str, days: str) -> list[dict[str, float]]:
-    seconds = FEW_TRACTORS_SECONDS if "@" in name or name.startswith("tight") else SECONDS
+    seconds = FEW_TRACTORS_SECONDS if "@" in name else SECONDS
+    seconds = TIGHT_SECONDS if name.startswith("tight") else seconds
     until = PLAN_DATE + dt.timedelta(_days_of_orders(name) + 1)
     varied, limit = f"lookahead.days={days}", f"solver.time_limit_seconds={seconds}"
     request = BacktestRequest(workspace, PLAN_DATE, until, [varied], [limit])

@@ -18,7 +18,7 @@ from landbridge.expectations.rules import Rule, Suite, columns_of
 # It reads this on import, and would otherwise report each use to its makers.
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 _show_warning = warnings.showwarning
-# Its progress bars would make a lock between processes, which a process that is ended leaves behind.
+# Its progress bars would make a lock between processes, and a killed process would leak that.
 tqdm.set_lock(threading.RLock())
 
 import great_expectations as gx  # noqa: E402

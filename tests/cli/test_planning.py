@@ -4,8 +4,10 @@ import csv
 import json
 from pathlib import Path
 
+import polars as pl
 import pytest
 
+from support.days import make_day
 from support.processes import ctrl_c_at_the_first_plan
 from support.workspaces import MONDAY, confirm_current_plans, rows
 
@@ -127,7 +129,11 @@ def test_replay_solves_a_past_run_from_the_warehouse_and_stores_nothing(cli, dep
 def test_a_short_fleet_is_summed_up_as_two_figures():
     from landbridge._messages.quality import quality
 
-    kpis = {"objective": 3e7, "lower_bound": 2e7, "gap": 4.0, "ending": "time_limit"}
-    said = quality(kpis | {"fewest_unplanned": 2, "routes_gap": 0.003}, "CNY")
-    assert "at least 2 containers must wait" in said
-    assert "no routes save more than 0.30%" in said
+    kpis = {"objective": 3.005e7, "lower_bound": 2e7, "gap": 4.0, "ending": "time_limit"}
+    kpis |= {"collection_cost": 1e6, "containers_unplanned": 3}
+    kpis |= {"fewest_unplanned": 2, "routes_gap": 0.003}
+    unplanned = pl.DataFrame({"reason": "fleet_used_up", "containers": 3, "penalty": 3e7})
+    said = str(quality(make_day({}), kpis, unplanned))
+    assert "1 unplanned container might still be moved, and 50,000 CNY" in said
+    assert "least 2 containers must wait" in said
+    assert "0.30%" in said

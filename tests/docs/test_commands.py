@@ -26,7 +26,7 @@ def test_every_command_line_parses_and_names_real_settings():
         name, *arguments = words(line)
         given = COMMANDS[name].make_context(name, arguments).params
         with_overrides(Settings(), given.get("overrides") or ())
-        if "vary" in given:
+        if given.get("vary"):
             with_overrides(Settings(), as_overrides(points_of(given["vary"])[0]))
 
 

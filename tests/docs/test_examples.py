@@ -2,13 +2,11 @@
 
 import contextlib
 import re
-import tomllib
 from typing import get_args
 
 import pytest
 
 import landbridge
-from landbridge._settings.schedule import Schedule
 from landbridge.models.explain.codes import Code
 from support.manual import examples, page
 from support.workspaces import Depot
@@ -28,7 +26,9 @@ def planned(tmp_path_factory):
 
 
 def test_each_query_gives_rows(planned):
-    for query in (*examples("results", "sql"), *examples("operations", "sql")):
+    for query in (
+        sql for name in ("analysis", "operations", "results") for sql in examples(name, "sql")
+    ):
         assert landbridge.query(planned, query).height, query
 
 
@@ -39,9 +39,13 @@ def test_the_results_page_names_every_column_of_a_plan_and_every_reason(planned)
     assert set(get_args(Code)) <= named
 
 
-def test_the_schedule_example_shows_the_defaults():
-    [example] = examples("operations", "toml")
-    assert tomllib.loads(example) == {"schedule": Schedule().model_dump()}
+def test_the_suite_shown_sets_a_large_order_aside(depot):
+    [suite] = examples("analysis", "json")
+    (depot.path / "expectations").mkdir()
+    (depot.path / "expectations" / "demand.json").write_text(suite, encoding="utf-8")
+    depot.order("large", 61)
+    depot.plan()
+    assert depot.rows("SELECT value FROM rejected_rows") == [("61",)]
 
 
 def test_the_python_examples_run_in_order(cli, tmp_path, monkeypatch):

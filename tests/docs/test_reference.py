@@ -7,15 +7,16 @@ from landbridge._sample.starter import settings_text
 from landbridge._settings import Settings
 from landbridge._settings.sources import Source
 from landbridge._tables import limits
-from support.column_reference import with_current_tables
+from support.column_reference import DOCS, headers, with_current_tables
 from support.manual import examples, page
 
 
 def test_the_column_tables_and_limits_are_current():
     assert with_current_tables(page("inputs")) == page("inputs")
     assert with_current_tables(page("results")) == page("results")
+    assert (DOCS / "headers.csv").read_text(encoding="utf-8-sig") == headers()
     for limit in (limits.MAX_ROWS, limits.MAX_CELLS, limits.MAX_STATIONS, limits.MAX_CONTAINERS):
-        assert f"| {limit:,} |" in page("inputs")
+        assert f" {limit:,} " in page("inputs")
 
 
 def test_every_setting_is_listed_with_its_default():

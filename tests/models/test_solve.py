@@ -132,4 +132,6 @@ def test_one_terminal_after_another_gets_the_trains_of_the_optimum(generated):
     terminals = TerminalMilp(state)
     for _ in range(2 * network.groups):
         terminals.improve(problem, single_trips(network))
-    assert state.incumbent.objective == pytest.approx(solve(day).objective, rel=1e-3)
+    optimum = confirm(day, solve(day))
+    trains = optimum.total_cost - optimum.collection_cost
+    assert network.train_cost @ state.incumbent.runs == pytest.approx(trains)

@@ -1,5 +1,7 @@
 """The manual's tables of columns. After changing a column: `python <this file>`."""
 
+import csv
+import io
 import re
 from pathlib import Path
 
@@ -37,29 +39,34 @@ def _guards():
 
 
 def _table(table):
-    lines = [
-        f"One row is {table.one_row}. It may also be called {', '.join(table.sheet_names)}.",
-        "",
-    ]
-    lines += ["| Column | Type | Meaning | Other headers |", "|---|---|---|---|"]
-    ends = {name for column in table.columns for name in column.fills}
-    for column in (c for c in table.columns if not c.helper and c.name not in ends):
+    lines = [f"One row is {table.one_row}.", "", "| Column | Type | Meaning |", "|---|---|---|"]
+    for column in _documented(table):
         name = f"**`{column.name}`**" if column.required else f"`{column.name}`"
-        name = ", ".join([name, *(f"`{end}`" for end in column.fills)])
-        kind = column.type + (
-            ", {:,.0f} to {:,.0f}".format(*column.bounds) if column.bounds else ""
-        )
-        others = ", ".join(filter(None, [column.synonyms, column.if_fits]))
-        lines.append(f"| {name} | {kind} | {column.description} | {_said_before(column, others)} |")
+        kind = "fuzzy" if column.fills else column.type
+        lines.append(f"| {name} | {kind} | {column.description} |")
     return "\n".join(lines) + "\n"
 
 
-def _said_before(column, others):
-    demand = TABLES["demand"]
-    alike = [c for c in demand.columns if c is not column and c.name == column.name]
-    return "as in the demand" if alike and alike[0].synonyms == others else others
+def _documented(table):
+    ends = {name for column in table.columns for name in column.fills}
+    return [column for column in table.columns if not column.helper and column.name not in ends]
+
+
+def headers():
+    """The text of headers.csv. A row with no column is about the table's own name."""
+    text = io.StringIO()
+    rows = csv.writer(text, lineterminator="\n")
+    rows.writerow(["table", "column", "least", "most", "other names"])
+    for name, table in TABLES.items():
+        rows.writerow([name, "", "", "", ", ".join(table.sheet_names)])
+        for column in _documented(table):
+            bounds = [f"{bound:.0f}" for bound in column.bounds] if column.bounds else ["", ""]
+            others = ", ".join(filter(None, [column.synonyms, column.if_fits]))
+            rows.writerow([name, column.name, *bounds, others])
+    return text.getvalue()
 
 
 if __name__ == "__main__":
     for page in (DOCS / "inputs.md", DOCS / "results.md"):
         page.write_text(with_current_tables(page.read_text(encoding="utf-8")), encoding="utf-8")
+    (DOCS / "headers.csv").write_text(headers(), encoding="utf-8-sig")
