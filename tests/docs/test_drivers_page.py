@@ -9,7 +9,7 @@ from support.tables import day, write
 
 def test_the_opening_hours_shown():
     shown = dict(re.findall(r"(?m)^\| `([^`]+)` \| `([^`]+)` \|$", page("drivers")))
-    assert len(shown) == 6
+    assert len(shown) == 10
     assert {typed: read_opening_hours(typed) for typed in shown} == shown
 
 
