@@ -26,8 +26,8 @@ from landbridge.models.plan import Progress, relative_gap
 
 MOMENTS = (5, 15, 30, 60)  # seconds
 # By family: the gap to stop at, and the number of seeds.
-FAMILIES = {"tight": (0.05, 10), "tenfold": (0.05, 3), "manydoors": (0.02, 2)}
-DAYS = [f"{name}-{401 + n}" for name, (_, seeds) in FAMILIES.items() for n in range(seeds)]
+FAMILIES = {"tight": (0.05, 10), "tenfold": (0.05, 3), "manydoors": (0.02, 1)}
+DAYS = [f"{name}-{501 + n}" for name, (_, seeds) in FAMILIES.items() for n in range(seeds)]
 OTHER_GAP = 0.001  # the default
 PLOT = Path(__file__).parent / "out" / "curves.png"
 

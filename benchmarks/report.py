@@ -21,14 +21,17 @@ SECONDS_UNTIL_USABLE = """async () => {
 }"""
 
 
-def opening_seconds(page_file: Path, chromium: str) -> list[float]:
-    """From the start of loading until the page is usable, each time in a fresh tab."""
+def opening_seconds(page_file: Path, chromium: str, wanted: str) -> list[float]:
+    """From the start of loading until a search is answered, each time in a fresh tab."""
     seconds = []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
         for _ in range(OPENINGS):
             page = browser.new_page(viewport={"width": 1360, "height": 900})
             page.goto(page_file.resolve().as_uri())
+            page.fill("#find", wanted)
+            page.press("#find", "Enter")
+            page.wait_for_selector("#picked h3")
             seconds.append(page.evaluate(SECONDS_UNTIL_USABLE))
             page.close()
         browser.close()
@@ -45,14 +48,14 @@ def main() -> None:
     began = time.perf_counter()
     page, workbook = write_report(workspace, run)
     writing = time.perf_counter() - began
-    seconds = opening_seconds(page, chromium)
+    seconds = opening_seconds(page, chromium, max(run.result.day.orders))
 
     print(f"Plan      {run.result.routes.height:,} legs, {run.kpis['tractors']:,} tractors")
     print(f"Written   in {writing:.1f} s")
     print(f"Workbook  {workbook.stat().st_size / 1e6:.1f} MB")
     print(f"Page      {page.stat().st_size / 1e6:.1f} MB")
     median, longest = statistics.median(seconds), max(seconds)
-    print(f"Usable    after {median:.1f} s (median of {OPENINGS}; longest {longest:.1f} s)")
+    print(f"Searched  after {median:.1f} s (median of {OPENINGS}; longest {longest:.1f} s)")
 
 
 if __name__ == "__main__":

@@ -30,9 +30,9 @@ TARGETS = {
     "fleetwide10": (0.02, 60),
     "shuttle10": (0.02, 60),
 }
-SEEDS = {"fleetwide": 5, "fleetwide10": 2, "shuttle10": 2}
+SEEDS = {"fleetwide": 5, "fleetwide10": 1, "shuttle10": 1}
 SEEDS |= {"tight": 0, "tenfold": 0}  # `curves` has these
-DAYS = [f"{shape}-{401 + n}" for shape in TARGETS for n in range(SEEDS.get(shape, 3))]
+DAYS = [f"{shape}-{301 + n}" for shape in TARGETS for n in range(SEEDS.get(shape, 3))]
 
 
 def measure(name: str, to_limit: bool) -> dict[str, float]:

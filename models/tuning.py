@@ -186,6 +186,7 @@ class UnservedParams(NamedTuple):
 
     binding_dual: int = 10  # a fleet binds when its dual is this many times the dearest trip
     tours: int = 15_000  # in a MILP, for each unit of effort
+    max_tours: int = 30_000  # with twice as many, HiGHS can take over 2 GB
     near_optimal_divisor: int = 10  # fewer, where they cannot all be listed
     nodes: int = 200
     rounds: int = 200  # of column generation, for the count
@@ -277,6 +278,7 @@ class HeuristicParams(NamedTuple):
 class LocalSearchParams(NamedTuple):
     """Ruin and recreate under simulated annealing, and the worker that runs it."""
 
+    first_fit_passes: int = 3
     mean_removed: int = 10
     max_string: int = 10
     # Chances, in a step.

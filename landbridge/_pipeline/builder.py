@@ -20,7 +20,6 @@ from landbridge._ledger import Ledger, delays
 from landbridge._ledger.lots import Booking, CarryOver, Lot, listed_containers
 from landbridge._ledger.state import TrainRecord
 from landbridge._ledger.trains import RECENT_DAYS, Timetable, cancelled_on
-from landbridge._messages.problems import InputError, Problem
 from landbridge._pipeline.outlook import outlook
 from landbridge._runs import BuiltDay
 from landbridge._settings import Settings
@@ -142,10 +141,7 @@ class DayBuilder:
         booked = defaultdict(list)
         for booking in carry_over.bookings:
             booked[booking.train].append(booking)
-        loaded = {*booked, *carry_over.reserved}
-        if emptied := [t.id for t in carry_over.left if is_own and t.booked and t.id not in loaded]:
-            raise _emptied(emptied[0])
-        for id in trains.keys() & loaded:
+        for id in trains.keys() & {*booked, *carry_over.reserved}:
             reserved = carry_over.reserved.get(id, Space(0))
             trains[id] = _with_load(trains[id], booked[id], reserved, network.parameters)
         return dataclasses.replace(
@@ -348,12 +344,6 @@ def _departures(
             **row,
         )
         yield train.arriving(day.hours(arrives)) if arrives else train
-
-
-def _emptied(train: DepartureId) -> InputError:
-    cause = f"a new plan for an earlier date could contradict {train}, which has left with a load"
-    remedy = "Keep the earlier plan, and say in the actuals what went. Nothing has changed"
-    return InputError([Problem("landbridge.duckdb", cause, remedy)])
 
 
 def _with_load(

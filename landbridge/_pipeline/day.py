@@ -12,6 +12,7 @@ from landbridge._ledger.work_in_progress import WorkInProgress
 from landbridge._pipeline.builder import DayBuilder, day_builder
 from landbridge._pipeline.delays import busy_tractors
 from landbridge._pipeline.estimates import DayEstimates
+from landbridge._pipeline.guards import refuse_unloading_left_trains
 from landbridge._pipeline.moment import MIDNIGHT, RunMoment
 from landbridge._pipeline.outlook import with_holds
 from landbridge._pipeline.replan import PlanUnderWay, later_work
@@ -47,6 +48,8 @@ def build_day(
             left=_left_trains(builder, timetable, before),
             reserved=reserved,
         )
+        if moment.plan and state.follows_new_plan:
+            refuse_unloading_left_trains(moment.plan.built.carry_over, carry_over)
         today = builder.day(date, (), carry_over)
         today = dataclasses.replace(today, busy=busy_tractors(today, inputs, state))
         plan = moment.plan and PlanUnderWay(

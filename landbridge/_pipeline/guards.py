@@ -1,13 +1,15 @@
 """Plans that must not take another's place, though each is valid."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Sequence
 
+from landbridge._ledger.lots import CarryOver
 from landbridge._messages.problems import InputError, Problem
 from landbridge._messages.words import count
 from landbridge._runs import BuiltDay, Result
 from landbridge._warehouse.runs import CurrentPlan
-from landbridge.models.day import open_orders
+from landbridge.models.day import DepartureId, open_orders
 
 # A day with less than this share of its replaced plan's containers is nearly empty.
 NEARLY_EMPTY = 0.2
@@ -76,6 +78,25 @@ def refuse_erased_moves(built: BuiltDay, result: Result) -> None:
     ]
     if problems:
         raise InputError(problems)
+
+
+def refuse_unloading_left_trains(before: CarryOver, now: CarryOver) -> None:
+    """An earlier date's new plan must not take containers off a train that has left with them.
+
+    A later plan would ship them a second time.
+    """
+    left, lost = {train.id for train in now.left}, Counter[tuple[DepartureId, str | None]]()
+    for sign, carry_over in ((1, before), (-1, now)):
+        for booking in carry_over.bookings:
+            lost[booking.train, booking.order_id] += sign * booking.containers
+    remedy = "Keep the earlier plan, and say in the actuals what went. Nothing has changed"
+    for (train, order_id), containers in lost.items():
+        if train in left and containers > 0:
+            cause = (
+                f"a new plan for an earlier date could contradict {train}, which has left with "
+                f"{count(containers, 'container')} of order {order_id}"
+            )
+            raise InputError([Problem("landbridge.duckdb", cause, remedy)])
 
 
 def contradiction(date: dt.date, later: Sequence[dt.date]) -> InputError:

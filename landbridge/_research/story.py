@@ -134,6 +134,8 @@ def _facts(run: StoredRun, order: Order, told: OrderStory | None) -> Rows:
     day, planned = run.built.day, told.order.containers - told.left if told else 0
     whole = "splittable" if order.splittable else "not splittable"
     size = count(order.containers, "container")
+    if order.is_empty_box:
+        size = f"the empty boxes of {size}"
     yield "Order", f"{size} from {order.origin} to {order.destination}, {whole}"
     if order.id in run.built.boxes:
         yield "Boxes", f"{run.built.boxes[order.id]} in all; two of 20 ft travel as one container"

@@ -112,7 +112,7 @@ STATIONS = Table("stations", "a place", ("station", "站点", "车站", "Station
            "station name, 名称, 站名, 站点名称, Bezeichnung"),
     Column("address", "text", "For the run sheets",
            "street address, street, 地址, 详细地址, Adresse, Anschrift"),
-    Column("contact", "text", "Whom a driver can ring there", "联系方式, Kontakt",
+    Column("contact", "text", "Whom a driver can call there", "联系方式, Kontakt",
            if_fits="phone, telephone, tel, contact person, 联系电话, 电话, 联系人, Telefon, "
            "Ansprechpartner"),
     Column("aliases", "text", "Its other and former ids, between commas",

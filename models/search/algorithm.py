@@ -141,7 +141,7 @@ def _with_enough_tractors(
     lagrangian = SimplexBound(problem, state, dual_pool, fleet_binds=False)
     lns = LargeNeighbourhoodSearch(problem, state, fleet_binds=False)
     terminals, count = TerminalMilp(state), UnservedCount(problem)
-    is_small = len(problem.network.size) <= HEURISTICS.terminal_max_options
+
     least_effort = BOUND.replan_effort if problem.network.instance.guidance.previous_legs else 1
 
     def plan(candidates: list[TrainCandidate], tours: list[Tour], cycles: int) -> None:
@@ -152,7 +152,7 @@ def _with_enough_tractors(
         lns.improve(tours, cycles)
 
     for iteration, effort in _iterations(state):
-        if iteration and count.is_above(state.incumbent, state.bound) and is_small:
+        if iteration and count.is_above(state.incumbent, state.bound):
             terminals.improve(problem, dual_pool.tours)
         cycles = 1 + effort // HEURISTICS.effort_per_cycle
         tasks = (

@@ -78,6 +78,21 @@ def test_a_new_plan_for_yesterday_cannot_empty_a_train_that_has_left(depot, monk
     depot.plan_fast(0, "horizon_days=2")
     monkeypatch.setenv("LANDBRIDGE_NOW", "2027-01-05T11:00")
     depot.plan_fast(1, start="now")
-    with pytest.raises(InputError, match="T1 of 2027-01-05, which has left with a load"):
+    with pytest.raises(InputError, match="T1 of 2027-01-05, which has left with 4 containers"):
         depot.plan_fast(0, "horizon_days=1", later="replan")
     assert depot.manifests() == [("T1", 1, "A", 4)]
+
+
+@pytest.mark.long
+def test_nor_can_it_take_one_order_off_that_train(depot, monkeypatch):
+    depot.train("T1", days="Tue", departs="09:00")
+    depot.train("T2", days="Tue", departs="22:00")
+    depot.order("A", 4, pin_train="T1")
+    depot.order("B", 2)
+    depot.plan_fast(0, "horizon_days=2")
+    monkeypatch.setenv("LANDBRIDGE_NOW", "2027-01-05T11:00")
+    depot.plan_fast(1, start="now")
+    depot.order("B", 2, pin_train="T2")
+    with pytest.raises(InputError, match="has left with 2 containers of order B"):
+        depot.plan_fast(0, "horizon_days=2", later="replan")
+    assert depot.manifests() == [("T1", 1, "A", 4), ("T1", 1, "B", 2)]

@@ -159,7 +159,9 @@ def plan_fast(request):
     from landbridge.flows import direct
 
     def accept(context, inputs, date):
-        """Only the orders of unknown stations are set aside."""
+        """Without suites of the workspace's own, only orders of unknown stations are set aside."""
+        if any(request.workspace.glob("expectations/*.json")):
+            return direct.FUNCTIONS.validate(context, inputs, date)
         demand, known = inputs.whole().demand, inputs.stations["station_id"].to_list()
         good = demand.filter(demand["origin"].is_in(known), demand["destination"].is_in(known))
         set_aside = frozenset(demand["order_id"]) - set(good["order_id"])

@@ -6,6 +6,7 @@ of the time. LANDBRIDGE_TEST_HISTORIES=2000 makes the long run as long as that.
 
 import copy
 import datetime as dt
+import json
 import math
 import os
 import random
@@ -71,6 +72,7 @@ class History:
             f"costs.overflow={draw.choice([0, 3000])}",
             f"confidence.time={draw.choice([0.5, 0.9])}",
             "tractors.driving_factor=[0.9, 1, 1.2]",
+            f"language={'zh' if seed % 2 else 'en'}",
             "solver.gap=0.02",
             "solver.time_limit_seconds=50",
             *draw.choice([[], ["tractors.break_after_hours=2", "tractors.break_minutes=30"]]),
@@ -201,6 +203,17 @@ class History:
             listed = "YARD" in text
             file.write_text(re.sub("YARD.*\n", "", text) if listed else text + lines)
 
+    def own_suite(self):
+        """Or delete it again. Meanwhile it sets the large orders aside."""
+        file = self.depot.path / "expectations" / "demand.json"
+        if file.exists():
+            file.unlink()
+            return
+        limit = {"column": "containers", "max_value": 3}
+        rule = {"type": "expect_column_values_to_be_between", "kwargs": limit}
+        file.parent.mkdir(exist_ok=True)
+        file.write_text(json.dumps({"name": "own", "expectations": [rule]}))
+
     def cancel_train(self):
         train = self.depot.trains[self.draw.choice(TRAINS)]
         date = self.now.date() + dt.timedelta(self.draw.randint(0, 1))
@@ -287,7 +300,8 @@ class History:
         events = [self.order] * 5 + [self.cancel_order, self.resize_order, self.change_origin]
         events += [self.cancel_train, self.retime_train, self.change_fleet, self.change_road]
         events += [self.remove_station, self.delay_train, self.hold, self.hold, self.late_tractor]
-        events += [self.breakdown] * (date is None) + [self.report] * 2 + [self.drop_stop]
+        events += [self.breakdown] * (date is None) + [self.report] * 2
+        events += [self.drop_stop, self.own_suite]
         options = {}
         for event in self.draw.sample(events, 3):
             options |= self.do(event) or {}

@@ -3,7 +3,8 @@
 
 const entity = (type, id, more) => ({ type, id, legs: [], loads: [], ...more });
 const keyOf = ({ type, id, day }) => (type === "train" ? `${id}@${isoDate(day)}` : id);
-const isoDate = (days) => new Date(Date.parse(data.date) + days * DAY * 60_000).toJSON().slice(0, 10);
+const isoDate = (days) =>
+  new Date(Date.parse(data.date) + days * DAY * 60_000).toJSON().slice(0, 10);
 
 /** The entities of one type, by their keys. `obtain` makes one that is missing. */
 class Register extends Map {
@@ -36,7 +37,8 @@ const addTo = (owner, list, item) => (owner[list] ??= []).push(item);
 
 for (const leg of legs) for (const end of [leg.origin, leg.destination]) end.legs.push(leg);
 for (const load of loads) {
-  for (const place of unique([load.order.origin, load.train.hub, load.stop])) place.loads.push(load);
+  for (const place of unique([load.order.origin, load.train.hub, load.stop]))
+    place.loads.push(load);
 }
 
 // A shipment is containers of one order that share their state.
@@ -85,6 +87,10 @@ for (const customer of registers.customer.values()) {
 }
 for (const container of registers.container.values()) {
   const own = withLots(container.order);
-  container.legs = own.flatMap((order) => order.legs.filter((leg) => leg.container?.includes(container.id)));
-  container.loads = own.flatMap((order) => order.loads.filter((load) => load.numbers?.includes(container.id)));
+  container.legs = own.flatMap((order) =>
+    order.legs.filter((leg) => leg.container?.includes(container.id)),
+  );
+  container.loads = own.flatMap((order) =>
+    order.loads.filter((load) => load.numbers?.includes(container.id)),
+  );
 }

@@ -86,14 +86,17 @@ function offShiftShape({ dataIndex, coordSys }, api) {
 
 function aboutLeg(leg) {
   const full = () => leg.order.id + (leg.train ? ` for ${nameOf(leg.train)}` : "");
-  const cargo = leg.cargo === "full" ? full() : [cargoOf(leg), leg.order?.id].filter(Boolean).join(", ");
+  const cargo =
+    leg.cargo === "full" ? full() : [cargoOf(leg), leg.order?.id].filter(Boolean).join(", ");
   const range =
     leg.latest > leg.earliest ? ` (${clock(leg.earliest)} to ${clock(leg.latest)})` : "";
   return [
     `${leg.tractor.id}, leg ${leg.number}: ${cargo}`,
     `${wayOf(leg)}, ${whole(leg.km)} km`,
     `Departs ${clock(leg.departs)}, arrives ${clock(leg.arrives)}${range}`,
-    ...[leg.origin, leg.destination].map(({ name }, i) => leg.work?.[i] && `${name}: ${leg.work[i]}`),
+    ...[leg.origin, leg.destination].map(
+      ({ name }, i) => leg.work?.[i] && `${name}: ${leg.work[i]}`,
+    ),
     leg.train && `The train closes at ${clock(leg.train.closes)}`,
     ...leg.pauses.map(aboutPause),
     ...(leg.order ? [leg.origin, leg.destination] : []).map(
@@ -175,7 +178,13 @@ function drawGantt() {
         data: ganttItems.cutoffs.map((cutoff) => cutoffMark(cutoff, end)),
       },
       {
-        ...{ type: "custom", renderItem: offShiftShape, encode: { y: 0, x: 1 }, silent: true, z: 1 },
+        ...{
+          type: "custom",
+          renderItem: offShiftShape,
+          encode: { y: 0, x: 1 },
+          silent: true,
+          z: 1,
+        },
         data: shown.map((_, row) => [row, start]),
       },
     ],
@@ -200,7 +209,9 @@ $("tractor-filter").addEventListener("change", showFirstTractors);
 $("tractors").querySelector(".controls").hidden = !tractors.length;
 onPick(() => {
   const choices = new Map([
-    ...(picked?.legs.length ? [[picked.type === "tractor" ? picked.id : `Serving ${nameOf(picked)}`, tractorsOf(picked)]] : []),
+    ...(picked?.legs.length
+      ? [[picked.type === "tractor" ? picked.id : `Serving ${nameOf(picked)}`, tractorsOf(picked)]]
+      : []),
     ["All, busiest first", busiestFirst],
     ...hubs.map((hub) => [`Based at ${hub.name}`, tractors.filter((each) => each.hub === hub)]),
     ...fleets

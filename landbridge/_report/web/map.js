@@ -4,8 +4,22 @@ const FLOWS = {
   trunk: { title: "Trunk", colour: "ink", width: 5, opacity: 0.18, curveness: -0.12 },
   feeder: { title: "Feeder", colour: "feeder", width: 3.5, opacity: 0.8, type: [5, 4] },
   road: { title: "Road", colour: "road", width: 4.5, opacity: 0.6 },
-  box: { title: "Empty boxes", colour: "hub", width: 3, opacity: 0.8, type: [6, 3], curveness: 0.14 },
-  alone: { title: "Tractors alone", colour: "grey", width: 2, opacity: 0.6, type: [1, 3], curveness: 0.2 },
+  box: {
+    title: "Empty boxes",
+    colour: "hub",
+    width: 3,
+    opacity: 0.8,
+    type: [6, 3],
+    curveness: 0.14,
+  },
+  alone: {
+    title: "Tractors alone",
+    colour: "grey",
+    width: 2,
+    opacity: 0.6,
+    type: [1, 3],
+    curveness: 0.2,
+  },
   waiting: { title: "Unplanned", colour: "picked", width: 2, opacity: 1, type: [2, 4] },
 };
 const MARKS = {
@@ -103,7 +117,10 @@ function flowSeries(flows, stress) {
     const { title, width, opacity, curveness = 0.06, type = "solid" } = FLOWS[mode];
     return {
       coords: [from.xy, to.xy],
-      lines: [way(from, to), `${title}: ${count(containers, mode === "alone" || mode === "box" ? "leg" : "container")}`],
+      lines: [
+        way(from, to),
+        `${title}: ${count(containers, mode === "alone" || mode === "box" ? "leg" : "container")}`,
+      ],
       lineStyle: {
         color: colour(stress === "picked" ? "picked" : FLOWS[mode].colour),
         width:
@@ -159,7 +176,10 @@ function stationSeries(named, zoomedOut) {
 
 function hubView(hub) {
   const based = tractors.filter((tractor) => tractor.hub === hub);
-  const between = flowsOf(based.flatMap((tractor) => tractor.legs), []).filter((flow) => flow.from !== hub && flow.to !== hub);
+  const between = flowsOf(
+    based.flatMap((tractor) => tractor.legs),
+    [],
+  ).filter((flow) => flow.from !== hub && flow.to !== hub);
   const own = [...allFlows.filter((flow) => flow.from === hub || flow.to === hub), ...between];
   const byRoad = own.filter((flow) => flow.mode === "road" || flow.mode === "box");
   const leaving = trains.filter((train) => train.hub === hub && train.loads.length);

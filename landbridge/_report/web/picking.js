@@ -17,7 +17,9 @@ function pick(thing) {
   if (thing === picked) return;
   picked = thing;
   const own = thing ? withLots(thing) : [];
-  pickedParts = new Set(own.flatMap((each) => [...each.legs, ...each.loads, ...(each.bookings ?? [])]));
+  pickedParts = new Set(
+    own.flatMap((each) => [...each.legs, ...each.loads, ...(each.bookings ?? [])]),
+  );
   history.replaceState(null, "", thing ? addressOf(thing) : "#");
   views.forEach((view) => view());
 }

@@ -66,7 +66,10 @@ function onTheClock(elapsed) {
   }
   const days = Math.floor(minutes / DAY);
   minutes -= days * DAY;
-  return { days, time: `${twoDigits(Math.floor(minutes / 60))}:${twoDigits(minutes % 60)}${offset}` };
+  return {
+    days,
+    time: `${twoDigits(Math.floor(minutes / 60))}:${twoDigits(minutes % 60)}${offset}`,
+  };
 }
 
 /** A time, with its date unless that is the plan date. */

@@ -1,16 +1,29 @@
 // The search box. Letter case, accents, spaces and hyphens make no difference.
 
 const MOST_FOUND = 10;
-const folded = (text) => text.normalize("NFKD").toLowerCase().replace(/[\p{M}\s-]/gu, "");
+const folded = (text) =>
+  text
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/[\p{M}\s-]/gu, "");
 let searchIndex = null;
 
 /** Whole names first, then names that start so, then any part; of trains, the nearest date. */
 function search(typed) {
   searchIndex ??= Object.values(registers)
     .flatMap((register) => [...register.values()])
-    .map((thing) => [thing, folded(thing.id), folded(thing.name ?? thing.id), folded(subtitleOf(thing))]);
+    .map((thing) => [
+      thing,
+      folded(thing.id),
+      folded(thing.name ?? thing.id),
+      folded(subtitleOf(thing)),
+    ]);
   const wanted = folded(typed);
-  const tests = [(text) => text === wanted, (text) => text.startsWith(wanted), (text) => text.includes(wanted)];
+  const tests = [
+    (text) => text === wanted,
+    (text) => text.startsWith(wanted),
+    (text) => text.includes(wanted),
+  ];
   const found = [];
   for (const [thing, id, name, subtitle] of searchIndex) {
     if (id.includes(wanted) || name.includes(wanted)) {
@@ -18,7 +31,9 @@ function search(typed) {
     } else if (subtitle.includes(wanted)) found.push([tests.length, thing]);
   }
   const remoteness = ({ day }) => (day < 0 ? 100 - day : (day ?? 0));
-  return found.sort(([a, one], [b, other]) => a - b || remoteness(one) - remoteness(other)).map(([, thing]) => thing);
+  return found
+    .sort(([a, one], [b, other]) => a - b || remoteness(one) - remoteness(other))
+    .map(([, thing]) => thing);
 }
 
 function showFound() {
@@ -32,10 +47,19 @@ function showFound() {
       pick(thing);
     };
     const name = el("b", {}, thing.name ?? nameOf(thing));
-    return el("button", { click }, el("small", {}, TYPES[thing.type]), " ", name, " ", muted(subtitleOf(thing)));
+    return el(
+      "button",
+      { click },
+      el("small", {}, TYPES[thing.type]),
+      " ",
+      name,
+      " ",
+      muted(subtitleOf(thing)),
+    );
   };
   const found = search(typed);
-  const more = found.length > MOST_FOUND ? [muted(`And ${whole(found.length - MOST_FOUND)} more.`)] : [];
+  const more =
+    found.length > MOST_FOUND ? [muted(`And ${whole(found.length - MOST_FOUND)} more.`)] : [];
   const shown = [...found.slice(0, MOST_FOUND).map(result), ...more];
   $("found").replaceChildren(...(found.length ? shown : [muted("Nothing matches.")]));
 }

@@ -41,19 +41,30 @@ const byTractor = (some) =>
   );
 
 const whereTheyAre = (shipments) =>
-  part("As of the latest plan", ["#Containers", "State", "Train", "Departs", "Arrives", "Numbers"], shipments, (each) => [
-    each.containers,
-    each.station ? [`${each.state} at `, link(each.station)] : each.state,
-    each.train && link(each.train),
-    timeOrBlank(each.departs),
-    timeOrBlank(each.eta),
-    listed((each.numbers ?? []).map((number) => [registers.container.has(number) ? link(registers.container.get(number)) : number])),
-  ]);
+  part(
+    "As of the latest plan",
+    ["#Containers", "State", "Train", "Departs", "Arrives", "Numbers"],
+    shipments,
+    (each) => [
+      each.containers,
+      each.station ? [`${each.state} at `, link(each.station)] : each.state,
+      each.train && link(each.train),
+      timeOrBlank(each.departs),
+      timeOrBlank(each.eta),
+      listed(
+        (each.numbers ?? []).map((number) => [
+          registers.container.has(number) ? link(registers.container.get(number)) : number,
+        ]),
+      ),
+    ],
+  );
 
 function stateOf(order) {
   const states = (order.shipments ?? []).map((each) => [each.state, each.containers]);
   const total = (state) => sum(states, ([own, containers]) => (own === state ? containers : 0));
-  return unique(states.map(([state]) => state)).map((state) => `${total(state)} ${state}`).join(", ");
+  return unique(states.map(([state]) => state))
+    .map((state) => `${total(state)} ${state}`)
+    .join(", ");
 }
 
 const orderList = (some) =>
@@ -69,7 +80,9 @@ function aboutOrder(order) {
   const rides = order.loads.map((load) => [`${load.containers} on `, link(load.train)]);
   const related = [order.parent, ...(order.lots ?? [])].filter(Boolean).map((each) => [link(each)]);
   const facts = [
-    order.containers ? `${count(order.containers, "container")} in this plan, ready ${clock(order.ready)}. ` : "",
+    order.containers
+      ? `${count(order.containers, "container")} in this plan, ready ${clock(order.ready)}. `
+      : "",
     order.due === null ? "" : `Due ${clock(order.due)}. `,
     ...(order.customer ? ["Customer ", link(order.customer), ". "] : []),
     order.terms ? `${order.terms}. ` : "",
@@ -80,8 +93,12 @@ function aboutOrder(order) {
   const own = withLots(order);
   return [
     el("p", {}, facts),
-    ...own.map((each) => each.held && el("p", {}, el("b", {}, `${each.held} held. `), each.waits)).filter(Boolean),
-    ...own.map((each) => each.left && el("p", {}, el("b", {}, `${each.left} unplanned. `), each.detail)).filter(Boolean),
+    ...own
+      .map((each) => each.held && el("p", {}, el("b", {}, `${each.held} held. `), each.waits))
+      .filter(Boolean),
+    ...own
+      .map((each) => each.left && el("p", {}, el("b", {}, `${each.left} unplanned. `), each.detail))
+      .filter(Boolean),
     ...byTractor(own.flatMap((each) => each.legs)),
     ...whereTheyAre(order.shipments),
   ];
@@ -115,8 +132,16 @@ const STORIES = {
     ...part(
       "Tractors",
       ["Arrives", "Tractor", "From", "Cargo", "Order"],
-      station.legs.filter((leg) => leg.destination === station).sort((a, b) => a.arrives - b.arrives),
-      (leg) => [clock(leg.arrives), link(leg.tractor), leg.origin.name, cargoOf(leg), leg.order && link(leg.order)],
+      station.legs
+        .filter((leg) => leg.destination === station)
+        .sort((a, b) => a.arrives - b.arrives),
+      (leg) => [
+        clock(leg.arrives),
+        link(leg.tractor),
+        leg.origin.name,
+        cargoOf(leg),
+        leg.order && link(leg.order),
+      ],
     ),
     ...part("Trains", ["Train", "Way", "Departs", "#Aboard"], station.trains, (train) => [
       link(train),
@@ -135,14 +160,21 @@ function showStory() {
   const headline = el(
     "div",
     { class: "headline" },
-    el("h3", {}, `${TYPES[picked.type]} ${picked.name ?? nameOf(picked)} `, muted(subtitleOf(picked))),
+    el(
+      "h3",
+      {},
+      `${TYPES[picked.type]} ${picked.name ?? nameOf(picked)} `,
+      muted(subtitleOf(picked)),
+    ),
     jump("network", data.onMap ? "Map" : "Network"),
     jump("tractors", "Tractors"),
     el("a", { href: addressOf(picked), title: "Copy this link to open the page here" }, "Link"),
     el("button", { class: "button", click: () => printOnly([picked]) }, "Print"),
     el("button", { class: "button", click: () => pick(null) }, "Clear"),
   );
-  $("picked").replaceChildren(el("div", { class: "column story" }, headline, STORIES[picked.type](picked)));
+  $("picked").replaceChildren(
+    el("div", { class: "column story" }, headline, STORIES[picked.type](picked)),
+  );
   $("picked").scrollTop = 0;
 }
 
@@ -150,7 +182,11 @@ onPick(showStory);
 
 // A tap on a chart opens the panel under the finger, and the tap's click would then land on it.
 let pressedInPanel = false;
-addEventListener("pointerdown", ({ target }) => (pressedInPanel = $("picked").contains(target)), true);
+addEventListener(
+  "pointerdown",
+  ({ target }) => (pressedInPanel = $("picked").contains(target)),
+  true,
+);
 $("picked").addEventListener(
   "click",
   (event) => {

@@ -49,7 +49,11 @@ const TABLES = [
       numberColumn("Aboard", (train) => train.aboard),
       numberColumn("Capacity", (train) => train.capacity),
       numberColumn("Weight", (train) => train.tonnes || null, tonnes),
-      numberColumn("Expected overflow", (train) => train.overflow || null, (n) => n.toFixed(2)),
+      numberColumn(
+        "Expected overflow",
+        (train) => train.overflow || null,
+        (n) => n.toFixed(2),
+      ),
       costColumn((train) => train.cost),
     ],
   },

@@ -7,7 +7,8 @@ function loadParts(train) {
   const parts = [{ access: "booked", containers: train.booked, words: "booked earlier" }];
   for (const [access, words] of Object.entries(ACCESS)) {
     for (const ofPick of [false, true]) {
-      const own = (load) => load.access === access && (picked !== train && isPicked(load)) === ofPick;
+      const own = (load) =>
+        load.access === access && (picked !== train && isPicked(load)) === ofPick;
       const containers = sum(train.loads.filter(own), (load) => load.containers);
       parts.push({ access, containers, ofPick, words: ofPick ? `of ${picked?.id}` : words });
     }
@@ -43,7 +44,13 @@ function trainRow(train) {
       title: words.join("\n"),
       click: () => pick(train),
     },
-    el("span", { class: "name" }, el("b", {}, train.id), muted(way), el("small", { class: "notes" }, notes.join(" · "))),
+    el(
+      "span",
+      { class: "name" },
+      el("b", {}, train.id),
+      muted(way),
+      el("small", { class: "notes" }, notes.join(" · ")),
+    ),
     el(
       "span",
       { class: "track" },
@@ -54,7 +61,9 @@ function trainRow(train) {
     el(
       "span",
       { class: "number" },
-      aboard ? [el("b", {}, aboard), ` of ${capacity}`] : muted(train.bought?.startsWith("committed") ? "runs empty" : "not run"),
+      aboard
+        ? [el("b", {}, aboard), ` of ${capacity}`]
+        : muted(train.bought?.startsWith("committed") ? "runs empty" : "not run"),
       aboard ? el("small", {}, ` ${percent(train.credibility)} to fit`) : "",
     ),
   );
@@ -86,7 +95,9 @@ $("train-filter").addEventListener("change", () => {
 });
 $("trains").querySelector(".controls").hidden = !trains.length;
 onPick(() => {
-  const train = trains.includes(picked) ? picked : (picked?.loads[0] ?? picked?.bookings?.[0])?.train;
+  const train = trains.includes(picked)
+    ? picked
+    : (picked?.loads[0] ?? picked?.bookings?.[0])?.train;
   if (train) {
     if (!chosenTrains().includes(train)) $("train-filter").value = "All departures";
     trainPager.page = Math.floor(chosenTrains().indexOf(train) / trainPager.size);

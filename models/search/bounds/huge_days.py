@@ -4,13 +4,15 @@ The terminals' LPs give duals for the trains, the master LP of the roads is solv
 each terminal then loads its trains.
 """
 
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
 from landbridge.models.network import NONE, Duals, Floats, Ints, rank_within
 from landbridge.models.search.bounds.dual_pool import DualPool
-from landbridge.models.search.local_search.construction import with_routes
+from landbridge.models.search.local_search.construction import fill_trains, with_routes
 from landbridge.models.search.lp.branch_and_bound import branch_and_bound
 from landbridge.models.search.lp.decomposition import Block, blocks_of, positions, priced, road_cost
 from landbridge.models.search.lp.problem import MasterProblem
@@ -19,14 +21,26 @@ from landbridge.models.search.lp.solvers import Lp
 from landbridge.models.search.state import SearchState, in_parallel
 from landbridge.models.tuning import BOUND
 
+Mapper = Callable[[Callable[[Block], None], list[Block]], Iterable[None]]  # on one core, or on all
+
 
 def price_apart(
     problem: MasterProblem, state: SearchState, dual_pool: DualPool
 ) -> RestrictedMaster:
-    """With the trains fixed: the LP of the roads, whose duals join the `dual_pool`."""
+    """With the trains fixed: the LP of the roads, whose duals join the `dual_pool`.
+
+    The first such LP takes long, so the other core loads the trains at the duals so far.
+    """
     road = road_cost(problem, dual_pool.duals[-1])[0]
-    reduced_cost = _solve_blocks(priced(problem, road), state)[1]
-    return dual_pool.solve_master(_with_train_duals(problem, reduced_cost, road))
+    apart = priced(problem, road)
+    values, reduced_cost = _solve_blocks(apart, state)
+    with ThreadPoolExecutor(1) as pool:
+        is_first = len(dual_pool.duals) == 1
+        early = pool.submit(_load, apart, values, reduced_cost, state, map) if is_first else None
+        master = dual_pool.solve_master(_with_train_duals(problem, reduced_cost, road))
+    if early:
+        early.result()
+    return master
 
 
 def load_apart(
@@ -50,16 +64,24 @@ def load_apart(
     )
 
     apart = priced(problem, guided)
-    values, reduced_cost = _solve_blocks(apart, state)
-    reduced_cost = np.where(values > 0, -np.inf, reduced_cost)[layout.rides] / network.size
-    values = _pack(apart, reduced_cost, state)
-    # Insertion routes these loads in a moment, and a dive may not end in time.
-    rides = np.rint(values[layout.rides]).astype(np.int64)
-    state.offer_async(with_routes(network, rides, state.checkpoint, shortest_first=False))
+    values = _load(apart, *_solve_blocks(apart, state), state, in_parallel)
     upper, by_train = problem.program.upper.copy(), layout.rides[options.train != NONE]
     upper[by_train] = values[by_train]
     cost = constant + float(((problem.program.cost + road) * values).sum())
     return cost, replace(problem, program=replace(problem.program, upper=upper))
+
+
+def _load(
+    problem: MasterProblem, values: Floats, reduced_cost: Floats, state: SearchState, each: Mapper
+) -> Floats:
+    """Whole loads near the blocks' LP solution. It offers a plan with them, too."""
+    network, rides = problem.network, problem.layout.rides
+    reduced_cost = np.where(values > 0, -np.inf, reduced_cost)[rides] / network.size
+    values = _pack(problem, reduced_cost, state, each)
+    # Insertion routes these loads in a moment, and a dive may not end in time.
+    wanted = fill_trains(network, np.rint(values[rides]).astype(np.int64))
+    state.offer_async(with_routes(network, wanted, state.checkpoint, shortest_first=False))
+    return values
 
 
 def _loaded_leg(problem: MasterProblem) -> float:
@@ -109,7 +131,7 @@ def _unlikely(problem: MasterProblem, reduced_cost: Floats, attempt: int) -> Int
     return rides[unlikely[np.isfinite(reduced_cost[unlikely])]]
 
 
-def _pack(problem: MasterProblem, reduced_cost: Floats, state: SearchState) -> Floats:
+def _pack(problem: MasterProblem, reduced_cost: Floats, state: SearchState, each: Mapper) -> Floats:
     """Whole loads for each block, by a plunge. One that strands a container tries again, wider."""
     layout, values = problem.layout, problem.program.lower.copy()
     groups = [layout.trains_of_size, *problem.whole_left(), *problem.whole_rides(), layout.rides]
@@ -130,5 +152,5 @@ def _pack(problem: MasterProblem, reduced_cost: Floats, state: SearchState) -> F
             if least <= found.bound + state.tolerance(1):
                 return
 
-    in_parallel(pack, blocks_of(problem))
+    list(each(pack, blocks_of(problem)))
     return values

@@ -155,10 +155,9 @@ class UnservedBound(UnservedCount):
         if least > most + EPSILON:
             return PackingResult(None, impossible=True)
         search = (master.duals(), master.room, master.fleets)
-        listed = master.pricer.below(
-            *search, UNIT * (most - least + EPSILON), UNSERVED.tours * effort
-        )
-        complete = listed.exhaustive and len(listed.tours) <= UNSERVED.tours * effort
+        limit = min(UNSERVED.tours * effort, UNSERVED.max_tours)
+        listed = master.pricer.below(*search, UNIT * (most - least + EPSILON), limit)
+        complete = listed.exhaustive and len(listed.tours) <= limit
         if not complete:
             if fixed is None:
                 return PackingResult(None, impossible=False)

@@ -6,15 +6,16 @@ continuous columns, so it does not make that mistake. One terminal keeps it smal
 """
 
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 
-from landbridge.models.network import Ints, Tour
+from landbridge.models.network import Tour
 from landbridge.models.search.bounds.unserved import PartialSolution
 from landbridge.models.search.heuristics.diving import dive
 from landbridge.models.search.lp.problem import MasterProblem
 from landbridge.models.search.lp.restricted_master import RestrictedMaster
-from landbridge.models.search.lp.solvers import solve_milp
+from landbridge.models.search.lp.solvers import SolverTrouble, solve_milp
 from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.state import SearchState, in_parallel
 from landbridge.models.tuning import HEURISTICS
@@ -29,12 +30,20 @@ class TerminalMilp:
 
     def improve(self, problem: MasterProblem, tours: list[Tour]) -> None:
         state, best, network = self._state, self._state.incumbent, problem.network
+        if len(network.size) > HEURISTICS.terminal_max_options:
+            return
         waiting = network.options.order[network.left(best.rides)[network.options.order] > 0]
         short = set(network.order_group[waiting].tolist())
         groups = np.unique(network.train_group).tolist()
         groups = sorted(groups, key=lambda group: (self._tries[group], group not in short))[:2]
         self._tries.update(groups)
-        for found in in_parallel(lambda group: self._solve(problem, best, group, tours), groups):
+
+        def attempt(group: int) -> MasterSolution | None:
+            with suppress(SolverTrouble):
+                return self._solve(problem, best, group, tours)
+            return None
+
+        for found in in_parallel(attempt, groups):
             state.offer(found)
 
     def _solve(
@@ -70,6 +79,6 @@ def _held(problem: MasterProblem, best: MasterSolution, group: int) -> MasterPro
     others = network.train_group != group
     idle = np.append(others & (best.runs == 0), False)[network.options.train]
     whole = (network.order_group[network.options.order] != group) & (network.size > 1)
-    held: Ints = np.flatnonzero(idle | whole)
+    held = np.flatnonzero(idle | whole)
     problem = problem.fixing(layout.runs[others], best.runs[others])
     return problem.fixing(layout.rides[held], best.rides[held])

@@ -1,14 +1,17 @@
 """The construction heuristic: fill trains first-fit, then route by cheapest insertion."""
 
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from landbridge.models.network import Ints, Network, Tour, lots_that_fit
 from landbridge.models.search.local_search.annealing import LocalSearch
 from landbridge.models.search.local_search.warm_start import previous_rides, previous_tours
 from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.tours import timed
+from landbridge.models.tuning import LOCAL_SEARCH
 
 
 def single_trips(network: Network) -> list[Tour]:
@@ -35,7 +38,7 @@ def _cheapest_trips(network: Network) -> list[Tour | None]:
 
 def first_plan(network: Network, checkpoint: Callable[[], None] = lambda: None) -> MasterSolution:
     """Where there is a previous plan, all of it that still works, and the rest around that."""
-    wanted = _fill_trains(network, previous_rides(network))
+    wanted = fill_trains(network, previous_rides(network))
     solution = with_routes(network, wanted, checkpoint, shortest_first=False)
     if np.array_equal(solution.rides, wanted):
         return solution
@@ -58,7 +61,23 @@ def with_routes(
         rides = solution.rides.copy()
 
 
-def _fill_trains(network: Network, kept: Ints) -> Ints:
+def fill_trains(network: Network, kept: Ints) -> Ints:
+    """The `kept` rides, and the other orders first-fit.
+
+    Large orders go first. If some then find no room, they go first in another pass.
+    """
+    has_option = np.isin(np.arange(len(network.orders)), network.options.order)
+    is_urgent, passes = np.zeros_like(has_option), []
+    for _ in range(LOCAL_SEARCH.first_fit_passes):
+        passes.append(_first_fit(network, kept, is_urgent))
+        stranded = has_option & (network.left(passes[-1]) > 0) & ~is_urgent
+        if not stranded.any():
+            break
+        is_urgent |= stranded
+    return min(passes, key=lambda rides: MasterSolution(network, rides, Counter()).objective)
+
+
+def _first_fit(network: Network, kept: Ints, is_urgent: NDArray[np.bool_]) -> Ints:
     options = network.options
     trips = [network.tour_cost(trip) if trip else np.inf for trip in _cheapest_trips(network)]
     road = np.array([*trips, 0.0])[options.slot]
@@ -79,7 +98,7 @@ def _fill_trains(network: Network, kept: Ints) -> Ints:
     is_needed = np.isin(options.box_row, options.box_row[options.boxes_used > 0])
     # An empty box that can be in time should be, where a container waits for it.
     road[(options.boxes_used < 0) & is_needed & np.isfinite(road)] = 0.0
-    for order in np.lexsort((np.diff(first), -size)):
+    for order in np.lexsort((np.diff(first), -size, ~is_urgent)):
         mine = slice(first[order], first[order + 1])
         trains, lot, lots = options.train[mine], size[order], left[order]
         each = options.cost[mine] + road[mine]
