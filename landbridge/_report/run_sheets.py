@@ -21,7 +21,7 @@ RUN_SHEETS = "Run sheets"
 RUN_SHEET_COLUMNS = (
     SheetColumn("tractor_id", "Tractor", 20, editable=True),
     SheetColumn("home_hub", "Home hub", 13, editable=True),
-    SheetColumn("leg", "Leg", 7, "0", editable=True),
+    SheetColumn("leg", "Leg", 6, "0", editable=True),
     SheetColumn("origin", "From", 14, editable=True),
     SheetColumn("destination", "To", 14, editable=True),
     SheetColumn("order_id", "Order", 15, editable=True),
@@ -37,8 +37,8 @@ CONTAINER = SheetColumn("named", "Container", 15, wrap=True)
 CARGO = SheetColumn("carries", "Cargo", 12, editable=True, has_phrases=True)
 FULL, EMPTY_BOX, STREET_TURN = "full", "empty box", "street turn"
 _WORK = (
-    SheetColumn("at_origin", "At From", 26, wrap=True),
-    SheetColumn("at_destination", "At To", 34, wrap=True),
+    SheetColumn("at_origin", "To do at origin", 24, wrap=True),
+    SheetColumn("at_destination", "To do at destination", 24, wrap=True),
 )
 _TONNES = SheetColumn("tonnes", "Tonnes", 9, TONNES)
 _TIMES = (
@@ -48,8 +48,8 @@ _TIMES = (
     SheetColumn("unloads_at", "Unloads", 11, CLOCK),
     SheetColumn("km", "km", 9, "#,##0.0"),
 )
-_COST = SheetColumn("cost", "Cost", 12, MONEY)
-_NOTES = SheetColumn("notes", "Waits and breaks", 32, wrap=True)
+_COST = SheetColumn("cost", "Cost", 12, MONEY, is_printed=False)
+_NOTES = SheetColumn("notes", "Waits and breaks", 24, wrap=True)
 _CARRIER_COLUMNS = (
     SheetColumn("tractor_id", "Trip", 17),
     SheetColumn("order_id", "Order", 17),
@@ -70,9 +70,9 @@ def add_driver_sheets(book: ReportBook, run: Run) -> None:
         *[CARGO] * ("empty_box" in legs["cargo"]),
         *_used(legs, CONTAINER, _TONNES),
         *_TIMES,
-        _COST,
         *_WORK,
         *_used(legs, _NOTES),
+        _COST,
     )
     hired = pl.col("home_hub").is_null()
     paged = legs.with_columns(page=pl.when(hired).then("fleet_id").otherwise("tractor_id"))

@@ -22,17 +22,19 @@ MAX_PAGE_BREAKS = 1023  # Excel's limit for one sheet
 _EPOCH = dt.datetime(1899, 12, 30)
 _A4 = 9
 _OFFSET_WIDTH = 7
+_CAPITALS, _PADDING = 1.1, 2  # a unit of width is one digit, and capital letters are wider
 
 
 class SheetColumn(NamedTuple):
     name: str  # in the frame
     title: str
-    width: float
+    width: float  # at most; one that is not wrapped is only as wide as its cells need
     number_format: str = "@"
     editable: bool = False  # it is read back
     wrap: bool = False
     note: str = ""  # shown while one of its cells is selected
     has_phrases: bool = False  # its cells are words of the product's, to be translated
+    is_printed: bool = True  # those that are not must come last
 
     @property
     def is_amount(self) -> bool:
@@ -59,7 +61,7 @@ def add_sheet(book: ReportBook, name: str) -> Any:
     sheet = book.file.add_worksheet(book.words.phrase(name))
     sheet.set_paper(_A4)
     sheet.fit_to_pages(1, 0)
-    sheet.set_margins(left=0.5, right=0.5)
+    sheet.set_margins(left=0.3, right=0.3)
     sheet.set_header(f"&L&B&A&R{book.caption}")
     sheet.set_footer(f"&R{book.words.phrase('Page &P of &N')}")
     return sheet
@@ -84,9 +86,13 @@ def add_table(
     sheet.ignore_errors({"number_stored_as_text": "A:Z"})
     sheet.set_default_row(ROW_POINTS)
     sheet.set_row(0, 32)
+    sheet.print_area(0, 0, frame.height, sum(column.is_printed for column in columns) - 1)
+    worded = (column.name for column in columns if column.has_phrases)
+    frame = frame.with_columns(pl.col(name).replace(book.words.phrases) for name in worded)
     ambiguous = dict(_ambiguous_times(frame, columns))
     for i, column in enumerate(columns):
-        width = column.width + _OFFSET_WIDTH * (i in ambiguous)
+        width = _width(column, frame[column.name], phrase(column.title))
+        width += _OFFSET_WIDTH * (i in ambiguous)
         # A column's own format keeps a newly typed id such as 007 as text.
         sheet.set_column(i, i, width, style({"num_format": column.number_format}))
         sheet.write_string(0, i, phrase(column.title), style(_header_style(column)))
@@ -102,8 +108,6 @@ def add_table(
         (ruled, lock): [style(_style(c, ruled, c.editable and not lock)) for c in columns]
         for ruled, lock in product((False, True), repeat=2)
     }
-    worded = (column.name for column in columns if column.has_phrases)
-    frame = frame.with_columns(pl.col(name).replace(book.words.phrases) for name in worded)
     values = frame.select(_as_cell(frame[column.name]) for column in columns)
     writers: list[Callable[..., None]] = [
         partial(write_text, sheet) if kind == pl.String else sheet.write_number
@@ -121,6 +125,14 @@ def add_table(
                 sheet.write_string(row + 1, i, ambiguous[i][row], styles[i])
             else:
                 writers[i](row + 1, i, value, styles[i])
+
+
+def _width(column: SheetColumn, cells: pl.Series, title: str) -> float:
+    """A printed sheet is scaled to the page's width, so spare width makes its text small."""
+    if column.wrap or cells.dtype != pl.String:
+        return column.width
+    texts = (*title.split(), *cells.drop_nulls().unique())
+    return min(column.width, _CAPITALS * max(map(cell_len, texts), default=0) + _PADDING)
 
 
 def _ambiguous_times(

@@ -53,7 +53,7 @@ MANIFEST_COLUMNS = (
     SheetColumn("departs_at", "Departs", 17, TIME),
     SheetColumn("cost", "Cost", 14, MONEY),
     _TONNES,
-    SheetColumn("total", "Train total", 24),
+    SheetColumn("total", "Train total", 24, wrap=True),
 )
 _TRAIN_COLUMNS = (
     SheetColumn("train_id", "Train", 12),

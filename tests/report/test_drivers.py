@@ -50,7 +50,7 @@ def test_the_run_sheet_shows_waits_and_breaks_and_each_carrier_has_its_sheet(pla
     _, loaded, home, *hired = records(book["Run sheets"])
     notes = "Waits and breaks"
     assert "01:30–02:00 Wait for MILL to open" in loaded[notes]
-    assert loaded["At To"] == "Leave the container\nOpen 02:00–06:00"
+    assert loaded["To do at destination"] == "Leave the container\nOpen 02:00–06:00"
     assert f"{loaded['Unloads']:%a %H:%M}" == "Tue 02:00"
     said = "\n".join(leg[notes] for leg in (loaded, home))
     stored = rows(planned, "SELECT starts_at, ends_at FROM breaks")
