@@ -1,7 +1,7 @@
 """What a flow's log and events say as it runs, and when it fails."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from prefect import get_run_logger
@@ -53,6 +53,12 @@ class RunLog:
                 get_run_logger().info("%.0f s: %s", news.seconds, describe(news))
 
 
+def _names_of(kinds: Iterable[type]) -> Iterator[str]:
+    for kind in kinds:
+        yield kind.__name__
+        yield from _names_of(kind.__subclasses__())
+
+
 def _in_plain_words(record: logging.LogRecord) -> bool:
     """Log an expected failure once, as its message. Only a defect deserves a traceback."""
     error = record.exc_info[1] if isinstance(record.exc_info, tuple) else None
@@ -60,7 +66,7 @@ def _in_plain_words(record: logging.LogRecord) -> bool:
         record.msg, record.args, record.exc_info = "%s", (str(error),), None
         return record.name == "prefect.flow_runs"
     if (message := record.getMessage()).startswith("Finished in state Failed(") and any(
-        f"{kind.__name__}:" in message for kind in EXPECTED
+        f"{name}:" in message for name in _names_of(EXPECTED)
     ):
         record.msg, record.args = "Finished in state Failed", ()
     return "_note_start" not in message  # Prefect's two lines about that hook of every task

@@ -65,6 +65,7 @@ class SmallDay:
             state.fewest = int(np.ceil(least / UNIT - EPSILON)) if np.isfinite(least) else None
 
 
+@np.errstate(invalid="ignore")  # a closed road costs infinity, and so does the limit
 def _every_tour(problem: MasterProblem) -> list[Tour] | None:
     roads, room = problem.network.roads, problem.whole_room()
     lanes, fleets = np.flatnonzero(room[roads.first_slot[:-1]] > 0), np.flatnonzero(roads.fleet)
