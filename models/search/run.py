@@ -1,5 +1,6 @@
 """Running the search on an instance, within a time limit."""
 
+import math
 import time
 from collections.abc import Callable
 from functools import partial
@@ -17,6 +18,8 @@ from landbridge.models.search.state import SearchState
 from landbridge.models.search.warm_up import warm_up
 from landbridge.models.tuning import SMALL_DAYS
 
+_TIE_SECONDS = 1.0
+
 
 def solve_routes(instance: Instance, limits: Limits, report: Listener) -> Solution:
     """The best plan within the limits, and a lower bound. Ctrl-C keeps the best so far."""
@@ -30,7 +33,9 @@ def solve_routes(instance: Instance, limits: Limits, report: Listener) -> Soluti
     state = run.state
     best, bound = state.result(cut_short=ending != "gap")
     is_optimal, routes_gap = bound == best.objective, _routes_gap(best, bound, state)
-    best = with_earlier_trains(best, small.rerouted if small else rerouted)
+    # A search that ends on its gap must repeat exactly, so only another one watches the clock.
+    deadline = math.inf if ending == "gap" else time.monotonic() + _TIE_SECONDS
+    best = with_earlier_trains(best, small.rerouted if small else rerouted, deadline)
     return Solution(
         *decode(best, best.objective if is_optimal else bound),
         solve_seconds=run.seconds,

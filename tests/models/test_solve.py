@@ -2,6 +2,7 @@
 
 import csv
 import threading
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,12 +18,13 @@ from landbridge.models.master import master_model
 from landbridge.models.search import strategy
 from landbridge.models.search.heuristics.terminal_milp import TerminalMilp
 from landbridge.models.search.local_search.construction import single_trips
+from landbridge.models.search.local_search.ties import rerouted, with_earlier_trains
 from landbridge.models.search.lp.problem import MasterProblem
 from landbridge.models.search.small_days import SmallDay
 from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.state import SearchState
 from landbridge.models.solve import solve
-from support.days import DATE, make_day, network_of
+from support.days import DATE, make_day, network_of, train
 from support.sampling import sample
 
 DAYS = Path(__file__).parents[1] / "days"
@@ -135,3 +137,11 @@ def test_one_terminal_after_another_gets_the_trains_of_the_optimum(generated):
     optimum = confirm(day, solve(day))
     trains = optimum.total_cost - optimum.collection_cost
     assert network.train_cost @ state.incumbent.runs == pytest.approx(trains)
+
+
+def test_loads_move_to_earlier_trains_only_until_the_deadline():
+    trains = [train("EARLY", departs=12.0), train("LATE", departs=20.0)]
+    network = network_of(make_day({"H T": 1000}, [Order("A", "H", "T", 4)], trains))
+    late = MasterSolution(network, (network.options.train == 1).astype(int), Counter())
+    assert with_earlier_trains(late, rerouted).runs.tolist() == [1, 0]
+    assert with_earlier_trains(late, rerouted, deadline=0).runs.tolist() == [0, 1]

@@ -1,5 +1,7 @@
 """Of plans that cost the same, the one whose containers leave earlier."""
 
+import math
+import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import combinations
@@ -16,9 +18,14 @@ _SAME = TOLERANCE_MONEY / 100
 
 
 def with_earlier_trains(
-    solution: MasterSolution, reroute: Callable[[MasterSolution], MasterSolution]
+    solution: MasterSolution,
+    reroute: Callable[[MasterSolution], MasterSolution],
+    deadline: float = math.inf,
 ) -> MasterSolution:
-    """Move loads to earlier trains, pair of trains by pair, as far as that costs nothing."""
+    """Move loads to earlier trains, pair of trains by pair, as far as that costs nothing.
+
+    `deadline` is by `time.monotonic`.
+    """
     network = solution.network
     if network.instance.waiting_per_hour:
         return solution  # leaving later has a price, which the search has weighed
@@ -38,7 +45,7 @@ def with_earlier_trains(
     while lateness(solution) < before:
         before = lateness(solution)
         for early, late in pairs:
-            if not tries:
+            if not tries or time.monotonic() > deadline:
                 return solution
             for rides in _moved(solution, early, late) if solution.runs[late] else ():
                 tries = max(0, tries - 1)
