@@ -91,9 +91,5 @@ FORMATS: dict[str, Callable[[Sequence[str], Rows], str]] = {
 }
 
 
-def as_text(form: str, columns: Sequence[str], rows: Rows) -> str:
-    return FORMATS[form](columns, rows)
-
-
 def print_rows(columns: Sequence[str], rows: Rows, form: str = "table") -> None:
-    write_out(as_text(form, columns, rows), for_programs=form != "table")
+    write_out(FORMATS[form](columns, rows), for_programs=form != "table")

@@ -31,7 +31,7 @@ def sql(
     The current plans are in routes, train_loads, trains, unplanned and kpis; "SHOW TABLES" lists
     the rest. A query cannot change the warehouse, nor read or write any other file.
     """
-    from landbridge._cli.rows import FORMATS, as_text
+    from landbridge._cli.rows import FORMATS
     from landbridge._warehouse.queries import as_parquet, querying
 
     suffix = output.suffix[1:].lower() if output else ""
@@ -43,7 +43,7 @@ def sql(
         if chosen == "parquet":
             data: str | bytes = as_parquet(rows)
         else:
-            data = as_text(chosen, rows.columns, rows.fetchall())
+            data = FORMATS[chosen](rows.columns, rows.fetchall())
     if output:
         replace_file(output, data.encode() if isinstance(data, str) else data)
     else:

@@ -118,15 +118,12 @@ class EditedWorkbook:
     def origin(self) -> WorkbookOrigin:
         grid = self._grid(layout.SUMMARY)
         said = {row[0]: row[1] for row in grid.rows if len(row) > 1}
-        labels = [*map(self._words.phrase, (layout.RUN_LABEL, layout.DATE_LABEL, layout.UID_LABEL))]
-        run_id, date, plan_uid = (
-            said.get(labels[0]),
-            _date(said.get(labels[1])),
-            said.get(labels[2]),
-        )
+        run_label, date_label = map(self._words.phrase, (layout.RUN_LABEL, layout.DATE_LABEL))
+        run_id, date = said.get(run_label), _date(said.get(date_label))
         if not isinstance(run_id, int) or not 0 < run_id < 2**31 or date is None:
-            cause = f"has lost its {labels[0]!r} or its {labels[1]!r}"
+            cause = f"has lost its {run_label!r} or its {date_label!r}"
             raise InputError([Problem(grid.file, cause, _START_AGAIN)])
+        plan_uid = said.get(self._words.phrase(layout.UID_LABEL))
         return WorkbookOrigin(run_id, date, str(plan_uid) if plan_uid else None)
 
     def edit_of(self, built: BuiltDay, original: Plan) -> EditedPlan:

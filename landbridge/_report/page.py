@@ -13,9 +13,8 @@ from landbridge._report.calls import whom_to_tell
 from landbridge._report.labels import COST_TERMS
 from landbridge._report.offsets import shown, with_offsets
 from landbridge._report.page_data import Background, page_data
-from landbridge._report.translation import translated
+from landbridge._report.translation import reason_labels, translated
 from landbridge._runs import Run, loaded_earlier
-from landbridge.models.explain.codes import REASON_LABELS
 from landbridge.models.explain.quantities import missed_by, to_spare
 from landbridge.models.explain.slack import connections
 from landbridge.models.messages import Catalogue, english
@@ -63,7 +62,7 @@ def render_page(run: Run, workspace_name: str, background: Background, words: Ca
         faults=in_brief(run.built.rejected),
         leaving=sum(train.booked for train in day.departures.values() if train.id.date == day.date),
         loaded_earlier=loaded_earlier(result),
-        reasons={code: words.text(label) for code, label in REASON_LABELS.items()},
+        reasons=reason_labels(words),
         connections=tightest,
         has_boxes="empty_box" in result.routes["cargo"],
         on_map=data["onMap"],

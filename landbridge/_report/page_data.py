@@ -20,9 +20,9 @@ from landbridge._report.labels import how_bought
 from landbridge._report.manifests import booked_earlier, in_words
 from landbridge._report.offsets import offset_of
 from landbridge._report.positions import station_positions
+from landbridge._report.translation import reason_labels
 from landbridge._runs import Run
 from landbridge.models.day import Day, DepartureId, open_orders
-from landbridge.models.explain.codes import REASON_LABELS
 from landbridge.models.explain.pauses import timed_legs
 from landbridge.models.explain.quantities import minutes_down
 from landbridge.models.explain.slack import ConnectionSlack
@@ -144,7 +144,7 @@ class _Rows:
             yield id, *about, *self.places[id]
 
     def orders(self, connections: Sequence[ConnectionSlack]) -> Iterator[Row]:
-        labels = {code: self.words.text(label) for code, label in REASON_LABELS.items()}
+        labels = reason_labels(self.words)
         unplanned = {
             row["order_id"]: (row["containers"], labels[row["reason"]], row["detail"])
             for row in self.result.unplanned.iter_rows(named=True)

@@ -5,7 +5,12 @@ import dataclasses
 import polars as pl
 
 from landbridge._runs import Run
+from landbridge.models.explain.codes import REASON_LABELS
 from landbridge.models.messages import Catalogue, from_columns
+
+
+def reason_labels(words: Catalogue) -> dict[str, str]:
+    return {code: words.text(label) for code, label in REASON_LABELS.items()}
 
 
 def translated(run: Run, words: Catalogue) -> Run:

@@ -26,10 +26,9 @@ from landbridge._report.sheets import (
     add_table,
     write_text,
 )
-from landbridge._report.translation import translated
+from landbridge._report.translation import reason_labels, translated
 from landbridge._runs import Run
 from landbridge.models.day import DepartureId
-from landbridge.models.explain.codes import REASON_LABELS
 from landbridge.models.messages import Catalogue, Message
 
 SUMMARY, MANIFESTS = "Summary", "Manifests"
@@ -173,7 +172,7 @@ def render_workbook(run: Run, workspace_name: str, words: Catalogue) -> bytes:
         .sort("departs_at", "train_id", "terminal_name", "order_id")
         .with_columns(total=pl.when(pl.struct(train).is_last_distinct()).then(total))
     )
-    labels = {code: words.text(label) for code, label in REASON_LABELS.items()}
+    labels = reason_labels(words)
     unplanned = (
         result.unplanned.join(orders, on="order_id")
         .with_columns(pl.col("reason").replace(labels))
