@@ -75,6 +75,22 @@ class Program:
             upper=np.append(self.upper, np.full(len(cost), upper)),
         )
 
+    def with_sums(self, terms: Any) -> tuple[Self, Ints]:
+        """With a column that equals each row of the matrix `terms`. Also those columns."""
+        count, first = terms.shape
+        zeros = np.zeros(count)
+        blocks = [[self.matrix, None], [terms, -sparse.eye_array(count)]]
+        program = replace(
+            self,
+            matrix=sparse.block_array(blocks, format="csc"),
+            cost=np.append(self.cost, zeros),
+            lower=np.append(self.lower, terms @ self.lower),
+            upper=np.append(self.upper, terms @ self.upper),
+            row_lower=np.append(self.row_lower, zeros),
+            row_upper=np.append(self.row_upper, zeros),
+        )
+        return program, first + np.arange(count)
+
 
 class CompiledModel(NamedTuple):
     """A linear Pyomo model as a matrix. A variable that is fixed or unused has no column."""

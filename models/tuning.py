@@ -157,6 +157,7 @@ class BoundParams(NamedTuple):
     max_cut_coefficient: float = 1e3
     tie_divisor: int = 200  # a child within the tolerance over this ties with its parent
     plunge_divisor: int = 4  # a plunge ends this part of the way up to the incumbent
+    pseudo_cost_range: tuple[float, float] = (0.01, 300)  # of one rise, times the tolerance
     lot_sizes: tuple[int, ...] = (6, 3, 1)  # orders larger than each are branched on in turn
 
     # Where weights bind: a selection of trains that HiGHS packs counts as so many nodes,
@@ -185,27 +186,30 @@ class UnservedParams(NamedTuple):
     """Days with too few tractors, on which the number of unserved containers is settled first."""
 
     binding_dual: int = 10  # a fleet binds when its dual is this many times the dearest trip
-    tours: int = 15_000  # in a MILP, for each unit of effort
-    max_tours: int = 30_000  # with twice as many, HiGHS can take over 2 GB
-    near_optimal_divisor: int = 10  # fewer, where they cannot all be listed
-    nodes: int = 200
-    rounds: int = 200  # of column generation, for the count
-    proof_steps_factor: int = 10
+    # A fleet that binds only with some trains counts too, while this share of the collection cost
+    # is left as a gap, and the day has at most so many options.
+    late_switch_gap: float = 0.1
+    late_switch_max_options: int = 10_000
+
+    # The bounds.
+    nodes: int = 200  # for the count
     tolerance: float = 0.05  # containers
+    rounds: int = 200  # of column generation
+    proof_steps_factor: int = 10
+    proof_tours: int = 30_000  # in a MILP. With twice as many, HiGHS can take over 2 GB
+    train_nodes: int = 200  # in an iteration
 
-    # What a container of slack under the cut is worth, as a share of the penalty. Iterations
-    # alternate between two values: large while the plan leaves too many, and small after that.
-    large_slack_rewards: tuple[float, float] = (0.01, 0.1)
-    small_slack_rewards: tuple[float, float] = (0.001, 0.0001)
+    # The plans. A container of slack under the cut is worth these shares of the penalty, by try.
+    slack_rewards: tuple[float, ...] = (0.1, 0.01)
     lns_slack_reward: float = 0.001
-    cycle: int = 3  # iterations: one branches on whole orders, and one tries to raise the count
-
-    fixing_nodes: int = 300  # to fix trains and whole orders, for each unit of effort
+    fixing_nodes: int = 60  # to fix trains and whole orders, and as many more in each further try
     fixing_rounds: int = 60
-    node_rounds: int = 3  # at a node that is dearer than the root by this share of a penalty:
-    reprice_above: float = 0.3
-    milp_above_gap_share: float = 5  # a dive this far above the bound is followed by a MILP,
-    milp_gap_share: float = 2  # which is solved to this
+    node_rounds: int = 3
+    repacked_tractors: tuple[int, ...] = (30, 45, 60, 30)  # in each MILP of a try
+    repacking_tours: int = 1500
+    repacking_nodes: int = 100
+    candidate_tries: int = 2  # at trains that would only lower the collection cost
+    polish_every: int = 5  # iterations, while the trains are not settled
 
     # By lane, in containers.
     start_temperature_divisor: int = 20
@@ -245,12 +249,6 @@ class HeuristicParams(NamedTuple):
     unserved_divisor: int = 3  # at most this part of the released orders are unserved ones
     unserved_seed_chance: float = 0.5
     distance_noise: tuple[float, float] = (0.3, 1)
-
-    # Choosing one terminal's trains again.
-    terminal_max_options: int = 10_000  # of the day
-    terminal_tours: int = 1200
-    terminal_nodes: int = 50
-    terminal_gap_share: float = 2
 
     # Rounding the regularised LP.
     first_fix_share: float = 0.1  # of the tractors, in one step

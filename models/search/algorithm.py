@@ -8,13 +8,13 @@ results an iteration later.
 """
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 
 from landbridge.models.collector import collector_paused
 from landbridge.models.master import master_model
-from landbridge.models.network import Duals, Ints, Network, Tour
+from landbridge.models.network import Duals, Network, Tour
 from landbridge.models.search import strategy
 from landbridge.models.search.bounds.assignment import assignment_duals, loaded_leg_duals
 from landbridge.models.search.bounds.dual_pool import DualPool
@@ -22,22 +22,17 @@ from landbridge.models.search.bounds.regularised_bound import RegularisedBound
 from landbridge.models.search.bounds.simplex_bound import SimplexBound, TrainCandidate
 from landbridge.models.search.bounds.train_subproblem import choose_trains, per_place_bound
 from landbridge.models.search.bounds.unserved import (
-    PackingResult,
-    UnservedBound,
-    UnservedCount,
     has_binding_fleet,
 )
 from landbridge.models.search.heuristics.diving import dive
 from landbridge.models.search.heuristics.lns import LargeNeighbourhoodSearch
-from landbridge.models.search.heuristics.packing import PackingHeuristic
 from landbridge.models.search.heuristics.rounding import RoundingHeuristic
-from landbridge.models.search.heuristics.terminal_milp import TerminalMilp
 from landbridge.models.search.local_search.construction import first_plan
 from landbridge.models.search.local_search.worker import LocalSearchWorker
 from landbridge.models.search.lp.problem import MasterProblem
 from landbridge.models.search.lp.solvers import SolverTrouble
-from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.state import SearchState, in_parallel, log
+from landbridge.models.search.tight_fleet import TightFleetSearch
 from landbridge.models.tuning import BOUND, HEURISTICS, LOCAL_SEARCH, STRATEGY, UNSERVED
 
 
@@ -122,9 +117,13 @@ def _by_station(problem: MasterProblem, state: SearchState, worker: LocalSearchW
         state.raise_bound(selection.bound)
     dual_pool = DualPool(problem, state)
     state.begin("Choosing trains")
-    fleet_binds = has_binding_fleet(problem.network, dual_pool.duals[0])
-    iterations = _with_binding_fleet if fleet_binds else _with_enough_tractors
-    iterations(problem, state, dual_pool, worker)
+    if not has_binding_fleet(problem.network, dual_pool.duals[0]):
+        _with_enough_tractors(problem, state, dual_pool, worker)
+    if not state.converged:
+        tight = TightFleetSearch(problem, state, dual_pool)
+        for iteration, effort in _iterations(state):
+            tight.iterate(iteration, effort)
+            worker.close()
 
 
 def _iterations(state: SearchState) -> Iterator[tuple[int, int]]:
@@ -138,10 +137,9 @@ def _iterations(state: SearchState) -> Iterator[tuple[int, int]]:
 def _with_enough_tractors(
     problem: MasterProblem, state: SearchState, dual_pool: DualPool, worker: LocalSearchWorker
 ) -> None:
+    """Until the gap is reached, or the tractors prove too few after all."""
     lagrangian = SimplexBound(problem, state, dual_pool, fleet_binds=False)
     lns = LargeNeighbourhoodSearch(problem, state, fleet_binds=False)
-    terminals, count = TerminalMilp(state), UnservedCount(problem)
-
     least_effort = BOUND.replan_effort if problem.network.instance.guidance.previous_legs else 1
 
     def plan(candidates: list[TrainCandidate], tours: list[Tour], cycles: int) -> None:
@@ -152,8 +150,8 @@ def _with_enough_tractors(
         lns.improve(tours, cycles)
 
     for iteration, effort in _iterations(state):
-        if iteration and count.is_above(state.incumbent, state.bound):
-            terminals.improve(problem, dual_pool.tours)
+        if iteration and _lacks_tractors(state, dual_pool):
+            return
         cycles = 1 + effort // HEURISTICS.effort_per_cycle
         tasks = (
             partial(plan, lagrangian.take_candidates(), dual_pool.tours, cycles),
@@ -164,62 +162,11 @@ def _with_enough_tractors(
         lagrangian.prove(effort)
 
 
-def _with_binding_fleet(
-    problem: MasterProblem, state: SearchState, dual_pool: DualPool, worker: LocalSearchWorker
-) -> None:
-    unserved = UnservedBound(problem, state, dual_pool.tours)
-
-    def under_the_cut() -> tuple[SimplexBound, LargeNeighbourhoodSearch]:
-        rewarded = unserved.with_slack_reward(UNSERVED.lns_slack_reward)
-        return (
-            SimplexBound(unserved.with_cut(), state, dual_pool, fleet_binds=True),
-            LargeNeighbourhoodSearch(rewarded, state, fleet_binds=True),
-        )
-
-    lagrangian, lns = under_the_cut()
-    terminals = TerminalMilp(state)
-    # A first good plan, in a moment.
-    for candidate in lagrangian.take_candidates():
-        state.offer(dive(candidate.problem, state, dual_pool.tours, fleet_binds=True))
-    for iteration, effort in _iterations(state):
-        best, settled = state.incumbent, unserved.waiting(state.incumbent) == unserved.fewest
-        rewards = UNSERVED.small_slack_rewards if settled else UNSERVED.large_slack_rewards
-        attempt = PackingHeuristic(
-            unserved, state, best, dual_pool.tours, effort, thorough=iteration > 0
-        ).attempt
-        phase = iteration % UNSERVED.cycle
-        tasks: list[Callable[[], PackingResult | None]] = [
-            # Without whole orders the same nodes find cheaper trains, which may or may not pack.
-            partial(attempt, rewards[iteration % 2], pack=not settled or phase == 0, runs=None),
-            partial(
-                _with_the_bounds_trains, lagrangian, best, 1 + effort, partial(attempt, rewards[1])
-            ),
-        ]
-        if phase == UNSERVED.cycle - 1 and not settled:
-            tasks.append(partial(unserved.attempt, unserved.fewest, None, effort))
-        for found in filter(None, in_parallel(lambda task: task(), tasks)):
-            state.offer(found.solution)
-            if found.impossible:
-                unserved.fewest = state.fewest = unserved.fewest + 1
-                lagrangian, lns = under_the_cut()
-        worker.close()
-        state.begin("Improving the plan")
-        if not state.converged and unserved.waiting(state.incumbent) == unserved.fewest:
-            rewarded = unserved.with_slack_reward(UNSERVED.lns_slack_reward)
-            terminals.improve(rewarded, dual_pool.tours)
-        if not state.converged:
-            dual_pool.routes_value(problem.fixing(problem.layout.rides, state.incumbent.rides))
-            lns.improve(dual_pool.tours, effort)
-        lagrangian.prove(effort)
-
-
-def _with_the_bounds_trains(
-    lagrangian: SimplexBound,
-    best: MasterSolution,
-    effort: int,
-    attempt: Callable[[bool, Ints | None], PackingResult],
-) -> PackingResult:
-    """Raise the bound, and try the cheapest trains that it has met; with none, try any."""
-    lagrangian.improve(best, effort)
-    candidate = min(lagrangian.take_candidates(), key=lambda each: each.value, default=None)
-    return attempt(True, candidate.runs if candidate and candidate.value < best.objective else None)
+def _lacks_tractors(state: SearchState, dual_pool: DualPool) -> bool:
+    """Whether the fleet proved too small for some choice of trains, and much of the gap is left."""
+    network = state.incumbent.network
+    return (
+        len(network.size) <= UNSERVED.late_switch_max_options
+        and state.absolute_gap > UNSERVED.late_switch_gap * state.incumbent.collection_cost
+        and any(has_binding_fleet(network, duals) for duals in dual_pool.duals)
+    )

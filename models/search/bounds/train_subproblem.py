@@ -14,10 +14,11 @@ from scipy import sparse
 
 from landbridge.models.highs import Program
 from landbridge.models.network import NONE, Duals, Floats, Ints, Network
-from landbridge.models.search.bounds.weighed_trains import dominated_trains, pack_selections
+from landbridge.models.search.bounds.weighed_trains import pack_selections
 from landbridge.models.search.lp.aggregation import is_huge, with_postponing
 from landbridge.models.search.lp.branch_and_bound import TreeResult, branch_and_bound
 from landbridge.models.search.lp.decomposition import Block, blocks_of, positions, priced, road_cost
+from landbridge.models.search.lp.load_tree import dominated_trains
 from landbridge.models.search.lp.problem import MasterProblem
 from landbridge.models.search.lp.solvers import Lp
 from landbridge.models.search.state import SearchState, in_parallel

@@ -5,8 +5,8 @@ Rounding its count up is a valid cut, after which the LP is about money again.
 """
 
 import math
+from collections import Counter
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +14,13 @@ from scipy import sparse
 
 from landbridge.models.network import Duals, Floats, Ints, Network, Tour
 from landbridge.models.search.bounds.route_enumeration import solve_over
-from landbridge.models.search.lp.branch_and_bound import branch_and_bound
+from landbridge.models.search.lp.branch_and_bound import Tree
 from landbridge.models.search.lp.problem import MasterProblem
 from landbridge.models.search.lp.restricted_master import RestrictedMaster
 from landbridge.models.search.pricing.by_station import thorough_steps
 from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.state import SearchState
-from landbridge.models.tuning import BOUND, UNSERVED
+from landbridge.models.tuning import UNSERVED
 
 UNIT = 1e4  # what a waiting container counts as, so that reduced costs stay well above rounding
 EPSILON = 1e-3  # of a container
@@ -35,18 +35,30 @@ def has_binding_fleet(network: Network, duals: Duals) -> bool:
     return bool(binds) and not network.thinned
 
 
-class PartialSolution(NamedTuple):
-    """The trains, and the rides of orders that move whole; and tours that suit them."""
+class Target(NamedTuple):
+    """A plan to look for: at `most` so many containers wait, and these trains run, or any."""
 
-    runs: Ints
-    rides: Floats | None  # None leaves them open
-    tours: list[Tour]
+    most: int
+    runs: tuple[int, ...] | None = None
+
+    def covers(self, other: "Target") -> bool:
+        return other.most <= self.most and self.runs in (None, other.runs)
+
+
+class PartialSolution(NamedTuple):
+    """What is settled: trains, the rides of orders that move whole, and some tractors' tours."""
+
+    runs: Ints | None = None
+    rides: Floats | Ints | None = None
+    tours: Counter[Tour] | None = None
 
     def imposed_on(self, problem: MasterProblem) -> MasterProblem:
-        problem, whole = problem.with_trains(self.runs), problem.network.size > 1
-        if self.rides is None:
-            return problem
-        return problem.fixing(problem.layout.rides[whole], self.rides[whole])
+        if self.runs is not None:
+            problem = problem.with_trains(self.runs)
+        if self.rides is not None:
+            whole = problem.network.size > 1
+            problem = problem.fixing(problem.layout.rides[whole], self.rides[whole])
+        return replace(problem, fixed_tours=self.tours or Counter())
 
 
 class PackingResult(NamedTuple):
@@ -62,11 +74,11 @@ class UnservedCount:
 
     def __init__(self, problem: MasterProblem) -> None:
         network, roads = problem.network, problem.network.roads
-        self._problem, self.fewest = problem, 0  # proven so far
+        self.original, self.fewest = problem, 0  # proven so far
         dear = network.penalty >= np.median(network.penalty) / 2
-        self.weight, self._penalty = network.lot * dear, float(network.penalty[dear].min())
-        self._count = np.zeros(len(problem.program.cost))
-        self._count[problem.layout.left] = self.weight
+        self.weight, self.penalty = network.lot * dear, float(network.penalty[dear].min())
+        self.count = np.zeros(len(problem.program.cost))
+        self.count[problem.layout.left] = self.weight
         free_roads = roads.with_fleets(fixed_cost=0.0)._replace(
             haul_cost=np.where(np.isinf(roads.haul_cost), np.inf, 0.0),
             change_cost=0.0,
@@ -77,19 +89,15 @@ class UnservedCount:
         self.problem = replace(
             problem,
             network=replace(network, roads=free_roads),
-            program=replace(problem.program, cost=UNIT * self._count),
+            program=replace(problem.program, cost=UNIT * self.count),
         )
 
     def waiting(self, solution: MasterSolution) -> int:
         return int(solution.network.left(solution.rides) @ self.weight)
 
-    def is_above(self, solution: MasterSolution, bound: float) -> bool:
-        """Whether a container waits in `solution` that the `bound` may have moved."""
-        return self.waiting(solution) > 0 and solution.objective - bound > self._penalty / 2
-
     def with_cut(self) -> MasterProblem:
-        program = self._problem.program.with_row(self._count, self.fewest)
-        return replace(self._problem, program=program)
+        program = self.original.program.with_row(self.count, self.fewest)
+        return replace(self.original, program=program)
 
 
 class UnservedBound(UnservedCount):
@@ -101,12 +109,16 @@ class UnservedBound(UnservedCount):
         # The LP likes to leave part of an order that must move whole, so branch on those.
         master = RestrictedMaster(self.problem, state, tours)
         levels = [master.at(group) for group in (*problem.whole_left(), *problem.whole_rides())]
-        priced = partial(_least_count, master)
-        found = branch_and_bound(
-            master.lp, levels[0][:0], levels, UNSERVED.tolerance, UNSERVED.nodes, priced
+        tree = Tree(
+            master.lp,
+            levels[0][:0],
+            levels,
+            UNSERVED.tolerance,
+            lambda _: least_value(master) / UNIT,
         )
+        found = tree.search(UNSERVED.nodes)
         self.fewest = state.fewest = math.ceil(found.bound - EPSILON)
-        self._tours = master.tours
+        self.tours = master.tours
 
     def with_slack_reward(self, reward: float) -> MasterProblem:
         """As `with_cut`, but a container of slack under it earns this share of the penalty.
@@ -116,79 +128,51 @@ class UnservedBound(UnservedCount):
         program = self.with_cut().program
         rows = len(program.row_lower)
         slack = sparse.csc_array(([1.0], ([rows - 1], [0])), shape=(rows, 1))
-        program = program.with_columns(np.array([(1 - reward) * self._penalty]), slack, upper=1)
-        return replace(self._problem, program=program)
+        program = program.with_columns(np.array([(1 - reward) * self.penalty]), slack, upper=1)
+        return replace(self.original, program=program)
 
-    def partial_solution(
-        self, reward: float, tours: list[Tour], max_nodes: int, pack: bool, runs: Ints | None
-    ) -> PartialSolution:
-        """Trains unless given, and to `pack` also whole orders, by the LP with the fleet."""
-        problem, layout = self.with_slack_reward(reward), self._problem.layout
-        problem = problem if runs is None else problem.with_trains(runs)
-        master = RestrictedMaster(problem, self._state, [*tours, *self._tours])
-        affordable = (
-            master.generate(UNSERVED.fixing_rounds) + UNSERVED.reprice_above * self._penalty
-        )
+    def capped(self, problem: MasterProblem, most: int) -> MasterProblem:
+        """At `most` so many containers wait."""
+        row = np.pad(-self.count, (0, len(problem.program.cost) - len(self.count)))
+        return replace(problem, program=problem.program.with_row(row, -most))
 
-        def solve() -> float:
-            value = master.lp.solve()
-            return (
-                value if value < affordable else master.generate(UNSERVED.node_rounds, prune=False)
-            )
+    def counting(self, fixed: PartialSolution, tours: list[Tour]) -> tuple[RestrictedMaster, float]:
+        """The solved LP of the count, and the least count that completes `fixed`."""
+        master = RestrictedMaster(fixed.imposed_on(self.problem), self._state, tours)
+        return master, least_value(master) / UNIT
 
-        groups = [layout.trains_from_hub, layout.runs]
-        if pack:
-            groups = [*problem.whole_left(), *groups, *problem.whole_rides()]
-        counts, levels = master.at(layout.trains_of_size), list(map(master.at, groups))
-        tolerance = self._state.tolerance(BOUND.gap_share)
-        found = branch_and_bound(master.lp, counts, levels, tolerance, max_nodes, solve).values
-        values = problem.program.lower if found is None else np.rint(master.expand(found))
-        rides = values[layout.rides] if pack else None
-        return PartialSolution(values[layout.runs].astype(np.int64), rides, master.tours)
+    def attempt(
+        self, most: int, fixed: PartialSolution, tours: list[Tour], max_tours: int, nodes: int
+    ) -> PackingResult:
+        """Complete `fixed` in a MILP over the tours that a plan which leaves at `most` can have.
 
-    def attempt(self, most: int, fixed: PartialSolution | None, effort: int) -> PackingResult:
-        """Look for a plan that leaves at `most` so many, within a partial solution if given."""
-        problem = self.problem if fixed is None else fixed.imposed_on(self.problem)
-        tours = self._tours if fixed is None else fixed.tours
-        master = RestrictedMaster(problem, self._state, tours)
-        least = _least_count(master)
+        If they are too many to list, it goes on only for a part of the tractors.
+        """
+        master, least = self.counting(fixed, tours)
         if least > most + EPSILON:
             return PackingResult(None, impossible=True)
         search = (master.duals(), master.room, master.fleets)
-        limit = min(UNSERVED.tours * effort, UNSERVED.max_tours)
-        listed = master.pricer.below(*search, UNIT * (most - least + EPSILON), limit)
-        complete = listed.exhaustive and len(listed.tours) <= limit
-        if not complete:
-            if fixed is None:
-                return PackingResult(None, impossible=False)
-            listed = master.pricer.below(
-                *search, UNIT * EPSILON, UNSERVED.tours // UNSERVED.near_optimal_divisor
-            )
-        candidates = listed.tours if complete else [*master.tours, *listed.tours, *tours]
-        tolerance = UNIT * most + 1
-        if fixed is not None:
-            problem = fixed.imposed_on(self._problem)
-            tolerance = self._state.tolerance(UNSERVED.milp_gap_share)
-        capped = replace(problem, program=problem.program.with_row(-self._count, -most))
-        capped = replace(capped, program=capped.program.with_row(self._count, self.fewest))
+        listed = master.pricer.below(*search, UNIT * (most - least + EPSILON), max_tours)
+        complete = listed.exhaustive and len(listed.tours) <= max_tours
+        if not complete and fixed.tours is None:
+            return PackingResult(None, impossible=False)
+        candidates = listed.tours if complete else [*master.tours, *listed.tours]
+        problem = self.capped(master.problem, most)
+        problem = replace(problem, program=problem.program.with_row(self.count, self.fewest))
         solution, bound = solve_over(
-            RestrictedMaster(capped, self._state, ()),
-            candidates,
-            None,
-            tolerance,
-            UNSERVED.nodes * effort**2,
+            RestrictedMaster(problem, self._state, ()), candidates, None, UNIT * most + 1, nodes
         )
         if solution is not None:
-            solution = replace(solution, network=self._problem.network)
+            solution = replace(solution, network=self.original.network)
         return PackingResult(solution, impossible=complete and bound == math.inf)
 
 
-def _least_count(master: RestrictedMaster) -> float:
-    """A count that no plan within the LP's bounds can go under, even if pricing is cut short."""
+def least_value(master: RestrictedMaster) -> float:
+    """A value that no plan within the LP's bounds can go under, even if pricing is cut short."""
     steps = thorough_steps(master.problem.network.roads)
     if math.isinf(value := master.generate(UNSERVED.rounds, prune=False, steps=steps)):
         return value
     min_reduced_costs = master.pricer.improving(
         master.duals(), master.room, master.fleets, UNSERVED.proof_steps_factor * steps, 1
     ).min_reduced_costs
-    return (value + float((min_reduced_costs * master.problem.network.roads.fleet).sum())) / UNIT
+    return value + float((min_reduced_costs * master.problem.network.roads.fleet).sum())

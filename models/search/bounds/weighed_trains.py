@@ -8,13 +8,12 @@ the order of their LP values, and HiGHS packs each, until no further one could b
 import heapq
 import itertools
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from landbridge.models.highs import Program
-from landbridge.models.network import Floats, Ints, Network
+from landbridge.models.network import Floats, Ints
 from landbridge.models.search.lp.branch_and_bound import TreeResult
 from landbridge.models.search.lp.solvers import INTEGRAL, Lp, solve_milp
 from landbridge.models.search.state import SearchState
@@ -89,24 +88,3 @@ def _selections(lp: Lp, levels: Sequence[Ints]) -> Iterator[tuple[float, Floats]
                     child[0][j], child[1][j] = least, most
                     heapq.heappush(heap, (value, -next(numbers), *child, None))
             lower[j] = upper[j] = split[j]
-
-
-def dominated_trains(network: Network) -> Iterator[tuple[int, int]]:
-    """Pairs of a train and a later one that can take any load of the first, at no more cost.
-
-    Some cheapest plan runs the first only if it runs the second.
-    """
-    options, alike = network.options, defaultdict(list)
-    for t, train in sorted(enumerate(network.trains), key=lambda item: item[1].departs):
-        if not train.must_run:
-            alike[train.hub, *train.stops, train.room, train.min_load, train.overflow].append(t)
-    for early, late in (pair for same in alike.values() for pair in itertools.pairwise(same)):
-        own, other = (np.flatnonzero(options.train == train) for train in (early, late))
-        shared = other[np.isin(options.order[other], options.order[own])]
-        if (
-            len(shared) == len(own)
-            and network.train_cost[late] <= network.train_cost[early]
-            and (options.cost[shared] <= options.cost[own]).all()
-            and (options.last_slot[shared] >= options.last_slot[own]).all()
-        ):
-            yield early, late

@@ -23,7 +23,7 @@ Random = np.random.Generator
 
 class LargeNeighbourhoodSearch:
     def __init__(self, problem: MasterProblem, state: SearchState, fleet_binds: bool) -> None:
-        self._problem, self._state, self._fleet_binds = problem, state, fleet_binds
+        self.problem, self._state, self._fleet_binds = problem, state, fleet_binds
         self._turn = 0
         self._columns: list[Tour] = []
 
@@ -95,7 +95,7 @@ class LargeNeighbourhoodSearch:
         self, solution: MasterSolution, random: Random, orders: int, containers: int
     ) -> MasterProblem:
         """The day with all held as in `solution` but so many orders, and tractors near them."""
-        network, layout = solution.network, self._problem.layout
+        network, layout = solution.network, self.problem.layout
         free = _orders(solution, random, orders)
         tractors = nearby_tractors(solution, random, free, containers)
         tours = sorted(solution.tours.elements())
@@ -105,10 +105,10 @@ class LargeNeighbourhoodSearch:
         is_paired = (rows != NONE) & np.isin(rows, rows[~held[network.options.order]])
         held[network.options.order[is_paired]] = False
         rides = held[network.options.order]
-        program = self._problem.program.fixing(layout.rides[rides], solution.rides[rides])
+        program = self.problem.program.fixing(layout.rides[rides], solution.rides[rides])
         program = program.fixing(layout.left[held], network.left(solution.rides)[held])
         fixed_tours = solution.tours - Counter(tours[tractor] for tractor in tractors)
-        return replace(self._problem, program=program, fixed_tours=fixed_tours).with_trains(
+        return replace(self.problem, program=program, fixed_tours=fixed_tours).with_trains(
             solution.runs
         )
 

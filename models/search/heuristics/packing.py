@@ -1,51 +1,105 @@
 """Plans for a fleet that is too small, where each container more that moves outweighs all costs."""
 
+from collections import Counter
 from dataclasses import dataclass
 
-from landbridge.models.network import Ints, Tour
-from landbridge.models.search.bounds.unserved import PackingResult, UnservedBound
+import numpy as np
+
+from landbridge.models.network import Tour
+from landbridge.models.search.bounds.unserved import (
+    EPSILON,
+    UNIT,
+    PackingResult,
+    PartialSolution,
+    Target,
+    UnservedBound,
+)
 from landbridge.models.search.heuristics.diving import dive
+from landbridge.models.search.lp.load_tree import LoadTree, with_latest_trains
+from landbridge.models.search.lp.problem import MasterProblem
+from landbridge.models.search.lp.restricted_master import RestrictedMaster
 from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.state import SearchState
-from landbridge.models.tuning import UNSERVED
+from landbridge.models.tuning import BOUND, UNSERVED
 
 
 @dataclass(frozen=True)
 class PackingHeuristic:
-    """One iteration's tries to beat the `best` plan. They may run side by side."""
+    """One try at a target. Each further try goes another way, and has more effort."""
 
     unserved: UnservedBound
     state: SearchState
-    best: MasterSolution
     tours: list[Tour]
-    effort: int
-    thorough: (
-        bool  # if a partial solution's whole orders will not pack, try its trains with any others
-    )
+    target: Target
+    tries: int  # before this one
 
-    def attempt(self, reward: float, pack: bool, runs: Ints | None) -> PackingResult:
-        """A plan that completes `UnservedBound.partial_solution` for these arguments."""
-        unserved, state = self.unserved, self.state
-        partial_solution = unserved.partial_solution(
-            reward, self.tours, UNSERVED.fixing_nodes * self.effort, pack, runs
-        )
-        restricted = partial_solution.imposed_on(unserved.with_slack_reward(reward))
-        best = self._better(
-            self.best, dive(restricted, state, partial_solution.tours, fleet_binds=True)
-        )
-        # A dive often leaves a container more than it must, and then only a MILP will do.
-        if best.objective > state.earlier_bound + state.tolerance(UNSERVED.milp_above_gap_share):
-            most = max(unserved.fewest, unserved.waiting(best) - 1)
-            solution = unserved.attempt(most, partial_solution, self.effort).solution
-            if solution is None and self.thorough and pack:
-                solution = unserved.attempt(
-                    most, partial_solution._replace(rides=None), self.effort
-                ).solution
-            best = self._better(best, solution)
-        return PackingResult(best, impossible=False)
+    def run(self) -> PackingResult:
+        """Its plan may miss the target."""
+        unserved, (most, runs) = self.unserved, self.target
+        trains = PartialSolution(None if runs is None else np.array(runs))
+        if unserved.counting(trains, self.tours)[1] > most + EPSILON:
+            return PackingResult(None, impossible=True)
+        solution = self._plan(trains)
+        is_met = solution is not None and unserved.waiting(solution) <= most
+        # A proof for any trains takes long, and the first plans must not wait for it.
+        if is_met or (runs is None and not self.tries):
+            return PackingResult(solution, impossible=False)
+        nodes = UNSERVED.nodes * (1 + self.tries) ** 2
+        exact = unserved.attempt(most, trains, self.tours, UNSERVED.proof_tours, nodes)
+        return PackingResult(exact.solution or solution, exact.impossible)
 
-    def _better(self, best: MasterSolution, solution: MasterSolution | None) -> MasterSolution:
-        if solution is None or solution.objective >= best.objective:
-            return best
+    def _plan(self, trains: PartialSolution) -> MasterSolution | None:
+        rewards = UNSERVED.slack_rewards
+        rewarded = self.unserved.with_slack_reward(rewards[self.tries % len(rewards)])
+        fixed, tours = self._whole_loads(trains.imposed_on(rewarded))
+        solution = fixed and dive(fixed.imposed_on(rewarded), self.state, tours, fleet_binds=True)
+        if not (fixed and solution):
+            return None
         self.state.offer_async(solution)
+        if self.unserved.waiting(solution) > self.target.most:
+            solution = self._repacked(solution, fixed, tours) or solution
+            self.state.offer_async(solution)
         return solution
+
+    def _whole_loads(self, problem: MasterProblem) -> tuple[PartialSolution | None, list[Tour]]:
+        """The trains and the whole orders' rides, and tours that suit them."""
+        problem = self.unserved.capped(problem, self.target.most)
+        if self.target.runs is None:
+            problem = with_latest_trains(problem)
+
+        def price(master: RestrictedMaster) -> float:
+            return master.generate(UNSERVED.node_rounds, prune=False)
+
+        tree = LoadTree(
+            problem, self.state, self.tours, self.state.tolerance(BOUND.gap_share), price
+        )
+        tree.master.generate(UNSERVED.fixing_rounds)
+        values, layout = (
+            tree.search(UNSERVED.fixing_nodes * (1 + self.tries)).values,
+            problem.layout,
+        )
+        if values is None:
+            return None, []
+        fixed = PartialSolution(values[layout.runs].astype(np.int64), values[layout.rides])
+        return fixed, tree.master.tours
+
+    def _repacked(
+        self, solution: MasterSolution, fixed: PartialSolution, tours: list[Tour]
+    ) -> MasterSolution | None:
+        """A dive's last tours waste some time. Solve those again as a MILP, with random others."""
+        unserved, most = self.unserved, self.target.most
+        master, least = unserved.counting(fixed, tours)
+        if least > most + EPSILON:
+            return None
+        duals, driven = master.duals(), sorted(solution.tours.elements())
+        waste = [duals.tractors[t.fleet] - duals.slots[list(t.slots)].sum() for t in driven]
+        is_wasteful, random = np.array(waste) > UNIT * EPSILON, np.random.default_rng(self.tries)
+        for released in UNSERVED.repacked_tractors * (1 + self.tries):
+            kept = np.argsort(is_wasteful + random.random(len(driven)))[:-released]
+            part = fixed._replace(tours=Counter(driven[i] for i in kept))
+            found = unserved.attempt(
+                most, part, master.tours, UNSERVED.repacking_tours, UNSERVED.repacking_nodes
+            )
+            if found.solution or not len(kept):
+                return found.solution
+        return None

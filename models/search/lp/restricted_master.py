@@ -50,7 +50,7 @@ class RestrictedMaster:
         self.slot_rows = np.searchsorted(self.rows, layout.slot_served[live])
         self._fleet_rows = np.searchsorted(self.rows, layout.fleet_size)
         self.program = self.reduced(self.rows)
-        self.lp = Lp(self.program, state)
+        self.lp = Lp(self.program, state, perturb=bool(roads.loaded_cost.any()))
 
         # Artificial columns, dearer than any other, keep the LP feasible.
         count = len(self.slot_rows)

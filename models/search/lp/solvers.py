@@ -17,6 +17,7 @@ _STATUS = highspy.HighsModelStatus
 _DUAL, _PRIMAL = 1, 4  # values of `simplex_strategy`
 _ANSWERS = (_STATUS.kOptimal, _STATUS.kInfeasible)
 _WARM = {"solver": "simplex", "presolve": "off", "user_objective_scale": 0}
+_UNPERTURBED = {"dual_simplex_cost_perturbation_multiplier": 0.0}
 # Afresh, when the simplex method has lost its way among the penalties.
 _RESCUES = (
     {"presolve": "on", "simplex_strategy": _DUAL},
@@ -38,10 +39,11 @@ def _charge(highs: Any, state: SearchState, weight: int = 1) -> None:
 class Lp:
     """A linear program that is changed a little and solved again, many times."""
 
-    def __init__(self, program: Program, state: SearchState) -> None:
+    def __init__(self, program: Program, state: SearchState, perturb: bool = True) -> None:
+        """Where most costs are zero, to `perturb` them only makes the simplex method wander."""
         if np.isnan(program.cost).any():  # the simplex method would never end, nor stop when told
             raise SolverTrouble("a cost is not a number")
-        self._highs = load(program, _WARM)
+        self._highs = load(program, _WARM if perturb else _WARM | _UNPERTURBED)
         self._state = state
         self._strategy = _DUAL
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
@@ -102,6 +104,10 @@ class Lp:
             len(cost), cost, lower, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
         )
         self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
+
+    def add_row(self, columns: Ints, coefficients: Floats, at_least: float) -> None:
+        self._highs.addRow(at_least, np.inf, len(columns), columns, coefficients)
+        self._strategy = _DUAL
 
     def delete_columns(self, columns: Ints) -> None:
         self._highs.deleteCols(len(columns), columns)

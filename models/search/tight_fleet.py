@@ -1,0 +1,106 @@
+"""The search's iterations on a day with too few tractors.
+
+The gap is closed in order of size: the number of unserved containers, then the trains, and then the
+collection cost. One core works on the bounds, whose solutions are targets for plans on the other.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+
+from landbridge.models.search.bounds.dual_pool import DualPool
+from landbridge.models.search.bounds.simplex_bound import SimplexBound
+from landbridge.models.search.bounds.train_bound import TrainBound
+from landbridge.models.search.bounds.unserved import PackingResult, Target, UnservedBound
+from landbridge.models.search.heuristics.diving import dive
+from landbridge.models.search.heuristics.lns import LargeNeighbourhoodSearch
+from landbridge.models.search.heuristics.packing import PackingHeuristic
+from landbridge.models.search.lp.problem import MasterProblem
+from landbridge.models.search.solution import MasterSolution
+from landbridge.models.search.state import SearchState, in_parallel, log
+from landbridge.models.tuning import HEURISTICS, UNSERVED
+
+
+class TightFleetSearch:
+    def __init__(self, problem: MasterProblem, state: SearchState, dual_pool: DualPool) -> None:
+        self._problem, self._state, self._pool = problem, state, dual_pool
+        self._unserved = unserved = UnservedBound(problem, state, dual_pool.tours)
+        self._trains = TrainBound(unserved, state)
+        self._lagrangian: SimplexBound | None = None
+        self._cut = self._trains.bound  # the one that it has
+        self._candidates: dict[Target, float] = {}  # from it, with their LPs' values
+        self._tries = Counter[Target]()
+        self._lns = LargeNeighbourhoodSearch(problem, state, fleet_binds=True)
+
+    def iterate(self, iteration: int, effort: int) -> None:
+        """Raise the bounds, and try one or two targets."""
+        state, best = self._state, self._state.incumbent
+        targets = self._targets(best)[: 1 if self._trains.is_open(best) else 2]
+        tours = [*self._trains.tours, *self._pool.tours]
+        tasks: list[Callable[[], PackingResult]] = [
+            partial(self._raise_bounds, best, effort),
+            *(
+                PackingHeuristic(self._unserved, state, tours, t, self._tries[t]).run
+                for t in targets
+            ),
+        ]
+        results = in_parallel(lambda task: task(), tasks)
+        for found in results:
+            state.offer(found.solution)
+        for target, found in zip(targets, results[1:], strict=True):
+            self._note_try(target, found.impossible)
+        state.begin("Improving the plan")
+        best = state.incumbent
+        is_busy = self._trains.is_open(best) or any(not self._tries[t] for t in self._targets(best))
+        if not state.converged and not (is_busy and (iteration + 1) % UNSERVED.polish_every):
+            self._polish(effort)
+
+    def _targets(self, best: MasterSolution) -> list[Target]:
+        """Those with the fewest tries first, and among them the cheapest."""
+        unserved, targets = self._unserved, self._trains.targets(best)
+        if unserved.waiting(best) > unserved.fewest:
+            targets.insert(1, Target(unserved.fewest))
+        cutoff = best.objective - self._state.tolerance(HEURISTICS.dive_gap_share)
+        candidates = sorted(self._candidates, key=self._candidates.__getitem__)
+        targets += [each for each in candidates if self._candidates[each] < cutoff]
+        return sorted(dict.fromkeys(targets), key=self._tries.__getitem__)
+
+    def _raise_bounds(self, best: MasterSolution, effort: int) -> PackingResult:
+        """Its first call also makes a plan, in a moment."""
+        state, trains = self._state, self._trains
+        if self._lagrangian is None:
+            self._lagrangian = SimplexBound(self._unserved.with_cut(), state, self._pool, True)
+            first = self._lagrangian.take_candidates()
+            plan = dive(first[0].problem, state, self._pool.tours, True) if first else None
+            if plan:
+                state.offer_async(plan)
+            return PackingResult(plan, impossible=False)
+        if is_open := trains.is_open(best):
+            trains.search(best, UNSERVED.train_nodes)
+        if trains.bound > self._cut:
+            self._cut = trains.bound
+            self._lagrangian = SimplexBound(trains.with_cuts(), state, self._pool, True)
+        elif not is_open and not trains.targets(best):
+            self._lagrangian.improve(best, effort)
+            for each in self._lagrangian.take_candidates():
+                target = Target(self._unserved.waiting(best), tuple(each.runs.tolist()))
+                self._candidates[target] = each.value
+        return PackingResult(None, impossible=False)
+
+    def _note_try(self, target: Target, impossible: bool) -> None:
+        self._tries[target] += 1
+        log.debug("Try %d at %s: impossible is %s", self._tries[target], target, impossible)
+        self._trains.note_try(target, impossible)
+        if impossible or self._tries[target] == UNSERVED.candidate_tries:
+            self._candidates.pop(target, None)
+        if impossible and target.runs is None:
+            self._unserved.fewest = self._state.fewest = target.most + 1
+
+    def _polish(self, effort: int) -> None:
+        """Lower the collection cost with the trains as they are, and try to prove the optimum."""
+        problem, state = self._problem, self._state
+        self._pool.routes_value(problem.fixing(problem.layout.rides, state.incumbent.rides))
+        self._lns.problem = self._unserved.with_slack_reward(UNSERVED.lns_slack_reward)
+        self._lns.improve(self._pool.tours, 1 + effort // HEURISTICS.effort_per_cycle)
+        if self._lagrangian:
+            self._lagrangian.prove(effort)
