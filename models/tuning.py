@@ -195,8 +195,9 @@ class UnservedParams(NamedTuple):
     nodes: int = 200  # for the count
     tolerance: float = 0.05  # containers
     rounds: int = 200  # of column generation
-    proof_steps_factor: int = 10
-    proof_tours: int = 30_000  # in a MILP. With twice as many, HiGHS can take over 2 GB
+    proof_steps_factors: tuple[int, ...] = (5, 100)  # on the pricing steps, until they are enough
+    listed_tours: int = 100_000  # of a fleet, for a proof
+    milp_tours: int = 6000  # that differ. With more, HiGHS's first node can take a minute
     train_nodes: int = 200  # in an iteration
 
     # The plans. A container of slack under the cut is worth these shares of the penalty, by try.

@@ -35,15 +35,14 @@ class TightFleetSearch:
     def iterate(self, iteration: int, effort: int) -> None:
         """Raise the bounds, and try one or two targets."""
         state, best = self._state, self._state.incumbent
-        targets = self._targets(best)[: 1 if self._trains.is_open(best) else 2]
+        is_open = self._trains.is_open(best)
+        targets = self._targets(best)[: 1 if is_open else 2]
         tours = [*self._trains.tours, *self._pool.tours]
-        tasks: list[Callable[[], PackingResult]] = [
-            partial(self._raise_bounds, best, effort),
-            *(
-                PackingHeuristic(self._unserved, state, tours, t, self._tries[t]).run
-                for t in targets
-            ),
-        ]
+        tasks: list[Callable[[], PackingResult]] = [partial(self._raise_bounds, best, effort)]
+        for target in targets:
+            packing = PackingHeuristic(self._unserved, state, tours, target, self._tries[target])
+            # While cheaper trains may still be found, a proof about these would raise no bound.
+            tasks.append(partial(packing.run, prove=target.runs is None or not is_open))
         results = in_parallel(lambda task: task(), tasks)
         for found in results:
             state.offer(found.solution)

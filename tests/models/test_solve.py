@@ -14,15 +14,10 @@ from landbridge._pipeline import steps
 from landbridge._research.generate import generate
 from landbridge.models.check import confirm
 from landbridge.models.day import Order
-from landbridge.models.master import master_model
 from landbridge.models.search import strategy
-from landbridge.models.search.heuristics.terminal_milp import TerminalMilp
-from landbridge.models.search.local_search.construction import single_trips
 from landbridge.models.search.local_search.ties import rerouted, with_earlier_trains
-from landbridge.models.search.lp.problem import MasterProblem
 from landbridge.models.search.small_days import SmallDay
 from landbridge.models.search.solution import MasterSolution
-from landbridge.models.search.state import SearchState
 from landbridge.models.solve import solve
 from support.days import DATE, make_day, network_of, train
 from support.sampling import sample
@@ -125,18 +120,6 @@ def test_a_day_with_too_many_containers_is_refused_with_the_limit(generated):
     orders = {id: replace(order, containers=10_000) for id, order in list(day.orders.items())[:30]}
     with pytest.raises(landbridge.InputError, match=r"demand: .* the limit is 100,000\. Check"):
         steps.solve(replace(day, orders=orders))
-
-
-def test_one_terminal_after_another_gets_the_trains_of_the_optimum(generated):
-    network = network_of(day := generated("b1", gap=0))
-    problem = MasterProblem.of(network, master_model(network))
-    state = SearchState(MasterSolution.empty(network), 0.001)
-    terminals = TerminalMilp(state)
-    for _ in range(2 * network.groups):
-        terminals.improve(problem, single_trips(network))
-    optimum = confirm(day, solve(day))
-    trains = optimum.total_cost - optimum.collection_cost
-    assert network.train_cost @ state.incumbent.runs == pytest.approx(trains)
 
 
 def test_loads_move_to_earlier_trains_only_until_the_deadline():

@@ -49,7 +49,7 @@ def solve_over(
     """The master's problem as a MILP over `tours` and those of `start`: a plan, and its bound."""
     problem, layout = master.problem, master.problem.layout
     current = Counter[Tour]() if start is None else start.tours - problem.fixed_tours
-    tours = _undominated(problem, tours, current)
+    tours = undominated(problem, tours, current)
     program = master.as_milp(tours)
     first = len(master.columns)
     values = None
@@ -69,7 +69,7 @@ def solve_over(
     return master.solution(result.values, result.values[first:], tours), result.bound
 
 
-def _undominated(problem: MasterProblem, tours: list[Tour], keep: Counter[Tour]) -> list[Tour]:
+def undominated(problem: MasterProblem, tours: list[Tour], keep: Counter[Tour]) -> list[Tour]:
     """Of tours that make the same deliveries for the same fleet, only the cheapest matters."""
     # A delivery in a slot that nothing needs is as good as one in the next that something does.
     slot, roads = problem.network.options.slot, problem.network.roads

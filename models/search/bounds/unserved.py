@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from landbridge.models.network import Duals, Floats, Ints, Network, Tour
-from landbridge.models.search.bounds.route_enumeration import solve_over
+from landbridge.models.network import NONE, Duals, Floats, Ints, Network, Tour
+from landbridge.models.search.bounds.route_enumeration import solve_over, undominated
 from landbridge.models.search.lp.branch_and_bound import Tree
 from landbridge.models.search.lp.problem import MasterProblem
 from landbridge.models.search.lp.restricted_master import RestrictedMaster
@@ -48,17 +48,33 @@ class Target(NamedTuple):
 class PartialSolution(NamedTuple):
     """What is settled: trains, the rides of orders that move whole, and some tractors' tours."""
 
-    runs: Ints | None = None
+    runs: Ints | None = None  # None gives every train endless room: a relaxation, for proofs
     rides: Floats | Ints | None = None
     tours: Counter[Tour] | None = None
 
     def imposed_on(self, problem: MasterProblem) -> MasterProblem:
-        if self.runs is not None:
-            problem = problem.with_trains(self.runs)
+        problem = (
+            _with_endless_trains(problem) if self.runs is None else problem.with_trains(self.runs)
+        )
         if self.rides is not None:
             whole = problem.network.size > 1
             problem = problem.fixing(problem.layout.rides[whole], self.rides[whole])
         return replace(problem, fixed_tours=self.tours or Counter())
+
+
+def _with_endless_trains(problem: MasterProblem) -> MasterProblem:
+    """An order then needs only its last slot on each lane, and far fewer tours differ."""
+    network, layout, program = problem.network, problem.layout, problem.program
+    options, rail = network.options, program.rows_of(layout.runs)
+    row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
+    row_lower[rail], row_upper[rail] = -np.inf, np.inf
+    ways = np.column_stack([options.order, np.append(network.roads.lane, NONE)[options.slot]])
+    latest = np.argsort(-options.slot, kind="stable")
+    is_needed = options.train == NONE
+    is_needed[latest[np.unique(ways[latest], axis=0, return_index=True)[1]]] = True
+    is_needed[network.ties] = True
+    program = replace(program, row_lower=row_lower, row_upper=row_upper)
+    return replace(problem, program=program.fixing(layout.rides[~is_needed], 0))
 
 
 class PackingResult(NamedTuple):
@@ -142,21 +158,25 @@ class UnservedBound(UnservedCount):
         return master, least_value(master) / UNIT
 
     def attempt(
-        self, most: int, fixed: PartialSolution, tours: list[Tour], max_tours: int, nodes: int
+        self, most: int, fixed: PartialSolution, tours: list[Tour], nodes: int
     ) -> PackingResult:
         """Complete `fixed` in a MILP over the tours that a plan which leaves at `most` can have.
 
-        If they are too many to list, it goes on only for a part of the tractors.
+        If they are too many to list, it goes on only where some tractors are fixed.
         """
         master, least = self.counting(fixed, tours)
         if least > most + EPSILON:
             return PackingResult(None, impossible=True)
-        search = (master.duals(), master.room, master.fleets)
-        listed = master.pricer.below(*search, UNIT * (most - least + EPSILON), max_tours)
-        complete = listed.exhaustive and len(listed.tours) <= max_tours
-        if not complete and fixed.tours is None:
+        is_part = fixed.tours is not None
+        limit = UNSERVED.repacking_tours if is_part else UNSERVED.listed_tours
+        slack = UNIT * (most - least + EPSILON)
+        listed = master.pricer.below(master.duals(), master.room, master.fleets, slack, limit)
+        if not (listed.exhaustive or is_part):
             return PackingResult(None, impossible=False)
-        candidates = listed.tours if complete else [*master.tours, *listed.tours]
+        candidates = listed.tours if listed.exhaustive else [*master.tours, *listed.tours]
+        candidates = undominated(master.problem, candidates, Counter())
+        if len(candidates) > UNSERVED.milp_tours:
+            return PackingResult(None, impossible=False)
         problem = self.capped(master.problem, most)
         problem = replace(problem, program=problem.program.with_row(self.count, self.fewest))
         solution, bound = solve_over(
@@ -164,15 +184,17 @@ class UnservedBound(UnservedCount):
         )
         if solution is not None:
             solution = replace(solution, network=self.original.network)
-        return PackingResult(solution, impossible=complete and bound == math.inf)
+        return PackingResult(solution, impossible=listed.exhaustive and bound == math.inf)
 
 
 def least_value(master: RestrictedMaster) -> float:
     """A value that no plan within the LP's bounds can go under, even if pricing is cut short."""
-    steps = thorough_steps(master.problem.network.roads)
-    if math.isinf(value := master.generate(UNSERVED.rounds, prune=False, steps=steps)):
-        return value
-    min_reduced_costs = master.pricer.improving(
-        master.duals(), master.room, master.fleets, UNSERVED.proof_steps_factor * steps, 1
-    ).min_reduced_costs
-    return value + float((min_reduced_costs * master.problem.network.roads.fleet).sum())
+    roads = master.problem.network.roads
+    for factor in UNSERVED.proof_steps_factors:
+        steps = factor * thorough_steps(roads)
+        if math.isinf(value := master.generate(UNSERVED.rounds, prune=False, steps=steps)):
+            return value
+        priced = master.pricer.improving(master.duals(), master.room, master.fleets, steps, 1)
+        if priced.exhaustive:
+            break
+    return value + float((priced.min_reduced_costs * roads.fleet).sum())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from landbridge.models.network import Tour
+from landbridge.models.network import Ints, Tour
 from landbridge.models.search.bounds.unserved import (
     EPSILON,
     UNIT,
@@ -33,25 +33,24 @@ class PackingHeuristic:
     target: Target
     tries: int  # before this one
 
-    def run(self) -> PackingResult:
-        """Its plan may miss the target."""
+    def run(self, prove: bool) -> PackingResult:
+        """Its plan may miss the target. To `prove` that it must is a MILP, which can take long."""
         unserved, (most, runs) = self.unserved, self.target
         trains = PartialSolution(None if runs is None else np.array(runs))
         if unserved.counting(trains, self.tours)[1] > most + EPSILON:
             return PackingResult(None, impossible=True)
-        solution = self._plan(trains)
-        is_met = solution is not None and unserved.waiting(solution) <= most
-        # A proof for any trains takes long, and the first plans must not wait for it.
-        if is_met or (runs is None and not self.tries):
+        solution = self._plan(trains.runs)
+        if not prove or (solution is not None and unserved.waiting(solution) <= most):
             return PackingResult(solution, impossible=False)
-        nodes = UNSERVED.nodes * (1 + self.tries) ** 2
-        exact = unserved.attempt(most, trains, self.tours, UNSERVED.proof_tours, nodes)
+        exact = unserved.attempt(most, trains, self.tours, UNSERVED.nodes * (1 + self.tries))
         return PackingResult(exact.solution or solution, exact.impossible)
 
-    def _plan(self, trains: PartialSolution) -> MasterSolution | None:
+    def _plan(self, runs: Ints | None) -> MasterSolution | None:
         rewards = UNSERVED.slack_rewards
         rewarded = self.unserved.with_slack_reward(rewards[self.tries % len(rewards)])
-        fixed, tours = self._whole_loads(trains.imposed_on(rewarded))
+        fixed, tours = self._whole_loads(
+            with_latest_trains(rewarded) if runs is None else rewarded.with_trains(runs)
+        )
         solution = fixed and dive(fixed.imposed_on(rewarded), self.state, tours, fleet_binds=True)
         if not (fixed and solution):
             return None
@@ -64,8 +63,6 @@ class PackingHeuristic:
     def _whole_loads(self, problem: MasterProblem) -> tuple[PartialSolution | None, list[Tour]]:
         """The trains and the whole orders' rides, and tours that suit them."""
         problem = self.unserved.capped(problem, self.target.most)
-        if self.target.runs is None:
-            problem = with_latest_trains(problem)
 
         def price(master: RestrictedMaster) -> float:
             return master.generate(UNSERVED.node_rounds, prune=False)
@@ -97,9 +94,7 @@ class PackingHeuristic:
         for released in UNSERVED.repacked_tractors * (1 + self.tries):
             kept = np.argsort(is_wasteful + random.random(len(driven)))[:-released]
             part = fixed._replace(tours=Counter(driven[i] for i in kept))
-            found = unserved.attempt(
-                most, part, master.tours, UNSERVED.repacking_tours, UNSERVED.repacking_nodes
-            )
+            found = unserved.attempt(most, part, master.tours, UNSERVED.repacking_nodes)
             if found.solution or not len(kept):
                 return found.solution
         return None
