@@ -377,5 +377,7 @@ class Holding:
     urgent: tuple[str, ...] = ()  # orders that get scarce tractors first: they cannot go later
     # The orders that get them next, in groups: the sooner its trains close, the later a group.
     closing: tuple[tuple[str, ...], ...] = ()
+    # Later trains, with what each place that today's plan leaves free is worth to later plans.
+    place_values: tuple[tuple[DepartureId, float], ...] = ()
     saving: float = 0.0  # expected, against holding nothing today
     seconds: float = 0.0

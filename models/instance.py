@@ -231,6 +231,7 @@ class Guidance:
     """Costs that steer the search and are not money. No reported cost includes them."""
 
     trains: Mapping[DepartureId, float] = field(default_factory=dict)  # if the train is loaded
+    places: Mapping[DepartureId, float] = field(default_factory=dict)  # for each container aboard
     unserved: Mapping[str, float] = field(default_factory=dict)  # by open order, each container
     # For each container that gets another train or tractor than in the previous plan.
     change: float = 0.0

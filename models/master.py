@@ -206,6 +206,7 @@ def add_loads(m: Model, network: Network) -> None:
     m.min_load = values(m.TRAINS, network.min_load.tolist(), "L_t")
 
     changes = given.change * options.changes_train * network.size
+    places = options.place_guidance * network.size
     penalties = [order.penalty * q for order, q in zip(orders, lot, strict=True)]
     urgency = [given.unserved.get(order.id, 0.0) * q for order, q in zip(orders, lot, strict=True)]
     boarding = ((options.cost - options.fare) * network.size - changes).tolist()
@@ -213,13 +214,13 @@ def add_loads(m: Model, network: Network) -> None:
         initialize=network.instance.fixed_cost, doc="c_0: committed trains, and begun work"
     )
     m.fare = nonzeros(
-        m.OPTIONS, options.fare * network.size, "f_k: price_per_container, and onward"
+        m.OPTIONS, options.fare * network.size - places, "f_k: price_per_container, and onward"
     )
     m.train_cost = values(m.TRAINS, [t.cost for t in trains], "c_t: at E[capacity] (62, 63)")
     m.option_cost = values(m.OPTIONS, boarding, "c_k: a lot's feeder, E[transfer] and waiting (63)")
     m.penalty = values(m.ORDERS, penalties, "p_o: for a lot that is left")
     m.train_guidance = nonzeros(m.TRAINS, [given.trains.get(t.id, 0.0) for t in trains], "g_t")
-    m.option_guidance = nonzeros(m.OPTIONS, changes, "g_k")
+    m.option_guidance = nonzeros(m.OPTIONS, changes + places, "g_k")
     m.left_guidance = nonzeros(m.ORDERS, urgency, "g_o")
 
     whole, lots = pyo.NonNegativeIntegers, m.lots.extract_values()

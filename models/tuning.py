@@ -209,6 +209,7 @@ class UnservedParams(NamedTuple):
     repacked_tractors: tuple[int, ...] = (30, 45, 60, 30)  # in each MILP of a try
     repacking_tours: int = 1500
     repacking_nodes: int = 100
+    milp_gap_share: float = 20  # where penalties differ. With one, any plan of the count will do
     candidate_tries: int = 2  # at trains that would only lower the collection cost
     polish_every: int = 5  # iterations, while the trains are not settled
 
@@ -329,6 +330,7 @@ class LookaheadParams(NamedTuple):
     crowding: float = 2.0  # for each container that trains beyond the horizon may have no room for
     big_m_factor: float = 1.5  # on the cost of a train for one container
     busy_share: float = 0.6  # of the timetable's room
+    free_place: float = 0.8  # on a later train, where tractors are short and little is held
     pooled_tonnes: float = 5.0  # containers are pooled within bands of weight this wide
     closing_priority: float = 2.0  # penalties added for each group of orders that can wait longer
     forecast_steps: int = 4

@@ -104,6 +104,7 @@ def holding_from(text: str) -> Holding:
         tuple(record.pop("punctual")),
         tuple(record.pop("urgent", ())),
         tuple(map(tuple, record.pop("closing", ()))),
+        tuple((_departure(train), value) for train, value in record.pop("place_values", ())),
         **record,
     )
 

@@ -38,6 +38,17 @@ def shortage(today: DateInSight) -> Tractors:
     return {base: work - tractors[base] for base, work in busy.items() if work > tractors[base]}
 
 
+def left_over(dates: Sequence[DateInSight]) -> dict[DepartureId, float]:
+    """By later train: the containers that could take it, of those that today's tractors leave."""
+    today, found = dates[0], defaultdict[DepartureId, float](float)
+    shares = {base: lack / today.own_workload[base] for base, lack in shortage(today).items()}
+    for tomorrow in dates[1:2]:
+        for order in today.orders.values():
+            for train, _, work in tomorrow.connections(today.carried(order, tomorrow)):
+                found[train] += order.containers * (shares.get(work.base, 0.0) if work else 0.0)
+    return found
+
+
 def last_chances(dates: Sequence[DateInSight]) -> Iterator[str]:
     """The orders that can move today, and whose times rule out every later date in sight."""
     today, *coming = dates

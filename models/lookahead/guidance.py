@@ -2,11 +2,14 @@
 
 A train that is to be booked today gets a guidance credit for its price, and every train keeps back
 the room that later containers count on. No train is taken away, so the search can still use one
-wherever tractors cannot do what the look-ahead expected. An order may take only the trains that
-keep its last day, and costs more to leave where today is its last chance or its train closes soon.
+wherever tractors cannot do what the look-ahead expected. Where a later train's places have a value,
+the train is credited with all of them, and each container aboard pays for one. An order may take
+only the trains that keep its last day, and costs more to leave where today is its last chance or
+its train closes soon.
 """
 
 import datetime as dt
+import math
 from dataclasses import replace
 
 from landbridge.models.day import TOLERANCE_TONNES, Day, Expected, Holding, held_tonnes, holding_of
@@ -22,10 +25,21 @@ def with_guidance(instance: Instance, day: Day) -> Instance:
     expected, held = day.expected, held_tonnes(day)
     booked = {id for id, each in expected.items() if each.today}
     punctual, weights, last_days = set(holding.punctual), _priorities(holding), day.ahead.last_days
+    values = dict(holding.place_values)
+
+    def credit(train: TrainRun) -> float:
+        # The handling fee stays, so that the train is not loaded for no reason.
+        worth = math.inf if train.id in booked else values.get(train.id, 0.0) * train.room.places
+        return min(worth, train.cost - handling) if train.cost and worth else 0.0
+
+    trains = tuple(
+        _with_room_kept(day, t, expected[t.id], held[t.id]) if t.id in expected else t
+        for t in instance.trains
+    )
     guidance = replace(
         instance.guidance,
-        # The handling fee stays, so that the train is not loaded for no reason.
-        trains={t.id: handling - t.cost for t in instance.trains if t.id in booked and t.cost},
+        trains={train.id: -amount for train in trains if (amount := credit(train))},
+        places=values,
         unserved={
             order.id: weights[order.order_id] * order.penalty - order.penalty
             for order in instance.orders
@@ -34,12 +48,7 @@ def with_guidance(instance: Instance, day: Day) -> Instance:
     )
     return replace(
         instance,
-        trains=tuple(
-            _with_room_kept(day, train, expected[train.id], held[train.id])
-            if train.id in expected
-            else train
-            for train in instance.trains
-        ),
+        trains=trains,
         orders=tuple(
             _leaving_by(instance, o, last_days[o.order_id]) if o.order_id in punctual else o
             for o in instance.orders

@@ -64,6 +64,7 @@ class TerminalProblem:
     tractors: Mapping[str | None, float] = field(default_factory=dict)  # to spare, by base
     catch_up: float = 0.0  # containers that the trains beyond the horizon should have room for
     crowding: float = 0.0  # the surcharge on each one deferred beyond those
+    daily_containers: float = 0.0  # that become ready, on average
     is_busy: bool = False  # the containers in sight would fill much of the timetable
 
     def only(self, trains: Iterable[DepartureId]) -> "TerminalProblem":

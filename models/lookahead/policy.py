@@ -1,8 +1,9 @@
 """Deciding what to hold: terminal by terminal, first the trains, and then who rides on them."""
 
+import math
 import time
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from landbridge.models.day import Day, DepartureId, Expected, Hold, Holding, committed
@@ -42,11 +43,17 @@ def look_ahead(
     spare = dict(fleet_capacity.to_spare(real))
     short = bool(fleet_capacity.shortage(dates[0]))
     rides, trains, saving = list[Allocation](), list[Expected](), 0.0
+    left_over = fleet_capacity.left_over(real) if short else {}
+    urgent = tuple(fleet_capacity.last_chances(real)) if short else ()
+    place_values, excused = dict[DepartureId, float](), set(urgent)
     problems = [(each, each.problem()) for each in (TerminalHorizon(id, horizon) for id in ids)]
     for n, (terminal, problem) in enumerate(problems):
         waiting = [each for _, each in problems[n:]]
         problem = first_pass.settled(problem) if first_pass else problem
-        if short and problem.is_busy:
+        left_to_search = short and (problem.is_busy or _fills_trains_daily(day, problem))
+        if left_to_search:
+            place_values |= _place_values(day, problem, terminal.place, left_over)
+            excused |= {each.order_id for each in problem.commodities if each.order_id}
             # What tractors leave today will need the places that holding would take.
             problem = _without_holding(problem, but=day.ahead.promised)
         problem = replace(problem, tractors=fleet_capacity.share(spare, waiting))
@@ -55,14 +62,13 @@ def look_ahead(
         solution, saved = _decide(problem, terminal.place, seconds)
         rides += solution.rides
         expected = _expected(day, solution.rides)
-        trains += _left_open(day, expected, problem.is_busy) if short else expected
+        trains += _left_open(day, expected, left_to_search) if short else expected
         saving += saved
         for _, way, containers in solution.rides:
             if way.work:
                 spare[way.work.base] -= way.work.tractors * containers
-    urgent = tuple(fleet_capacity.last_chances(real)) if short else ()
     # For these a late train is better than none.
-    excused = (set(urgent) - day.ahead.promised) | (first_pass.unserved if first_pass else set())
+    excused = (excused - day.ahead.promised) | (first_pass.unserved if first_pass else set())
     punctual = _punctual(day, [problem for _, problem in problems], rides)
     fetches = _fetches(real, rides) if short else []
     follow = fleet_capacity.can_follow(real, fetches)
@@ -72,6 +78,7 @@ def look_ahead(
         punctual=tuple(id for id in punctual if id not in excused),
         urgent=urgent,
         closing=fleet_capacity.closing_first(real, fetches),
+        place_values=tuple(sorted(place_values.items())),
         saving=saving,
         seconds=time.monotonic() - began,
     )
@@ -93,6 +100,29 @@ def _decide(
     no_holding = choose_trains(_without_holding(problem), limits)
     comparable = no_holding.rides and chosen.rides
     return solution, max(0.0, no_holding.money - chosen.money) if comparable else 0.0
+
+
+def _fills_trains_daily(day: Day, problem: TerminalProblem) -> bool:
+    """Whether today's last containers can go on a later train, in place of being held."""
+    later = [id for id in problem.trains if id in day.departures and id.date > day.date]
+    largest = max((problem.trains[id].room for id in later), default=math.inf)
+    today = sum(c.containers for c in problem.commodities if c.order_id)
+    return max(today, problem.daily_containers) >= largest
+
+
+def _place_values(
+    day: Day, problem: TerminalProblem, place: float, left_over: Mapping[DepartureId, float]
+) -> dict[DepartureId, float]:
+    """A free place on a later train saves a later plan one, if containers are to come for it."""
+    to_come = {id: left_over.get(id, 0.0) for id in problem.trains}
+    for commodity in (each for each in problem.commodities if each.order_id is None):
+        for way in commodity.ways:
+            to_come[way.train] += commodity.chance * commodity.containers
+    return {
+        id: LOOKAHEAD.free_place * place * min(1.0, containers / problem.trains[id].room)
+        for id, containers in to_come.items()
+        if containers and id in day.departures
+    }
 
 
 def _without_holding(problem: TerminalProblem, but: Container[str | None] = ()) -> TerminalProblem:

@@ -81,6 +81,7 @@ class TerminalHorizon:
             },
             catch_up=max(0.0, room - arriving) / len(self.dates),
             crowding=LOOKAHEAD.crowding * self.place,
+            daily_containers=arriving / len(self.dates),
             is_busy=older + arriving > LOOKAHEAD.busy_share * room,
         )
 

@@ -155,9 +155,21 @@ def _options(
     before = np.array(by_order, np.int64)[order]
     changes = (train != NONE) & (before != NONE) & (train != before)
     fare = np.concatenate([np.empty(0), *(group.fares for group in groups)])
+    places = [instance.guidance.places.get(each.id, 0.0) for each in instance.trains]
+    place_guidance = np.array([*places, 0.0])[train]
+    fare += place_guidance
     cost = money + fare + instance.guidance.change * changes
     return OptionTable(
-        *(order, train, cost, fare, changes, by_option(slots), by_option(last_slots)),
+        *(
+            order,
+            train,
+            cost,
+            fare,
+            place_guidance,
+            changes,
+            by_option(slots),
+            by_option(last_slots),
+        ),
         *np.repeat(_box_use(instance, groups), [len(group.trains) for group in groups], axis=1),
     )
 

@@ -45,6 +45,7 @@ class OptionTable(NamedTuple):
     train: Ints
     cost: Floats  # for each container, road legs and the train's own cost apart
     fare: Floats  # the part of that which is no collection cost: the train's price, and onward
+    place_guidance: Floats  # the part of the fare that is no money
     changes_train: NDArray[np.bool_]  # from the previous plan's, which `cost` includes
     slot: Ints  # a delivery in this slot is on time
     last_slot: Ints  # none in a later one is; differs from `slot` only where slots were thinned

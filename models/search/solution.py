@@ -52,6 +52,7 @@ class MasterSolution:
         return (
             sum(network.tour_guidance(tour) * n for tour, n in self.tours.items())
             + guidance.change * int((self.rides * network.size) @ network.options.changes_train)
+            + float((self.rides * network.size) @ network.options.place_guidance)
             + float(trains @ self.runs + unserved @ (network.lot * network.left(self.rides)))
         )
 

@@ -4,10 +4,12 @@ The gap is closed in order of size: the number of unserved containers, then the 
 collection cost. One core works on the bounds, whose solutions are targets for plans on the other.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
 
+from landbridge.models.network import Tour
 from landbridge.models.search.bounds.dual_pool import DualPool
 from landbridge.models.search.bounds.simplex_bound import SimplexBound
 from landbridge.models.search.bounds.train_bound import TrainBound
@@ -26,10 +28,11 @@ class TightFleetSearch:
         self._problem, self._state, self._pool = problem, state, dual_pool
         self._unserved = unserved = UnservedBound(problem, state, dual_pool.tours)
         self._trains = TrainBound(unserved, state)
-        self._lagrangian: SimplexBound | None = None
+        self._lagrangian = SimplexBound(unserved.with_cut(), state, dual_pool, fleet_binds=True)
         self._cut = self._trains.bound  # the one that it has
         self._candidates: dict[Target, float] = {}  # from it, with their LPs' values
         self._tries = Counter[Target]()
+        self._polished = math.inf  # the objective that the last polishing started from
         self._lns = LargeNeighbourhoodSearch(problem, state, fleet_binds=True)
 
     def iterate(self, iteration: int, effort: int) -> None:
@@ -38,7 +41,12 @@ class TightFleetSearch:
         is_open = self._trains.is_open(best)
         targets = self._targets(best)[: 1 if is_open else 2]
         tours = [*self._trains.tours, *self._pool.tours]
-        tasks: list[Callable[[], PackingResult]] = [partial(self._raise_bounds, best, effort)]
+        # The first candidate gives a plan in a moment, also where the other tasks take long.
+        first = [] if iteration else self._lagrangian.take_candidates()
+        tasks: list[Callable[[], PackingResult]] = [
+            *(partial(self._dive, each.problem, tours) for each in first),
+            partial(self._raise_bounds, best, effort),
+        ]
         for target in targets:
             packing = PackingHeuristic(self._unserved, state, tours, target, self._tries[target])
             # While cheaper trains may still be found, a proof about these would raise no bound.
@@ -46,39 +54,38 @@ class TightFleetSearch:
         results = in_parallel(lambda task: task(), tasks)
         for found in results:
             state.offer(found.solution)
-        for target, found in zip(targets, results[1:], strict=True):
+        for target, found in zip(targets, results[1 + len(first) :], strict=True):
             self._note_try(target, found.impossible)
         state.begin("Improving the plan")
         best = state.incumbent
-        is_busy = self._trains.is_open(best) or any(not self._tries[t] for t in self._targets(best))
-        if not state.converged and not (is_busy and (iteration + 1) % UNSERVED.polish_every):
+        may_gain = best.objective < self._polished - state.tolerance(1) or not self._targets(best)
+        is_due = (iteration + 1) % UNSERVED.polish_every == 0
+        if not state.converged and (is_due or (may_gain and self._trains.is_settled(best))):
+            self._polished = best.objective
             self._polish(effort)
 
     def _targets(self, best: MasterSolution) -> list[Target]:
         """Those with the fewest tries first, and among them the cheapest."""
         unserved, targets = self._unserved, self._trains.targets(best)
-        if unserved.waiting(best) > unserved.fewest:
+        if unserved.has_one_penalty and unserved.waiting(best) > unserved.fewest:
             targets.insert(1, Target(unserved.fewest))
         cutoff = best.objective - self._state.tolerance(HEURISTICS.dive_gap_share)
         candidates = sorted(self._candidates, key=self._candidates.__getitem__)
         targets += [each for each in candidates if self._candidates[each] < cutoff]
         return sorted(dict.fromkeys(targets), key=self._tries.__getitem__)
 
+    def _dive(self, problem: MasterProblem, tours: list[Tour]) -> PackingResult:
+        if plan := dive(problem, self._state, tours, fleet_binds=True):
+            self._state.offer_async(plan)
+        return PackingResult(plan, impossible=False)
+
     def _raise_bounds(self, best: MasterSolution, effort: int) -> PackingResult:
-        """Its first call also makes a plan, in a moment."""
         state, trains = self._state, self._trains
-        if self._lagrangian is None:
-            self._lagrangian = SimplexBound(self._unserved.with_cut(), state, self._pool, True)
-            first = self._lagrangian.take_candidates()
-            plan = dive(first[0].problem, state, self._pool.tours, True) if first else None
-            if plan:
-                state.offer_async(plan)
-            return PackingResult(plan, impossible=False)
         if is_open := trains.is_open(best):
             trains.search(best, UNSERVED.train_nodes)
         if trains.bound > self._cut:
             self._cut = trains.bound
-            self._lagrangian = SimplexBound(trains.with_cuts(), state, self._pool, True)
+            self._lagrangian = SimplexBound(trains.with_cuts(), state, self._pool, fleet_binds=True)
         elif not is_open and not trains.targets(best):
             self._lagrangian.improve(best, effort)
             for each in self._lagrangian.take_candidates():
@@ -101,5 +108,4 @@ class TightFleetSearch:
         self._pool.routes_value(problem.fixing(problem.layout.rides, state.incumbent.rides))
         self._lns.problem = self._unserved.with_slack_reward(UNSERVED.lns_slack_reward)
         self._lns.improve(self._pool.tours, 1 + effort // HEURISTICS.effort_per_cycle)
-        if self._lagrangian:
-            self._lagrangian.prove(effort)
+        self._lagrangian.prove(effort)

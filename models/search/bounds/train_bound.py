@@ -64,6 +64,10 @@ class TrainBound:
         """Whether more nodes could find a target that is cheaper than the others and `best`."""
         return not self._optimum and self._tree_bound < self._cost_of(best) - self._tolerance
 
+    def is_settled(self, best: MasterSolution) -> bool:
+        """Whether the cheapest trains have been found, and tried."""
+        return bool(self._set_aside) or not (self.is_open(best) or self.targets(best))
+
     def targets(self, best: MasterSolution) -> list[Target]:
         """Those that would beat `best`, the cheapest first."""
         cutoff, values = self._cost_of(best) - self._tolerance, self._values

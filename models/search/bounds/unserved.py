@@ -93,6 +93,8 @@ class UnservedCount:
         self.original, self.fewest = problem, 0  # proven so far
         dear = network.penalty >= np.median(network.penalty) / 2
         self.weight, self.penalty = network.lot * dear, float(network.penalty[dear].min())
+        # Otherwise, the plan that leaves the fewest need not be the cheapest.
+        self.has_one_penalty = bool(network.penalty[dear].max() == self.penalty)
         self.count = np.zeros(len(problem.program.cost))
         self.count[problem.layout.left] = self.weight
         free_roads = roads.with_fleets(fixed_cost=0.0)._replace(
@@ -177,14 +179,24 @@ class UnservedBound(UnservedCount):
         candidates = undominated(master.problem, candidates, Counter())
         if len(candidates) > UNSERVED.milp_tours:
             return PackingResult(None, impossible=False)
-        problem = self.capped(master.problem, most)
-        problem = replace(problem, program=problem.program.with_row(self.count, self.fewest))
-        solution, bound = solve_over(
-            RestrictedMaster(problem, self._state, ()), candidates, None, UNIT * most + 1, nodes
-        )
-        if solution is not None:
-            solution = replace(solution, network=self.original.network)
-        return PackingResult(solution, impossible=listed.exhaustive and bound == math.inf)
+
+        def solve(
+            problem: MasterProblem, start: MasterSolution | None, tolerance: float
+        ) -> tuple[MasterSolution | None, float]:
+            problem = self.capped(problem, most)
+            problem = replace(problem, program=problem.program.with_row(self.count, self.fewest))
+            master = RestrictedMaster(problem, self._state, ())
+            return solve_over(master, candidates, start, tolerance, nodes)
+
+        solution, bound = solve(master.problem, None, UNIT * most + 1)
+        if solution is None:
+            return PackingResult(None, impossible=listed.exhaustive and bound == math.inf)
+        solution = replace(solution, network=self.original.network)
+        if not self.has_one_penalty and fixed.runs is not None:
+            # It also matters which of them wait.
+            tolerance = self._state.tolerance(UNSERVED.milp_gap_share)
+            solution = solve(fixed.imposed_on(self.original), solution, tolerance)[0] or solution
+        return PackingResult(solution, impossible=False)
 
 
 def least_value(master: RestrictedMaster) -> float:

@@ -40,7 +40,9 @@ class PackingHeuristic:
         if unserved.counting(trains, self.tours)[1] > most + EPSILON:
             return PackingResult(None, impossible=True)
         solution = self._plan(trains.runs)
-        if not prove or (solution is not None and unserved.waiting(solution) <= most):
+        if not (prove and unserved.has_one_penalty) or (
+            solution is not None and unserved.waiting(solution) <= most
+        ):
             return PackingResult(solution, impossible=False)
         exact = unserved.attempt(most, trains, self.tours, UNSERVED.nodes * (1 + self.tries))
         return PackingResult(exact.solution or solution, exact.impossible)
