@@ -147,7 +147,8 @@ def _with_enough_tractors(
         for candidate in candidates:
             if candidate.value < state.incumbent.objective - least_gain:
                 state.offer(dive(candidate.problem, state, tours, fleet_binds=False))
-        lns.improve(tours, cycles)
+        if not state.within_gap_of(state.earlier_bound):
+            lns.improve(tours, cycles)
 
     for iteration, effort in _iterations(state):
         if iteration and _lacks_tractors(state, dual_pool):

@@ -4,9 +4,11 @@ The terminals' LPs give duals for the trains, the master LP of the roads is solv
 each terminal then loads its trains.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from landbridge.models.search.lp.decomposition import Block, blocks_of, position
 from landbridge.models.search.lp.problem import MasterProblem
 from landbridge.models.search.lp.restricted_master import RestrictedMaster
 from landbridge.models.search.lp.solvers import Lp
+from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.state import SearchState, in_parallel
 from landbridge.models.tuning import BOUND
 
@@ -64,24 +67,31 @@ def load_apart(
     )
 
     apart = priced(problem, guided)
-    values = _load(apart, *_solve_blocks(apart, state), state, in_parallel)
-    upper, by_train = problem.program.upper.copy(), layout.rides[options.train != NONE]
-    upper[by_train] = values[by_train]
-    cost = constant + float(((problem.program.cost + road) * values).sum())
-    return cost, replace(problem, program=replace(problem.program, upper=upper))
+    loads, is_routed = _load(apart, *_solve_blocks(apart, state), state, in_parallel)
+    cost = constant + float((problem.program.cost + road) @ problem.values(loads))
+    program, by_train = problem.program.fixing(layout.runs, loads.runs), options.train != NONE
+    if is_routed:  # the orders' rows then drop out of the dive's LP, which is far quicker
+        program = program.fixing(layout.rides, loads.rides)
+        program = program.fixing(layout.left, network.left(loads.rides))
+    upper = program.upper.copy()
+    upper[layout.rides[by_train]] = loads.rides[by_train]
+    return cost, replace(problem, program=replace(program, upper=upper))
 
 
 def _load(
     problem: MasterProblem, values: Floats, reduced_cost: Floats, state: SearchState, each: Mapper
-) -> Floats:
-    """Whole loads near the blocks' LP solution. It offers a plan with them, too."""
+) -> tuple[MasterSolution, bool]:
+    """Whole loads near the blocks' LP solution, and whether insertion finds tractors for them all.
+
+    Containers that these trains have no room for get more trains.
+    """
     network, rides = problem.network, problem.layout.rides
     reduced_cost = np.where(values > 0, -np.inf, reduced_cost)[rides] / network.size
-    values = _pack(problem, reduced_cost, state, each)
+    packed = _pack(problem, reduced_cost, state, each)[rides]
+    wanted = fill_trains(network, np.rint(packed).astype(np.int64))
     # Insertion routes these loads in a moment, and a dive may not end in time.
-    wanted = fill_trains(network, np.rint(values[rides]).astype(np.int64))
-    state.offer_async(with_routes(network, wanted, state.checkpoint, shortest_first=False))
-    return values
+    state.offer_async(plan := with_routes(network, wanted, state.checkpoint, shortest_first=False))
+    return MasterSolution(network, wanted, Counter()), np.array_equal(plan.rides, wanted)
 
 
 def _loaded_leg(problem: MasterProblem) -> float:
@@ -136,10 +146,12 @@ def _pack(problem: MasterProblem, reduced_cost: Floats, state: SearchState, each
     layout, values = problem.layout, problem.program.lower.copy()
     groups = [layout.trains_of_size, *problem.whole_left(), *problem.whole_rides(), layout.rides]
 
+    unlikely = cache(partial(_unlikely, problem, reduced_cost))
+
     def pack(whole: Block) -> None:
         least = np.inf
         for attempt in range(BOUND.packing_attempts):
-            columns = np.setdiff1d(whole.columns, _unlikely(problem, reduced_cost, attempt))
+            columns = whole.columns[~np.isin(whole.columns, unlikely(attempt))]
             block = Block(columns, whole.rows)
             counts, *levels = positions(block, groups)
             lp = Lp(problem.program.part(*block), state)

@@ -25,12 +25,13 @@ def with_postponing(problem: MasterProblem) -> tuple[MasterProblem, Ints]:
     # What is passed on has no weight, so a train with a limit on that is a service by itself.
     names = [repr((*t.stops, t.hub, t.room.tonnes < np.inf and t.id)) for t in trains]
     service = np.unique(names, return_inverse=True)[1]
-    departs = np.array([train.departs for train in trains])
-    waiting = network.instance.waiting_per_hour * departs
+    # A train that leaves later may close sooner, and what is passed on must be in time for it.
+    closes = np.array([train.at_hub_by for train in trains])
+    waiting = network.instance.waiting_per_hour * np.array([train.departs for train in trains])
 
     rail = np.flatnonzero(options.train != NONE)
     order, train = options.order[rail], options.train[rail]
-    ranked = np.lexsort((train, departs[train], service[train], order))
+    ranked = np.lexsort((train, closes[train], service[train], order))
     rail, order, train = rail[ranked], order[ranked], train[ranked]
     entry = program.cost[layout.rides[rail]] / network.size[rail] - waiting[train]
     matched = (np.diff(order) == 0) & (np.diff(service[train]) == 0) & (np.diff(entry) > -1e-7)
@@ -42,7 +43,7 @@ def with_postponing(problem: MasterProblem) -> tuple[MasterProblem, Ints]:
     program = replace(program, row_upper=row_upper)
 
     chain = np.flatnonzero(layout.train_capacity >= 0)
-    chain = chain[np.lexsort((chain, departs[chain], service[chain]))]
+    chain = chain[np.lexsort((chain, closes[chain], service[chain]))]
     linked = np.diff(service[chain]) == 0
     earlier, later = chain[:-1][linked], chain[1:][linked]
     # Each of these rows is "at most", and has the containers aboard with this sign.
