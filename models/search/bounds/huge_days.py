@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,9 +28,32 @@ from landbridge.models.tuning import BOUND
 Mapper = Callable[[Callable[[Block], None], list[Block]], Iterable[None]]  # on one core, or on all
 
 
+class Loads(NamedTuple):
+    """Whole loads, and whether insertion has found tractors for them all."""
+
+    solution: MasterSolution  # without tours
+    is_routed: bool
+
+    def settled(self, problem: MasterProblem, duals: Duals) -> tuple[float, MasterProblem]:
+        """Their likely cost, and the problem that is left."""
+        network, layout, loads = problem.network, problem.layout, self.solution
+        road, constant = road_cost(problem, duals)
+        cost = constant + float((problem.program.cost + road) @ problem.values(loads))
+        program, by_train = (
+            problem.program.fixing(layout.runs, loads.runs),
+            network.options.train != NONE,
+        )
+        if self.is_routed:  # the orders' rows then drop out of the dive's LP
+            program = program.fixing(layout.rides, loads.rides)
+            program = program.fixing(layout.left, network.left(loads.rides))
+        upper = program.upper.copy()
+        upper[layout.rides[by_train]] = loads.rides[by_train]
+        return cost, replace(problem, program=replace(program, upper=upper))
+
+
 def price_apart(
     problem: MasterProblem, state: SearchState, dual_pool: DualPool
-) -> RestrictedMaster:
+) -> tuple[RestrictedMaster, Loads | None]:
     """With the trains fixed: the LP of the roads, whose duals join the `dual_pool`.
 
     The first such LP takes long, so the other core loads the trains at the duals so far.
@@ -41,15 +65,11 @@ def price_apart(
         is_first = len(dual_pool.duals) == 1
         early = pool.submit(_load, apart, values, reduced_cost, state, map) if is_first else None
         master = dual_pool.solve_master(_with_train_duals(problem, reduced_cost, road))
-    if early:
-        early.result()
-    return master
+    return master, early.result() if early else None
 
 
-def load_apart(
-    problem: MasterProblem, master: RestrictedMaster, duals: Duals
-) -> tuple[float, MasterProblem]:
-    """After `price_apart`: the problem's likely cost, and itself with the loads settled."""
+def load_apart(problem: MasterProblem, master: RestrictedMaster, duals: Duals) -> Loads:
+    """After `price_apart`: the loads that suit its LP."""
     network, layout, options = problem.network, problem.layout, problem.network.options
     state = master.state
     # Duals tie where the LP was indifferent, but only for as many containers as it sent.
@@ -60,28 +80,19 @@ def load_apart(
     same_slot = (
         (options.slot >= planned) & (lane[options.slot] == lane[planned]) & (planned != NONE)
     )
-    road, constant = road_cost(problem, duals)
-    guided = road.copy()
+    guided = road_cost(problem, duals)[0]
     guided[layout.rides[same_slot]] -= (
         BOUND.keep_slot_discount * _loaded_leg(problem) * network.size[same_slot]
     )
 
     apart = priced(problem, guided)
-    loads, is_routed = _load(apart, *_solve_blocks(apart, state), state, in_parallel)
-    cost = constant + float((problem.program.cost + road) @ problem.values(loads))
-    program, by_train = problem.program.fixing(layout.runs, loads.runs), options.train != NONE
-    if is_routed:  # the orders' rows then drop out of the dive's LP, which is far quicker
-        program = program.fixing(layout.rides, loads.rides)
-        program = program.fixing(layout.left, network.left(loads.rides))
-    upper = program.upper.copy()
-    upper[layout.rides[by_train]] = loads.rides[by_train]
-    return cost, replace(problem, program=replace(program, upper=upper))
+    return _load(apart, *_solve_blocks(apart, state), state, in_parallel)
 
 
 def _load(
     problem: MasterProblem, values: Floats, reduced_cost: Floats, state: SearchState, each: Mapper
-) -> tuple[MasterSolution, bool]:
-    """Whole loads near the blocks' LP solution, and whether insertion finds tractors for them all.
+) -> Loads:
+    """Near the blocks' LP solution. It offers a plan with them, too.
 
     Containers that these trains have no room for get more trains.
     """
@@ -91,7 +102,7 @@ def _load(
     wanted = fill_trains(network, np.rint(packed).astype(np.int64))
     # Insertion routes these loads in a moment, and a dive may not end in time.
     state.offer_async(plan := with_routes(network, wanted, state.checkpoint, shortest_first=False))
-    return MasterSolution(network, wanted, Counter()), np.array_equal(plan.rides, wanted)
+    return Loads(MasterSolution(network, wanted, Counter()), np.array_equal(plan.rides, wanted))
 
 
 def _loaded_leg(problem: MasterProblem) -> float:

@@ -8,11 +8,12 @@ import numpy as np
 
 from landbridge.models.network import Duals, Ints
 from landbridge.models.search.bounds.dual_pool import DualPool
-from landbridge.models.search.bounds.huge_days import load_apart, price_apart
+from landbridge.models.search.bounds.huge_days import Loads, load_apart, price_apart
 from landbridge.models.search.bounds.lagrangian import LagrangianBound
 from landbridge.models.search.bounds.train_subproblem import TrainSelection
 from landbridge.models.search.lp.aggregation import is_huge
 from landbridge.models.search.lp.problem import MasterProblem
+from landbridge.models.search.lp.restricted_master import RestrictedMaster
 from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.state import SearchState
 from landbridge.models.tuning import BOUND
@@ -41,6 +42,7 @@ class SimplexBound(LagrangianBound):
         self._priced: set[int] = set()
         self._candidates: list[TrainCandidate] = []
         self._rounds = self._tightened = 0
+        self._unloaded: tuple[MasterProblem, RestrictedMaster] | None = None
         if fleet_binds:
             # Duals from before the cut carry the penalty, and are a poor base for the others.
             dual_pool.solve_master(problem)
@@ -86,7 +88,7 @@ class SimplexBound(LagrangianBound):
         # Apart, each set of duals stands alone, and those between choices are often the best.
         if not self._together and self._rounds % 2:
             steps[:2] = steps[1::-1]
-        return any(step() for step in steps) or not selection.closed
+        return any(step() for step in (self._load_again, *steps)) or not selection.closed
 
     def _choose(
         self, duals: list[Duals], together: bool, pack: bool, effort: float
@@ -105,16 +107,27 @@ class SimplexBound(LagrangianBound):
         if not self._is_new(self.problem.layout.runs, runs):
             return False
         if is_huge(fixed.network):
-            master = price_apart(fixed, self._state, self._pool)
+            master, early = price_apart(fixed, self._state, self._pool)
             # Loading takes long, so the new duals first give a quick bound.
             self._choose(self._pool.duals[-1:], False, pack=False, effort=BOUND.huge_quick_effort)
-            self._candidates.append(
-                TrainCandidate(*load_apart(fixed, master, self._pool.duals[-1]))
-            )
+            if early:  # a dive can start on these, while better ones are sought
+                self._unloaded = (fixed, master)
+            self._add_loads(fixed, early or load_apart(fixed, master, self._pool.duals[-1]))
         else:
             value = self._pool.solve_master(fixed).lp.value
             self._candidates += [TrainCandidate(value, fixed)] * (not len(weighed))
         return True
+
+    def _load_again(self) -> bool:
+        """A huge day's first trains, now that there are duals for its roads."""
+        if self._unloaded is None:
+            return False
+        (fixed, master), self._unloaded = self._unloaded, None
+        self._add_loads(fixed, load_apart(fixed, master, self._pool.duals[-1]))
+        return True
+
+    def _add_loads(self, problem: MasterProblem, loads: Loads) -> None:
+        self._candidates.append(TrainCandidate(*loads.settled(problem, self._pool.duals[-1])))
 
     def _price_incumbent(self, best: MasterSolution) -> bool:
         """Solve the master LP with ever more fixed as in the incumbent, until that is a new LP."""
