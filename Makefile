@@ -7,10 +7,15 @@ SOURCES := flows tasks sql expectations models
 demo: .venv/.runs
 	$(BIN)/landbridge demo
 
-# Without the tools for development. pip would compile the modules on one core.
+# Without the tools for development. uv installs ten times as fast as pip, but does not read pip's
+# settings, so it is used only where pip has the usual index. Modules are compiled on all cores.
+RUNS := --quiet --constraint constraints.txt --editable .
 .venv/.runs: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable .
+	@{ ! $(BIN)/pip config list | grep -Eq '\.(index-url|no-index|proxy)=' \
+		&& $(BIN)/pip install --quiet --constraint constraints.txt uv \
+		&& $(BIN)/uv pip install --python $(BIN)/python $(RUNS); } \
+		|| $(BIN)/pip install --no-compile $(RUNS)
 	$(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib || true
 	touch $@
 

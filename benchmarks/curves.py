@@ -6,79 +6,53 @@ It prints the median and the worst seed of each family, and draws them in `out/c
 """
 
 import math
-import multiprocessing
-import resource
 import statistics
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from benchmarks import roads
-from landbridge.models.check import confirm
-from landbridge.models.day import Day
-from landbridge.models.plan import Progress, relative_gap
+from benchmarks.measure import Measurement, measure
+from landbridge.models.plan import Progress
 
 MOMENTS = (5, 15, 30, 60)  # seconds
 # By family: the gap to stop at, and the number of seeds.
 FAMILIES = {"tight": (0.05, 10), "tenfold": (0.05, 3), "manydoors": (0.02, 1)}
-DAYS = [f"{name}-{501 + n}" for name, (_, seeds) in FAMILIES.items() for n in range(seeds)]
+DAYS = [f"{name}-{601 + n}" for name, (_, seeds) in FAMILIES.items() for n in range(seeds)]
 OTHER_GAP = 0.001  # the default
 PLOT = Path(__file__).parent / "out" / "curves.png"
 
 Curve = Callable[[float], float]
 
 
-class Trajectory(NamedTuple):
-    day: Day
-    seen: list[Progress]  # the last is the checked plan
-    collection_cost: float
-    left: int  # containers
-    gigabytes: float
-
-    def gap(self, seconds: float) -> float:
-        known = [p.gap for p in self._until(seconds) if p.gap is not None]
-        return known[-1] if known else math.inf
-
-    def excess(self, seconds: float) -> float:
-        known = [p.objective for p in self._until(seconds) if p.objective is not None]
-        return self.above_bound(known[-1] if known else math.inf)
-
-    def above_bound(self, objective: float) -> float:
-        """How far above the last bound, as a share of the last plan's collection cost."""
-        return (objective - (self.seen[-1].lower_bound or 0.0)) / self.collection_cost
-
-    def _until(self, seconds: float) -> list[Progress]:
-        return [p for p in self.seen if p.seconds <= seconds or seconds >= MOMENTS[-1]]
+def _gap(run: Measurement, seconds: float) -> float:
+    known = [p.gap for p in _until(run, seconds) if p.gap is not None]
+    return known[-1] if known else math.inf
 
 
-def _run(name: str, gap: float) -> Trajectory:
-    # Not at the top: the peers' processes import this module, and must not load HiGHS.
-    from benchmarks import days
-    from landbridge.models.solve import solve
-
-    day, seen = days.read(name, MOMENTS[-1], gap), list[Progress]()
-    solution = solve(day, seen.append)
-    verdict, bound = confirm(day, solution), solution.lower_bound
-    proven = relative_gap(verdict.objective, bound, verdict.collection_cost)
-    seen.append(Progress("", solution.solve_seconds, verdict.objective, bound, proven))
-    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    return Trajectory(
-        day, seen, verdict.collection_cost, sum(verdict.bill.left.values()), gigabytes
-    )
+def _excess(run: Measurement, seconds: float) -> float:
+    known = [p.objective for p in _until(run, seconds) if p.objective is not None]
+    return _above_bound(run, known[-1] if known else math.inf)
 
 
-def _pyvrp(run: Trajectory) -> Curve | None:
-    if run.left or any(map(run.day.is_export, run.day.orders.values())):
-        return None
+def _above_bound(run: Measurement, objective: float) -> float:
+    """How far above the last bound, as a share of the last plan's collection cost."""
+    return (objective - (run.solution.lower_bound or 0.0)) / run.collection_cost
+
+
+def _until(run: Measurement, seconds: float) -> list[Progress]:
+    return [p for p in run.seen if p.seconds <= seconds or seconds >= MOMENTS[-1]]
+
+
+def _pyvrp(run: Measurement) -> Curve:
     trace = roads.run_peer("PyVRP", run.day, set(), MOMENTS[-1])
-    return lambda seconds: run.above_bound(
-        min((cost for at, cost in trace if at <= seconds), default=math.inf)
+    return lambda seconds: _above_bound(
+        run, min((cost for at, cost in trace if at <= seconds), default=math.inf)
     )
 
 
@@ -99,14 +73,13 @@ def main(names: list[str] = DAYS) -> None:
     print("| Day | Left | Gap | Time | Peak memory |\n" + "|---" * 5 + "|")
     for name in names:
         family = Path(name).name.rsplit("-", 1)[0]
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            run = pool.submit(_run, name, FAMILIES.get(family, (OTHER_GAP,))[0]).result()
-        curves[family]["proven gap"].append(run.gap)
-        curves[family]["cost above the last bound"].append(run.excess)
-        if peer := _pyvrp(run):
-            curves[family]["the same for PyVRP"].append(peer)
+        run = measure(name, MOMENTS[-1], FAMILIES.get(family, (OTHER_GAP,))[0])
+        curves[family]["proven gap"].append(partial(_gap, run))
+        curves[family]["cost above the last bound"].append(partial(_excess, run))
+        if run.suits_routing_libraries:
+            curves[family]["the same for PyVRP"].append(_pyvrp(run))
         print(
-            f"| `{Path(name).name}` | {run.left} | {run.gap(math.inf):.2%} | "
+            f"| `{Path(name).name}` | {run.left} | {run.gap:.2%} | "
             f"{run.seen[-1].seconds:.1f} s | {run.gigabytes:.1f} GB |",
             flush=True,
         )

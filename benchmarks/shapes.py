@@ -5,18 +5,12 @@ python -m benchmarks.shapes [DAY ...] [--published FOLDER]
 
 import argparse
 import math
-import multiprocessing
-import resource
 import statistics
 from collections import defaultdict
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import NamedTuple
 
 from benchmarks import published, roads
-from landbridge.models.check import confirm
-from landbridge.models.day import Day
-from landbridge.models.plan import Progress, relative_gap
+from benchmarks.measure import Measurement, measure
 
 DAYS = [
     *(f"{family}-{seed}" for family in ("doors", "carrier", "manydoors") for seed in (201, 202)),
@@ -24,35 +18,6 @@ DAYS = [
 ]
 EARLY_SECONDS, SECONDS, RANDOM_SECONDS = 10, 60, 30
 GAP = 0.001  # the default
-
-
-class Measurement(NamedTuple):
-    day: Day
-    trace: roads.Trace
-    left: int  # containers
-    gap: float
-    routes_gap: float
-    gigabytes: float
-
-
-def _run(name: str, seconds: float) -> Measurement:
-    # Not at the top: the peers' processes import this module, and must not load HiGHS.
-    from benchmarks import days
-    from landbridge.models.solve import solve
-
-    day, seen = days.read(name, seconds, GAP), list[Progress]()
-    solution = solve(day, seen.append)
-    verdict = confirm(day, solution)
-    trace = [(p.seconds, p.objective) for p in seen if p.objective is not None]
-    gap = relative_gap(verdict.objective, solution.lower_bound, verdict.collection_cost)
-    return Measurement(
-        day,
-        [*trace, (solution.solve_seconds, verdict.objective)],
-        sum(verdict.bill.left.values()),
-        math.inf if gap is None else gap,
-        math.inf if solution.routes_gap is None else solution.routes_gap,
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20,
-    )
 
 
 def _by(trace: roads.Trace, seconds: float) -> float:
@@ -64,9 +29,7 @@ def _rival(name: str, run: Measurement, seconds: float) -> roads.Trace:
     if Path(name).is_file():
         optimum = published.OPTIMA.get(published.name_of(Path(name)))
         return [] if optimum is None else [(0, optimum)]
-    if run.left or any(map(run.day.is_export, run.day.orders.values())):
-        return []
-    return roads.run_peer("PyVRP", run.day, set(), seconds)
+    return roads.run_peer("PyVRP", run.day, set(), seconds) if run.suits_routing_libraries else []
 
 
 def _percent(share: float, sign: str = "") -> str:
@@ -88,10 +51,9 @@ def main(names: list[str] = DAYS) -> None:
     for name in names:
         label = published.name_of(Path(name))
         seconds = RANDOM_SECONDS if label.startswith("random") else SECONDS
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            run = pool.submit(_run, name, seconds).result()
-        rival, (took, objective) = _rival(name, run, seconds), run.trace[-1]
-        early, late = (_by(run.trace, by) / _by(rival, by) - 1 for by in (EARLY_SECONDS, math.inf))
+        run = measure(name, seconds, GAP)
+        rival, (took, objective) = _rival(name, run, seconds), run.costs[-1]
+        early, late = (_by(run.costs, by) / _by(rival, by) - 1 for by in (EARLY_SECONDS, math.inf))
         families[label.rsplit("-", 1)[0]].append((early, late, run.gap))
         print(
             f"| `{label}` | {objective:,.1f} | {run.left} | {_percent(early, '+')} | "

@@ -28,7 +28,7 @@ from landbridge.flows import direct
 WEEKS = [
     *(f"thin-{seed}{tractors}" for tractors in ("", "@28", "@22") for seed in (311, 312, 313)),
     "busy-311",
-    *(f"tight-{seed}" for seed in range(411, 416)),
+    *(f"tight-{seed}" for seed in range(611, 616)),
 ]
 DAYS_OF_ORDERS = 14
 TIGHT_DAYS_OF_ORDERS = 5

@@ -6,9 +6,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from landbridge.models.day import Departure, DepartureId, Order
+from landbridge.models.day import Day, Departure, DepartureId, Order
 from landbridge.models.lookahead.connections import DateInSight, TractorDemand
 from landbridge.models.lookahead.milp import TerminalProblem
+from landbridge.models.tuning import LOOKAHEAD
 
 Tractors = Mapping[str | None, float]
 
@@ -38,15 +39,39 @@ def shortage(today: DateInSight) -> Tractors:
     return {base: work - tractors[base] for base, work in busy.items() if work > tractors[base]}
 
 
-def left_over(dates: Sequence[DateInSight]) -> dict[DepartureId, float]:
-    """By later train: the containers that could take it, of those that today's tractors leave."""
-    today, found = dates[0], defaultdict[DepartureId, float](float)
-    shares = {base: lack / today.own_workload[base] for base, lack in shortage(today).items()}
-    for tomorrow in dates[1:2]:
-        for order in today.orders.values():
-            for train, _, work in tomorrow.connections(today.carried(order, tomorrow)):
-                found[train] += order.containers * (shares.get(work.base, 0.0) if work else 0.0)
-    return found
+def gains_little_by_holding(day: Day, problem: TerminalProblem) -> bool:
+    """With a busy timetable; or with a trainload a day, and a later train for what is left over."""
+    later = (
+        train for id, train in problem.trains.items() if id in day.departures and id.date > day.date
+    )
+    trainload = max((train.room for train in later), default=math.inf)
+    today = sum(each.containers for each in problem.commodities if each.order_id)
+    return problem.is_busy or max(today, problem.daily_containers) >= trainload
+
+
+def place_values(
+    dates: Sequence[DateInSight], problem: TerminalProblem, place: float
+) -> dict[DepartureId, float]:
+    """A free place on a later train saves a later plan one, if containers are to come for it.
+
+    Those are the coming orders, and the share of the open ones that today's tractors leave.
+    """
+    today, to_come = dates[0], defaultdict[DepartureId, float](float)
+    left = {base: lack / today.own_workload[base] for base, lack in shortage(today).items()}
+    for each in problem.commodities:
+        if each.order_id is None:
+            for way in each.ways:
+                to_come[way.train] += each.chance * each.containers
+            continue
+        for tomorrow in dates[1:2]:
+            order = today.carried(today.orders[each.order_id], tomorrow)
+            for train, _, work in tomorrow.connections(order):
+                to_come[train] += each.containers * left.get(work.base, 0.0) if work else 0.0
+    return {
+        id: LOOKAHEAD.free_place * place * min(1.0, to_come[id] / train.room)
+        for id, train in problem.trains.items()
+        if to_come[id] and id in today.departures
+    }
 
 
 def last_chances(dates: Sequence[DateInSight]) -> Iterator[str]:

@@ -1,9 +1,8 @@
 """Deciding what to hold: terminal by terminal, first the trains, and then who rides on them."""
 
-import math
 import time
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from landbridge.models.day import Day, DepartureId, Expected, Hold, Holding, committed
@@ -43,17 +42,14 @@ def look_ahead(
     spare = dict(fleet_capacity.to_spare(real))
     short = bool(fleet_capacity.shortage(dates[0]))
     rides, trains, saving = list[Allocation](), list[Expected](), 0.0
-    left_over = fleet_capacity.left_over(real) if short else {}
-    urgent = tuple(fleet_capacity.last_chances(real)) if short else ()
-    place_values, excused = dict[DepartureId, float](), set(urgent)
+    place_values, left_before = dict[DepartureId, float](), set[str]()
     problems = [(each, each.problem()) for each in (TerminalHorizon(id, horizon) for id in ids)]
     for n, (terminal, problem) in enumerate(problems):
         waiting = [each for _, each in problems[n:]]
         problem = first_pass.settled(problem) if first_pass else problem
-        left_to_search = short and (problem.is_busy or _fills_trains_daily(day, problem))
-        if left_to_search:
-            place_values |= _place_values(day, problem, terminal.place, left_over)
-            excused |= {each.order_id for each in problem.commodities if each.order_id}
+        if left_to_search := short and fleet_capacity.gains_little_by_holding(day, problem):
+            place_values |= fleet_capacity.place_values(real, problem, terminal.place)
+            left_before |= {order.id for order in terminal.open if order.days_waiting}
             # What tractors leave today will need the places that holding would take.
             problem = _without_holding(problem, but=day.ahead.promised)
         problem = replace(problem, tractors=fleet_capacity.share(spare, waiting))
@@ -67,8 +63,10 @@ def look_ahead(
         for _, way, containers in solution.rides:
             if way.work:
                 spare[way.work.base] -= way.work.tractors * containers
-    # For these a late train is better than none.
-    excused = (excused - day.ahead.promised) | (first_pass.unserved if first_pass else set())
+    urgent = tuple(fleet_capacity.last_chances(real)) if short else ()
+    # For these a late train is better than none, or than one more.
+    excused = {*urgent, *left_before} - day.ahead.promised
+    excused |= first_pass.unserved if first_pass else set()
     punctual = _punctual(day, [problem for _, problem in problems], rides)
     fetches = _fetches(real, rides) if short else []
     follow = fleet_capacity.can_follow(real, fetches)
@@ -100,29 +98,6 @@ def _decide(
     no_holding = choose_trains(_without_holding(problem), limits)
     comparable = no_holding.rides and chosen.rides
     return solution, max(0.0, no_holding.money - chosen.money) if comparable else 0.0
-
-
-def _fills_trains_daily(day: Day, problem: TerminalProblem) -> bool:
-    """Whether today's last containers can go on a later train, in place of being held."""
-    later = [id for id in problem.trains if id in day.departures and id.date > day.date]
-    largest = max((problem.trains[id].room for id in later), default=math.inf)
-    today = sum(c.containers for c in problem.commodities if c.order_id)
-    return max(today, problem.daily_containers) >= largest
-
-
-def _place_values(
-    day: Day, problem: TerminalProblem, place: float, left_over: Mapping[DepartureId, float]
-) -> dict[DepartureId, float]:
-    """A free place on a later train saves a later plan one, if containers are to come for it."""
-    to_come = {id: left_over.get(id, 0.0) for id in problem.trains}
-    for commodity in (each for each in problem.commodities if each.order_id is None):
-        for way in commodity.ways:
-            to_come[way.train] += commodity.chance * commodity.containers
-    return {
-        id: LOOKAHEAD.free_place * place * min(1.0, containers / problem.trains[id].room)
-        for id, containers in to_come.items()
-        if containers and id in day.departures
-    }
 
 
 def _without_holding(problem: TerminalProblem, but: Container[str | None] = ()) -> TerminalProblem:
@@ -178,14 +153,14 @@ def _expected(day: Day, rides: Sequence[Allocation]) -> Iterator[Expected]:
             yield Expected(id, *counts)._replace(coming_tonnes=load["coming_tonnes"])
 
 
-def _left_open(day: Day, trains: Iterable[Expected], busy: bool) -> Iterator[Expected]:
+def _left_open(day: Day, trains: Iterable[Expected], entirely: bool) -> Iterator[Expected]:
     """Where fewer containers may come than were counted on, the search chooses today's trains.
 
-    On a `busy` timetable it chooses all: a free later train would leave today's places unused.
+    It may be left to choose `entirely`: a free later train would leave today's places unused.
     """
     for train in trains:
         if train.departure.date > day.date:
-            yield train._replace(today=0) if busy else train
+            yield train._replace(today=0) if entirely else train
 
 
 def _punctual(

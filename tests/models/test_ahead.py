@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from landbridge._warehouse.records import holding_from, holding_text
 from landbridge.models.check import check, confirm
 from landbridge.models.check.costs import moved
 from landbridge.models.day import DepartureId, Hold, Holding, Order, Outlook, committed, holding_of
@@ -54,6 +55,7 @@ def planned(day):
 
 
 A, B = Order("A", "R", "T", 4), Order("B", "H", "T", 6)
+WORK = Order("road", "R", "H", 30, splittable=True)  # far more than one tractor can do
 
 
 def test_a_full_train_goes_and_the_rest_waits_for_the_next():
@@ -151,12 +153,31 @@ def test_few_tractors_keep_a_last_day_if_they_can_and_else_a_late_train_beats_no
     ("tractors", "later", "holds"), [(1, 4, True), (1, 10, False), (9, 10, True)]
 )
 def test_nothing_new_is_held_where_both_tractors_and_places_may_run_out(tractors, later, holds):
-    work = Order("road", "R", "H", 30, splittable=True)
     day = weeks(
-        [work, B], [Order("C", "H", "T", 4)], [Order("D", "H", "T", later)], tractors=tractors
+        [WORK, B], [Order("C", "H", "T", 4)], [Order("D", "H", "T", later)], tractors=tractors
     )
     assert bool(held(day)) == holds
     assert held(replace(day, ahead=replace(day.ahead, promised=frozenset("B"))))
+
+
+@pytest.mark.parametrize(("coming", "loads"), [(6, [10, 4]), (0, [4, 10])])
+def test_with_few_tractors_the_free_places_are_left_on_the_train_that_can_still_fill(coming, loads):
+    """Tomorrow's train is cheaper for each container, so it is filled first if none is to come."""
+    today = [WORK, Order("A", "H", "T", 14, splittable=True)]
+    day = weeks(today, [replace(B, containers=coming)] * bool(coming), horizon=2, tractors=1)
+    dearer = replace(on(0), price_per_container=100.0)
+    day, solution, verdict = planned(with_trains(day, dearer, on(1)))
+    assert [load.containers for load in solution.plan.loads] == loads
+    assert solution.objective == pytest.approx(verdict.objective)
+    assert holding_from(holding_text(holding_of(day))) == holding_of(day)
+
+
+@pytest.mark.parametrize(("days_waiting", "leaves"), [(0, 0), (2, 1)])
+def test_no_train_is_added_for_the_last_day_of_what_tractors_have_left_before(days_waiting, leaves):
+    order = replace(B, containers=9, days_waiting=days_waiting)
+    day = weeks([WORK, order], [replace(A, containers=30)], horizon=2, wait=0, tractors=1)
+    day = with_trains(day, on(0), replace(on(1), paid=True, booked=1))
+    assert planned(day)[1].plan.loads == (Load("B", on(leaves).id, 9),)
 
 
 def test_orders_that_have_lapsed_keep_no_tractor_busy():

@@ -13,7 +13,7 @@ from landbridge.models.background import Stopped
 from landbridge.models.check import check, confirm
 from landbridge.models.day import FleetRow, Order
 from landbridge.models.network import Duals, Tour, tally
-from landbridge.models.search import compiled, strategy
+from landbridge.models.search import algorithm, compiled, strategy
 from landbridge.models.search.algorithm import search
 from landbridge.models.search.bounds.assignment import assignment_duals
 from landbridge.models.search.decode import decode
@@ -80,6 +80,14 @@ def assert_proven(make, seed):
         assert (solution.lower_bound, solution.ending) == (solution.objective, "optimal")
         plans.append(solution.plan)
     assert plans[0] == plans[1]
+
+
+@pytest.mark.parametrize("seed", seeds(60, quick=4))
+@pytest.mark.parametrize("make", [random_day, driver_day, contract_day, door_day])
+def test_so_it_is_by_the_search_for_too_few_tractors(make, seed, monkeypatch):
+    monkeypatch.setattr(algorithm, "has_binding_fleet", lambda *_: True)
+    state = assert_bracketed(make(seed), optimum(seed, make), patience=20_000)
+    assert state.optimal
 
 
 class Watched(SearchState):

@@ -8,6 +8,7 @@ import pytest
 from scipy import sparse
 
 from landbridge.models.highs import Program, best_values, compile_model, load
+from landbridge.models.search.lp.branch_and_bound import Tree
 from landbridge.models.search.lp.solvers import Lp
 from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.state import SearchState
@@ -38,3 +39,17 @@ def test_the_bridge_keeps_bounds_ranges_fixed_variables_and_constants():
     highs.run()
     compiled.set_values(best_values(highs))
     assert (m.free.value, m.whole.value, highs.getObjectiveValue()) == (-27, 7, 86)
+
+
+def test_a_tree_goes_on_to_the_next_best_solution_once_a_row_cuts_off_the_best():
+    """At least 7 of room, from items with room 5, 4 and 3 that cost 6, 4.5 and 4."""
+    one, room = np.ones(3), sparse.csc_array([[5.0, 4.0, 3.0]])
+    program = Program(room, np.array([6, 4.5, 4]), 0 * one, one, np.array([7]), np.array([np.inf]))
+    lp = Lp(program, SearchState(MasterSolution.empty(network_of(random_day(0))), 0.0))
+    tree = Tree(lp, np.arange(0), [np.arange(3)], tolerance=0.01, weights=one)
+    assert tree.search(100)[:2] == pytest.approx((8.5, 8.5))
+    lp.add_row(np.array([0]), np.ones(1), at_least=1)
+    tree.discard_solution()
+    assert tree.search(100, cutoff=9).values is None
+    tree.discard_solution()
+    assert tree.search(100).values == pytest.approx([1, 0, 1])

@@ -11,13 +11,18 @@ import pytest
 import landbridge
 from landbridge._messages.progress import listening
 from landbridge._pipeline import steps
-from landbridge._research.generate import generate
+from landbridge._research.generate import PLAN_DATE, generate
 from landbridge.models.check import confirm
 from landbridge.models.day import Order
+from landbridge.models.master import master_model
 from landbridge.models.search import strategy
+from landbridge.models.search.bounds import train_subproblem
+from landbridge.models.search.bounds.assignment import loaded_leg_duals
 from landbridge.models.search.local_search.ties import rerouted, with_earlier_trains
+from landbridge.models.search.lp.problem import MasterProblem
 from landbridge.models.search.small_days import SmallDay
 from landbridge.models.search.solution import MasterSolution
+from landbridge.models.search.state import SearchState
 from landbridge.models.solve import solve
 from support.days import DATE, make_day, network_of, train
 from support.sampling import sample
@@ -128,3 +133,29 @@ def test_loads_move_to_earlier_trains_only_until_the_deadline():
     late = MasterSolution(network, (network.options.train == 1).astype(int), Counter())
     assert with_earlier_trains(late, rerouted).runs.tolist() == [1, 0]
     assert with_earlier_trains(late, rerouted, deadline=0).runs.tolist() == [0, 1]
+
+
+def test_a_huge_days_relaxation_passes_nothing_to_a_later_train_that_has_closed(monkeypatch):
+    dear = train("DEAR", departs=12.0, price=9000.0)
+    cheap = train("CHEAP", departs=13.0, cutoff_hours=12.0)
+    early, late = Order("A", "H", "T", 1), Order("B", "H", "T", 4, ready=8.0)
+    network = network_of(make_day({"H T": 1000}, [early, late], [dear, cheap]))
+    problem = MasterProblem.of(network, master_model(network))
+    monkeypatch.setattr(train_subproblem, "is_huge", lambda _: True)
+    state, duals = SearchState(MasterSolution.empty(network), 0), loaded_leg_duals(network.roads)
+    selection = train_subproblem.choose_trains(
+        problem, state, [duals], together=False, pack=False, tolerance=0.01, max_nodes=100
+    )
+    assert selection.runs.tolist() == [1, 0]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("seed", "left"), [(502, 19), (503, 25)])
+def test_a_tight_day_gets_the_fewest_waiting_and_the_cheapest_trains(tmp_path, seed, left):
+    """With seed 502 the LP leaves 17.97 containers, and whole tours cannot leave 18."""
+    generate(tmp_path / "day", "tight", seed)
+    settings = {"solver.gap": 0.05, "solver.time_limit_seconds": 600}
+    day = landbridge.read_day(tmp_path / "day", PLAN_DATE, settings=settings)
+    solution = solve(day)
+    assert sum(confirm(day, solution).bill.left.values()) == solution.fewest_unplanned == left
+    assert solution.ending == "gap"

@@ -17,7 +17,7 @@ _STATUS = highspy.HighsModelStatus
 _DUAL, _PRIMAL = 1, 4  # values of `simplex_strategy`
 _ANSWERS = (_STATUS.kOptimal, _STATUS.kInfeasible)
 _WARM = {"solver": "simplex", "presolve": "off", "user_objective_scale": 0}
-_UNPERTURBED = {"dual_simplex_cost_perturbation_multiplier": 0.0}
+_PERTURBATION = "dual_simplex_cost_perturbation_multiplier"
 # Afresh, when the simplex method has lost its way among the penalties.
 _RESCUES = (
     {"presolve": "on", "simplex_strategy": _DUAL},
@@ -43,7 +43,7 @@ class Lp:
         """Where most costs are zero, to `perturb` them only makes the simplex method wander."""
         if np.isnan(program.cost).any():  # the simplex method would never end, nor stop when told
             raise SolverTrouble("a cost is not a number")
-        self._highs = load(program, _WARM if perturb else _WARM | _UNPERTURBED)
+        self._highs = load(program, _WARM | {_PERTURBATION: float(perturb)})
         self._state = state
         self._strategy = _DUAL
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
@@ -76,6 +76,7 @@ class Lp:
             _charge(self._highs, self._state)
             if (status := self._highs.getModelStatus()) != _STATUS.kIterationLimit:
                 break
+            self._highs.setOptionValue(_PERTURBATION, 1.0)  # it may be stalling without
         return status
 
     def values(self) -> Floats:
