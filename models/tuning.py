@@ -199,6 +199,7 @@ class UnservedParams(NamedTuple):
     listed_tours: int = 100_000  # of a fleet, for a proof
     milp_tours: int = 6000  # that differ. With more, HiGHS's first node can take a minute
     train_nodes: int = 200  # in an iteration
+    whole_order_max_options: int = 2500  # of a day on which whole orders are branched on too
 
     # The plans. A container of slack under the cut is worth these shares of the penalty, by try.
     slack_rewards: tuple[float, ...] = (0.1, 0.01)

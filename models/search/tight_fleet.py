@@ -7,9 +7,9 @@ collection cost. One core works on the bounds, whose solutions are targets for p
 import math
 from collections import Counter
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from landbridge.models.network import Tour
 from landbridge.models.search.bounds.dual_pool import DualPool
 from landbridge.models.search.bounds.simplex_bound import SimplexBound
 from landbridge.models.search.bounds.train_bound import TrainBound
@@ -17,6 +17,7 @@ from landbridge.models.search.bounds.unserved import PackingResult, Target, Unse
 from landbridge.models.search.heuristics.diving import dive
 from landbridge.models.search.heuristics.lns import LargeNeighbourhoodSearch
 from landbridge.models.search.heuristics.packing import PackingHeuristic
+from landbridge.models.search.lp.load_tree import settles_whole_orders
 from landbridge.models.search.lp.problem import MasterProblem
 from landbridge.models.search.solution import MasterSolution
 from landbridge.models.search.state import SearchState, in_parallel, log
@@ -26,9 +27,13 @@ from landbridge.models.tuning import HEURISTICS, UNSERVED
 class TightFleetSearch:
     def __init__(self, problem: MasterProblem, state: SearchState, dual_pool: DualPool) -> None:
         self._problem, self._state, self._pool = problem, state, dual_pool
-        self._unserved = unserved = UnservedBound(problem, state, dual_pool.tours)
-        self._trains = TrainBound(unserved, state)
-        self._lagrangian = SimplexBound(unserved.with_cut(), state, dual_pool, fleet_binds=True)
+        with ThreadPoolExecutor(1) as pool:
+            counting = pool.submit(UnservedBound, problem, state, dual_pool.tours)
+            self._lagrangian = SimplexBound(problem, state, dual_pool, fleet_binds=False)
+            for candidate in self._lagrangian.take_candidates():  # a first plan, in a moment
+                state.offer(dive(candidate.problem, state, dual_pool.tours, fleet_binds=True))
+        self._unserved = counting.result()
+        self._trains = TrainBound(self._unserved, state)
         self._cut = self._trains.bound  # the one that it has
         self._candidates: dict[Target, float] = {}  # from it, with their LPs' values
         self._tries = Counter[Target]()
@@ -41,20 +46,16 @@ class TightFleetSearch:
         is_open = self._trains.is_open(best)
         targets = self._targets(best)[: 1 if is_open else 2]
         tours = [*self._trains.tours, *self._pool.tours]
-        # The first candidate gives a plan in a moment, also where the other tasks take long.
-        first = [] if iteration else self._lagrangian.take_candidates()
-        tasks: list[Callable[[], PackingResult]] = [
-            *(partial(self._dive, each.problem, tours) for each in first),
-            partial(self._raise_bounds, best, effort),
+        tasks: list[Callable[[], PackingResult | None]] = [
+            partial(self._raise_bounds, best, effort)
         ]
         for target in targets:
             packing = PackingHeuristic(self._unserved, state, tours, target, self._tries[target])
             # While cheaper trains may still be found, a proof about these would raise no bound.
             tasks.append(partial(packing.run, prove=target.runs is None or not is_open))
-        results = in_parallel(lambda task: task(), tasks)
-        for found in results:
+        results = filter(None, in_parallel(lambda task: task(), tasks))
+        for target, found in zip(targets, results, strict=True):
             state.offer(found.solution)
-        for target, found in zip(targets, results[1 + len(first) :], strict=True):
             self._note_try(target, found.impossible)
         state.begin("Improving the plan")
         best = state.incumbent
@@ -74,24 +75,24 @@ class TightFleetSearch:
         targets += [each for each in candidates if self._candidates[each] < cutoff]
         return sorted(dict.fromkeys(targets), key=self._tries.__getitem__)
 
-    def _dive(self, problem: MasterProblem, tours: list[Tour]) -> PackingResult:
-        if plan := dive(problem, self._state, tours, fleet_binds=True):
-            self._state.offer_async(plan)
-        return PackingResult(plan, impossible=False)
-
-    def _raise_bounds(self, best: MasterSolution, effort: int) -> PackingResult:
-        state, trains = self._state, self._trains
+    def _raise_bounds(self, best: MasterSolution, effort: int) -> None:
+        trains = self._trains
+        if trains.bound == -math.inf and not settles_whole_orders(best.network):
+            # On so large a day, the first search may not end in time.
+            self._bound_under(self._unserved.with_cut())
         if is_open := trains.is_open(best):
             trains.search(best, UNSERVED.train_nodes)
         if trains.bound > self._cut:
             self._cut = trains.bound
-            self._lagrangian = SimplexBound(trains.with_cuts(), state, self._pool, fleet_binds=True)
+            self._bound_under(trains.with_cuts())
         elif not is_open and not trains.targets(best):
             self._lagrangian.improve(best, effort)
             for each in self._lagrangian.take_candidates():
                 target = Target(self._unserved.waiting(best), tuple(each.runs.tolist()))
                 self._candidates[target] = each.value
-        return PackingResult(None, impossible=False)
+
+    def _bound_under(self, cuts: MasterProblem) -> None:
+        self._lagrangian = SimplexBound(cuts, self._state, self._pool, fleet_binds=True)
 
     def _note_try(self, target: Target, impossible: bool) -> None:
         self._tries[target] += 1

@@ -15,7 +15,7 @@ from landbridge.models.search.bounds.unserved import (
     UnservedBound,
 )
 from landbridge.models.search.heuristics.diving import dive
-from landbridge.models.search.lp.load_tree import LoadTree, with_latest_trains
+from landbridge.models.search.lp.load_tree import LoadTree, settles_whole_orders, with_latest_trains
 from landbridge.models.search.lp.problem import MasterProblem
 from landbridge.models.search.lp.restricted_master import RestrictedMaster
 from landbridge.models.search.solution import MasterSolution
@@ -58,7 +58,9 @@ class PackingHeuristic:
             return None
         self.state.offer_async(solution)
         if self.unserved.waiting(solution) > self.target.most:
-            solution = self._repacked(solution, fixed, tours) or solution
+            solution = (
+                self._repacked(solution, fixed._replace(rides=solution.rides), tours) or solution
+            )
             self.state.offer_async(solution)
         return solution
 
@@ -79,7 +81,8 @@ class PackingHeuristic:
         )
         if values is None:
             return None, []
-        fixed = PartialSolution(values[layout.runs].astype(np.int64), values[layout.rides])
+        rides = values[layout.rides] if settles_whole_orders(problem.network) else None
+        fixed = PartialSolution(values[layout.runs].astype(np.int64), rides)
         return fixed, tree.master.tours
 
     def _repacked(

@@ -17,7 +17,7 @@ from landbridge.models.search.lp.branch_and_bound import Tree, TreeResult
 from landbridge.models.search.lp.problem import MasterProblem
 from landbridge.models.search.lp.restricted_master import RestrictedMaster
 from landbridge.models.search.state import SearchState
-from landbridge.models.tuning import BOUND
+from landbridge.models.tuning import BOUND, UNSERVED
 
 
 class LoadTree:
@@ -52,6 +52,8 @@ class LoadTree:
             layout.runs,
             layout.rides[network.size > 1],
         ]
+        if not settles_whole_orders(network):
+            groups = [*groups[:-3], layout.runs]
         counts, *levels = map(master.at, groups)
         self._tree = Tree(
             master.lp, counts, levels, tolerance, self._node_value, weights[master.columns]
@@ -79,6 +81,11 @@ class LoadTree:
         if self.master.lp.solve() <= parent + self._negligible:
             return parent
         return max(parent, self._price(self.master))
+
+
+def settles_whole_orders(network: Network) -> bool:
+    """Otherwise they are so many that one plunge would take minutes, and a dive must do it."""
+    return len(network.size) <= UNSERVED.whole_order_max_options
 
 
 def _with_lane_choices(problem: MasterProblem) -> tuple[MasterProblem, Ints, Ints]:
