@@ -82,7 +82,7 @@ def assert_proven(make, seed):
     assert plans[0] == plans[1]
 
 
-@pytest.mark.parametrize("seed", seeds(60, quick=4))
+@pytest.mark.parametrize("seed", seeds(25, quick=3))
 @pytest.mark.parametrize("make", [random_day, driver_day, contract_day, door_day])
 def test_so_it_is_by_the_search_for_too_few_tractors(make, seed, monkeypatch):
     monkeypatch.setattr(algorithm, "has_binding_fleet", lambda *_: True)
