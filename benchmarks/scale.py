@@ -26,7 +26,7 @@ TARGETS = {
 }
 SEEDS = {"fleetwide": 5, "fleetwide10": 1, "shuttle10": 1}
 SEEDS |= {"tight": 0, "tenfold": 0}  # `curves` has these
-DAYS = [f"{shape}-{301 + n}" for shape in TARGETS for n in range(SEEDS.get(shape, 3))]
+DAYS = [f"{shape}-{601 + n}" for shape in TARGETS for n in range(SEEDS.get(shape, 3))]
 
 
 def _figures(name: str, to_limit: bool) -> dict[str, float]:
