@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from landbridge.models.day import Day, Departure, DepartureId, Order
+from landbridge.models.day import Departure, DepartureId, Order
 from landbridge.models.lookahead.connections import DateInSight, TractorDemand
 from landbridge.models.lookahead.milp import TerminalProblem
 from landbridge.models.tuning import LOOKAHEAD
@@ -39,14 +39,18 @@ def shortage(today: DateInSight) -> Tractors:
     return {base: work - tractors[base] for base, work in busy.items() if work > tractors[base]}
 
 
-def gains_little_by_holding(day: Day, problem: TerminalProblem) -> bool:
+def gains_little_by_holding(dates: Sequence[DateInSight], problem: TerminalProblem) -> bool:
     """With a busy timetable; or with a trainload a day, and a later train for what is left over."""
-    later = (
-        train for id, train in problem.trains.items() if id in day.departures and id.date > day.date
-    )
-    trainload = max((train.room for train in later), default=math.inf)
-    today = sum(each.containers for each in problem.commodities if each.order_id)
-    return problem.is_busy or max(today, problem.daily_containers) >= trainload
+    today = dates[0]
+    later = (id for id in problem.trains if id in today.departures and id.date > today.date)
+    trainload = max((problem.trains[id].room for id in later), default=math.inf)
+    containers = sum(each.containers for each in problem.commodities if each.order_id)
+    fills_one = max(containers, problem.daily_containers) >= trainload
+    return problem.is_busy or (fills_one and _has_daily_trains(dates, problem))
+
+
+def _has_daily_trains(dates: Sequence[DateInSight], problem: TerminalProblem) -> bool:
+    return {each.date for each in dates[1:]} <= {id.date for id in problem.trains}
 
 
 def place_values(
@@ -54,8 +58,11 @@ def place_values(
 ) -> dict[DepartureId, float]:
     """A free place on a later train saves a later plan one, if containers are to come for it.
 
-    Those are the coming orders, and the share of the open ones that today's tractors leave.
+    Those are the coming orders, and the share of the open ones that today's tractors leave. Without a
+    daily train there are no values: they would put containers off for days, to save nothing.
     """
+    if not _has_daily_trains(dates, problem):
+        return {}
     today, to_come = dates[0], defaultdict[DepartureId, float](float)
     left = {base: lack / today.own_workload[base] for base, lack in shortage(today).items()}
     for each in problem.commodities:

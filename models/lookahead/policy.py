@@ -47,7 +47,7 @@ def look_ahead(
     for n, (terminal, problem) in enumerate(problems):
         waiting = [each for _, each in problems[n:]]
         problem = first_pass.settled(problem) if first_pass else problem
-        if left_to_search := short and fleet_capacity.gains_little_by_holding(day, problem):
+        if left_to_search := short and fleet_capacity.gains_little_by_holding(real, problem):
             place_values |= fleet_capacity.place_values(real, problem, terminal.place)
             left_before |= {order.id for order in terminal.open if order.days_waiting}
             # What tractors leave today will need the places that holding would take.

@@ -172,6 +172,17 @@ def test_with_few_tractors_the_free_places_are_left_on_the_train_that_can_still_
     assert holding_from(holding_text(holding_of(day))) == holding_of(day)
 
 
+def test_without_a_daily_train_nothing_is_put_off_for_the_value_of_free_places():
+    day = weeks(
+        [WORK, replace(B, containers=9)], [], [replace(A, containers=9)], horizon=3, tractors=1
+    )
+    later = tuple(with_trains(each, on(2, n)) for n, each in enumerate(day.ahead.days, 1))
+    day = replace(with_trains(day, on(0), on(2)), ahead=replace(day.ahead, days=later))
+    day, solution, _ = planned(day)
+    assert holding_of(day).place_values == ()
+    assert solution.plan.loads == (Load("B", on(0).id, 9),)
+
+
 @pytest.mark.parametrize(("days_waiting", "leaves"), [(0, 0), (2, 1)])
 def test_no_train_is_added_for_the_last_day_of_what_tractors_have_left_before(days_waiting, leaves):
     order = replace(B, containers=9, days_waiting=days_waiting)
