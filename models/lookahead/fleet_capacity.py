@@ -58,8 +58,8 @@ def place_values(
 ) -> dict[DepartureId, float]:
     """A free place on a later train saves a later plan one, if containers are to come for it.
 
-    Those are the coming orders, and the share of the open ones that today's tractors leave. Without a
-    daily train there are no values: they would put containers off for days, to save nothing.
+    Those are the coming orders, and the share of the open ones that today's tractors leave.
+    Without a daily train there are no values, as they would put containers off for days.
     """
     if not _has_daily_trains(dates, problem):
         return {}
