@@ -7,7 +7,7 @@ SOURCES := flows tasks sql expectations models
 demo: .venv/.runs
 	$(BIN)/landbridge demo
 
-# Without the tools for development. uv installs ten times as fast as pip, but does not read pip's
+# Without the tools for development. uv installs much faster than pip, but does not read pip's
 # settings, so it is used only where pip has the usual index. Modules are compiled on all cores.
 RUNS := --quiet --constraint constraints.txt --editable .
 .venv/.runs: pyproject.toml constraints.txt

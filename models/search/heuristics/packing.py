@@ -40,9 +40,8 @@ class PackingHeuristic:
         if unserved.counting(trains, self.tours)[1] > most + EPSILON:
             return PackingResult(None, impossible=True)
         solution = self._plan(trains.runs)
-        if not (prove and unserved.has_one_penalty) or (
-            solution is not None and unserved.waiting(solution) <= most
-        ):
+        is_met = solution is not None and unserved.waiting(solution) <= most
+        if is_met or not (prove and unserved.has_one_penalty):
             return PackingResult(solution, impossible=False)
         exact = unserved.attempt(most, trains, self.tours, UNSERVED.nodes * (1 + self.tries))
         return PackingResult(exact.solution or solution, exact.impossible)
@@ -58,9 +57,8 @@ class PackingHeuristic:
             return None
         self.state.offer_async(solution)
         if self.unserved.waiting(solution) > self.target.most:
-            solution = (
-                self._repacked(solution, fixed._replace(rides=solution.rides), tours) or solution
-            )
+            fixed = fixed._replace(rides=solution.rides)
+            solution = self._repacked(solution, fixed, tours) or solution
             self.state.offer_async(solution)
         return solution
 
@@ -71,14 +69,10 @@ class PackingHeuristic:
         def price(master: RestrictedMaster) -> float:
             return master.generate(UNSERVED.node_rounds, prune=False)
 
-        tree = LoadTree(
-            problem, self.state, self.tours, self.state.tolerance(BOUND.gap_share), price
-        )
+        layout, tolerance = problem.layout, self.state.tolerance(BOUND.gap_share)
+        tree = LoadTree(problem, self.state, self.tours, tolerance, price)
         tree.master.generate(UNSERVED.fixing_rounds)
-        values, layout = (
-            tree.search(UNSERVED.fixing_nodes * (1 + self.tries)).values,
-            problem.layout,
-        )
+        values = tree.search(UNSERVED.fixing_nodes * (1 + self.tries)).values
         if values is None:
             return None, []
         rides = values[layout.rides] if settles_whole_orders(problem.network) else None
