@@ -66,6 +66,12 @@ class Program:
             row_upper=np.append(self.row_upper, np.inf),
         )
 
+    def with_at_most(self, column: int, other: int) -> Self:
+        """With the row `column` ≤ `other`."""
+        row = np.zeros(len(self.cost))
+        row[[column, other]] = -1, 1
+        return self.with_row(row, 0)
+
     def with_columns(self, cost: Floats, matrix: Any, upper: float = np.inf) -> Self:
         return replace(
             self,

@@ -21,9 +21,7 @@ from landbridge.models.search.bounds.dual_pool import DualPool
 from landbridge.models.search.bounds.regularised_bound import RegularisedBound
 from landbridge.models.search.bounds.simplex_bound import SimplexBound, TrainCandidate
 from landbridge.models.search.bounds.train_subproblem import choose_trains, per_place_bound
-from landbridge.models.search.bounds.unserved import (
-    has_binding_fleet,
-)
+from landbridge.models.search.bounds.unserved import has_binding_fleet
 from landbridge.models.search.heuristics.diving import dive
 from landbridge.models.search.heuristics.lns import LargeNeighbourhoodSearch
 from landbridge.models.search.heuristics.rounding import RoundingHeuristic

@@ -39,14 +39,11 @@ class Loads(NamedTuple):
         network, layout, loads = problem.network, problem.layout, self.solution
         road, constant = road_cost(problem, duals)
         cost = constant + float((problem.program.cost + road) @ problem.values(loads))
-        program, by_train = (
-            problem.program.fixing(layout.runs, loads.runs),
-            network.options.train != NONE,
-        )
+        program = problem.program.fixing(layout.runs, loads.runs)
         if self.is_routed:  # the orders' rows then drop out of the dive's LP
             program = program.fixing(layout.rides, loads.rides)
             program = program.fixing(layout.left, network.left(loads.rides))
-        upper = program.upper.copy()
+        upper, by_train = program.upper.copy(), network.options.train != NONE
         upper[layout.rides[by_train]] = loads.rides[by_train]
         return cost, replace(problem, program=replace(program, upper=upper))
 

@@ -99,9 +99,7 @@ def _pack_weighed(
     network, layout = problem.network, problem.layout
     for pair in dominated_trains(network):
         if np.isin(columns := layout.runs[list(pair)], block.columns).all():
-            row = np.zeros(len(program.cost))
-            row[np.searchsorted(block.columns, columns)] = -1, 1
-            program = program.with_row(row, 0)
+            program = program.with_at_most(*np.searchsorted(block.columns, columns))
     # Whether a train of slots runs is better left to the packing, as it costs next to nothing.
     dear = network.train_cost > tolerance
     counts = (layout.trains_of_size, layout.trains_from_hub, layout.runs)

@@ -39,21 +39,15 @@ class LoadTree:
         self.master = master = RestrictedMaster(problem, state, tours)
         self._price, self._negligible = price, tolerance / BOUND.tie_divisor
         weights = np.ones(len(problem.program.cost))
-        weights[layout.left], weights[layout.rides], weights[lanes] = (
-            network.lot,
-            network.size,
-            lots,
-        )
-        groups = [
-            *(() if first is None else (first[:0], first)),
-            layout.trains_of_size,
-            layout.trains_from_hub,
-            np.append(layout.left[network.lot > 1], lanes),
-            layout.runs,
-            layout.rides[network.size > 1],
-        ]
-        if not settles_whole_orders(network):
-            groups = [*groups[:-3], layout.runs]
+        weights[layout.left], weights[layout.rides] = network.lot, network.size
+        weights[lanes] = lots
+        groups = [] if first is None else [first[:0], first]
+        groups += [layout.trains_of_size, layout.trains_from_hub]
+        if settles_whole_orders(network):
+            left_or_lane = np.append(layout.left[network.lot > 1], lanes)
+            groups += [left_or_lane, layout.runs, layout.rides[network.size > 1]]
+        else:
+            groups.append(layout.runs)
         counts, *levels = map(master.at, groups)
         self._tree = Tree(
             master.lp, counts, levels, tolerance, self._node_value, weights[master.columns]
@@ -113,9 +107,7 @@ def with_latest_trains(problem: MasterProblem) -> MasterProblem:
     network, program = problem.network, problem.program
     fares_only = replace(network, options=network.options._replace(cost=network.options.fare))
     for pair in dominated_trains(fares_only):
-        row = np.zeros(len(program.cost))
-        row[problem.layout.runs[list(pair)]] = -1, 1
-        program = program.with_row(row, 0)
+        program = program.with_at_most(*problem.layout.runs[list(pair)])
     return replace(problem, program=program)
 
 
